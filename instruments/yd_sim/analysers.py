@@ -49,7 +49,8 @@ class Analyser(ScpiInstrument):
         self.waiting = False
 
     def mark_complete(self, _: str) -> None:
-        self.events |= not self.waiting
+        if not self.waiting:
+            self.events |= 1
 
     def encoded(self, values: Array) -> str | bytes:
         return block(values, self.dtype) if self.dtype else ",".join(f"{v:.4f}" for v in values)
@@ -264,7 +265,8 @@ class XSeries(Analyser):
 
     @on("TRIGger:[SEQuence]:VIDeo:DELay:STATe")
     def _delayed(self, text: str) -> None:
-        self.delay *= switch(text)
+        if not switch(text):
+            self.delay = 0.0
 
     @on("FORMat:[DATA]")
     def _format(self, text: str) -> None:
@@ -281,4 +283,4 @@ class XSeries(Analyser):
 
     @on("STATus:QUEStionable:INTegrity:CONDition?")
     def _overload(self, _: str) -> str:
-        return str(16 * self.overload)
+        return "16" if self.overload else "0"

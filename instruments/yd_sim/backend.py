@@ -10,7 +10,7 @@ from pyvisa.highlevel import VisaLibraryBase
 from pyvisa.typing import VISARMSession, VISASession
 
 from yd_sim.lab import Lab
-from yd_sim.scpi import Instrument
+from yd_sim.world import Instrument
 
 _numbers = count(1)
 

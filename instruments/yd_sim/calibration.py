@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,18 +12,15 @@ from pytest_yd.units import Array
 from yd_sim import costs
 from yd_sim.handset.room import Range, loss_at
 from yd_sim.handset.truth import Truth
-from yd_sim.scpi import Instrument
 from yd_sim.signals import Line, Signal
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
+from yd_sim.world import Instrument, World
 
 _UNSTATED_DB = 1.0  # a path that the bench file does not know yet is a cable
 _CROSS_POLAR_DB = 25.0
 
 
 class Scene:
-    def __init__(self, lab: "Lab", device: Device, settings: Sequence[str]) -> None:
+    def __init__(self, lab: World, device: Device, settings: Sequence[str]) -> None:
         self._lab, self._truth = lab, Truth(settings, ()).room
         self._range = Range(lab, self._truth)
         self._between: dict[str, Any] = {}
@@ -55,6 +52,8 @@ class Scene:
         if "link" in between and bench.range and bench.range.reference:
             polarisation = self._range.polarisation
             crossed = polarisation != (between["polarisation"] == "phi")
-            gain = loss_at(bench.range.reference.gain, hz) - _CROSS_POLAR_DB * crossed
+            gain = loss_at(bench.range.reference.gain, hz)
+            if crossed:
+                gain -= _CROSS_POLAR_DB
             return float(self._range.loss(between["link"], polarisation, hz) - gain)
         return 0.0

@@ -3,13 +3,9 @@
 import re
 from collections.abc import Mapping
 from string import Formatter
-from typing import TYPE_CHECKING
 
 from yd_sim import costs
-from yd_sim.scpi import Instrument
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
+from yd_sim.world import Instrument, World
 
 
 def _pattern(template: str) -> re.Pattern[str]:
@@ -25,7 +21,7 @@ def _pattern(template: str) -> re.Pattern[str]:
 class Declared(Instrument):
     """The command `name` runs the method `panel_name`, as does the operator's hand."""
 
-    def __init__(self, lab: "Lab", role: str, commands: Mapping[str, str] | None = None) -> None:
+    def __init__(self, lab: World, role: str, commands: Mapping[str, str] | None = None) -> None:
         entry = lab.bench.instruments.get(role)
         commands = (entry.commands if entry else {}) if commands is None else commands
         plain_first = sorted(commands.items(), key=lambda command: command[1].count("{"))

@@ -64,7 +64,7 @@ class Sma100b(Generator):
 
     @on("STATus:QUEStionable:CONDition?")
     def _questionable(self, _: str) -> str:
-        return str(8 * self.unlevelled)
+        return "8" if self.unlevelled else "0"
 
 
 class Smbv100b(Sma100b):
@@ -84,7 +84,8 @@ class Smbv100b(Sma100b):
     @on("[SOURce]:BB:C2K:STATe")
     def _baseband(self, text: str) -> None:
         self.baseband = switch(text)
-        self.lab.spend(costs.WAVEFORM * self.baseband)
+        if self.baseband:
+            self.lab.spend(costs.WAVEFORM)
 
     @on("[SOURce]:IQ:STATe")
     def _iq(self, text: str) -> None:
@@ -112,4 +113,4 @@ class Mxg(Generator):
 
     @on("STATus:QUEStionable:POWer:CONDition?")
     def _questionable(self, _: str) -> str:
-        return str(2 * self.unlevelled)
+        return "2" if self.unlevelled else "0"

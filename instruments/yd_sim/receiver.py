@@ -88,7 +88,7 @@ class Receiver:
             offset = np.abs(hz[near] - line.hz)
             if self.detector == "peak":
                 offset = np.maximum(offset - step / 2, 0)
-            share = passed(offset, line.width, self.rbw, step * (self.detector == "rms"))
+            share = passed(offset, line.width, self.rbw, step if self.detector == "rms" else 0.0)
             if line.steady:
                 steady[near] += self._coupled(line) * share / math.sqrt(1 + rate**2)
             else:
@@ -101,7 +101,7 @@ class Receiver:
         for line in signal.lines:
             if abs(line.hz - self.start) < line.width / 2 + 4 * self.rbw:
                 share = passed(np.array(line.hz - self.start), line.width, self.rbw)
-                powers[not line.steady] += self._coupled(line) * float(share)
+                powers[0 if line.steady else 1] += self._coupled(line) * float(share)
         return powers[0], powers[1], float(self.noise(signal, np.array([self.start]))[0])
 
     def zero_span(

@@ -3,15 +3,13 @@
 import re
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from yd_sim import costs
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
+from yd_sim.world import Instrument, World
 
 NO_READING = "9.91E37"
 Handler = Callable[[Any, str], str | bytes | None]
@@ -69,29 +67,10 @@ def block(values: ArrayLike, dtype: str) -> bytes:
     return b"#%d%d" % (len(str(len(data))), len(data)) + data
 
 
-class Instrument:
-    """Anything that the simulated lab serves."""
-
-    def __init__(self, lab: "Lab", role: str) -> None:
-        self.lab, self.role = lab, role
-        self.reset()
-
-    def reset(self) -> None:
-        """Take the state that the instrument has when switched on."""
-
-    def answer(self, message: str) -> bytes:
-        """Act on one message, and return the whole reply; empty if there is none."""
-        raise NotImplementedError
-
-    def by_hand(self, action: str, details: dict[str, Any]) -> Any:
-        """Do at the front panel what the operator of a `manual` role is asked to."""
-        return getattr(self, f"panel_{action}")(**details)
-
-
 class ScpiInstrument(Instrument):
     model: ClassVar[str] = ""  # maker and model, as the first two fields of *IDN?
 
-    def __init__(self, lab: "Lab", role: str) -> None:
+    def __init__(self, lab: World, role: str) -> None:
         self.errors: list[str] = []
         self.events = 0
         super().__init__(lab, role)

@@ -1,14 +1,10 @@
 """A simulated R&S CMW500: the commands of its GSM and CDMA2000 signalling, over one link."""
 
-from typing import TYPE_CHECKING
-
 from yd_sim.handset import costs
 from yd_sim.handset.link import Link
 from yd_sim.handset.radio import uplink_hz
 from yd_sim.scpi import ScpiError, ScpiInstrument, choice, number, on, switch
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
+from yd_sim.world import World
 
 G, C = "CONFigure:GSM:SIGNaling:", "CONFigure:CDMA:SIGNaling:"
 CLASS_II_BITS = 78
@@ -25,7 +21,7 @@ _STATES = {  # of the link -> as GSM and as CDMA2000 report it
 class Cmw500(ScpiInstrument):
     model = "Rohde&Schwarz,CMW"
 
-    def __init__(self, lab: "Lab", role: str, link: Link) -> None:
+    def __init__(self, lab: World, role: str, link: Link) -> None:
         self._link = link
         super().__init__(lab, role)
 
@@ -139,7 +135,8 @@ class Cmw500(ScpiInstrument):
 
     @on("SOURce:GSM:SIGNaling:CELL:STATe", "SOURce:CDMA:SIGNaling:STATe")
     def _cell(self, text: str) -> None:
-        self.lab.spend(costs.CELL_ON * switch(text))
+        if switch(text):
+            self.lab.spend(costs.CELL_ON)
         self._link.switch(switch(text))
 
     @on("SOURce:GSM:SIGNaling:CELL:STATe:ALL?", "SOURce:CDMA:SIGNaling:STATe:ALL?")
@@ -148,7 +145,8 @@ class Cmw500(ScpiInstrument):
 
     @on("FETCh:GSM:SIGNaling:CSWitched:STATe?", "FETCh:CDMA:SIGNaling:SOPTion:STATe?")
     def _state(self, _: str) -> str:
-        return _STATES[self._link.state][self._cdma]
+        gsm, cdma = _STATES[self._link.state]
+        return cdma if self._cdma else gsm
 
     @on("CALL:GSM:SIGNaling:CSWitched:ACTion", "CALL:CDMA:SIGNaling:SOPTion:ACTion")
     def _action(self, text: str) -> None:

@@ -1,13 +1,9 @@
 """The call between the call box and the handset: registration, fading, drops and errors."""
 
-from typing import TYPE_CHECKING
-
 from yd_sim.handset import costs
 from yd_sim.handset.radio import Handset, downlink_hz, uplink_hz
 from yd_sim.handset.room import Range
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
+from yd_sim.world import World
 
 _FEED = (0.02, 0.0, 0.0)  # the antenna's phase centre is a little off the centre of rotation
 _NOMINAL_TRAFFIC = -15.6  # Ec/Ior at which a CDMA sensitivity is stated
@@ -15,7 +11,7 @@ _UNUSABLE = {"gsm": 0.3, "cdm": 0.95}  # the error rate at which signalling fail
 
 
 class Link:
-    def __init__(self, lab: "Lab", handset: Handset, room: Range, bands: tuple[str, ...]) -> None:
+    def __init__(self, lab: World, handset: Handset, room: Range, bands: tuple[str, ...]) -> None:
         self._lab, self._handset, self._room, self._bands = lab, handset, room, bands
         self.reset()
 
@@ -36,7 +32,8 @@ class Link:
         arriving = (
             self.level - room.loss("downlink", room.polarisation, hz) + room.ripple(hz, _FEED)
         )
-        arriving += (self.traffic - _NOMINAL_TRAFFIC) * (self.band == "cdma800")
+        if self.band == "cdma800":
+            arriving += self.traffic - _NOMINAL_TRAFFIC
         eis = self._handset.eis(self.band, self.channel, *room.direction, room.polarisation)
         return self._handset.error_rate(self.band, arriving - eis)
 
@@ -97,7 +94,8 @@ class Link:
         if self.band == "cdma800":
             backed_off = 0.0 if self.always_up else 30.0
         else:
-            backed_off = 2.0 * max(self.power_level - 5 * (self.band == "gsm900"), 0)
+            full_power = 5 if self.band == "gsm900" else 0
+            backed_off = 2.0 * max(self.power_level - full_power, 0)
         eirp = self._handset.eirp(self.band, self.channel, *room.direction, room.polarisation)
         level = eirp - backed_off - room.loss("uplink", room.polarisation, hz)
         return hz, level + room.ripple(hz, _FEED)

@@ -2,14 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from yd_sim import costs as common
 from yd_sim.handset import costs
-from yd_sim.scpi import Instrument
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
+from yd_sim.world import Instrument, World
 
 
 @dataclass
@@ -30,7 +26,7 @@ class Axis:
 
 
 class Positioner(Instrument):
-    def __init__(self, lab: "Lab", role: str, great_circle: bool, jams_at: float) -> None:
+    def __init__(self, lab: World, role: str, great_circle: bool, jams_at: float) -> None:
         super().__init__(lab, role)
         self.jams_at = jams_at
         entry = lab.bench.instruments.get(role)

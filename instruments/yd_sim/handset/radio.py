@@ -23,9 +23,9 @@ def uplink_hz(band: str, channel: int) -> float:
     if band == "gsm1800" and 512 <= channel <= 885:
         return 1710.2e6 + 200e3 * (channel - 512)
     if band == "gsm900" and (0 <= channel <= 124 or 975 <= channel <= 1023):
-        return 890e6 + 200e3 * (channel - 1024 * (channel > 124))
+        return 890e6 + 200e3 * (channel - 1024 if channel > 124 else channel)
     if band == "cdma800" and (1 <= channel <= 799 or 991 <= channel <= 1023):
-        return 825e6 + 30e3 * (channel - 1023 * (channel > 799))
+        return 825e6 + 30e3 * (channel - 1023 if channel > 799 else channel)
     raise ValueError(f"{band} has no channel {channel}")
 
 
@@ -77,7 +77,7 @@ class Handset:
 
     def _gain(self, band: str, hz: float, theta: float, phi: float, polarisation: int) -> float:
         gain = self._antennas[band].gains(theta, phi, hz)[polarisation]
-        loss = _RETRACTED_DB * (self.antenna == "in")
+        loss = _RETRACTED_DB if self.antenna == "in" else 0.0
         if self.position in _SIDES:
             gain *= head_shadow(theta, phi, _SIDES[self.position])
             loss += self.truth.radios[band].head_loss

@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING
 
 from pytest_yd.config.loss import Curve
 from yd_sim import costs
@@ -12,10 +11,7 @@ from yd_sim.declared import Declared
 from yd_sim.handset.antenna import LIGHT
 from yd_sim.handset.positioner import Positioner
 from yd_sim.handset.truth import Room
-from yd_sim.scpi import Instrument
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
+from yd_sim.world import Instrument, World
 
 Point = tuple[float, float, float]  # metres from the centre of rotation, on the handset's axes
 
@@ -37,7 +33,7 @@ def loss_at(curve: Curve, hz: float) -> float:
 
 
 class Range:
-    def __init__(self, lab: "Lab", truth: Room) -> None:
+    def __init__(self, lab: World, truth: Room) -> None:
         self._described, self._truth = lab.bench.range, truth
         self.length = float(self._described.length.m_as("m")) if self._described else 1.2
         great_circle = bool(self._described and self._described.system == "great-circle")

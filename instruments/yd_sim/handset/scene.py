@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,18 +16,15 @@ from yd_sim.handset.link import Link
 from yd_sim.handset.radio import GSM_PERIOD, Handset, burst, uplink_hz
 from yd_sim.handset.room import Range, loss_at
 from yd_sim.handset.truth import Truth
-from yd_sim.scpi import Instrument
 from yd_sim.signals import CDMA_WIDTH, KT, Line, Signal
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
+from yd_sim.world import Instrument, World
 
 _PROBE_DBI = {"dipole": 2.15, "loop": 1.76}
 _CROSS_POLAR_DB = 25.0
 
 
 class Scene:
-    def __init__(self, lab: "Lab", device: Declaration, settings: Sequence[str]) -> None:
+    def __init__(self, lab: World, device: Declaration, settings: Sequence[str]) -> None:
         self._lab, self.truth = lab, Truth(settings, device.bands)
         for band, radio in self.truth.radios.items():
             for channel, _ in radio.desense:
@@ -50,7 +47,8 @@ class Scene:
             return not self.truth.body.cable
         if key in ("mount", "probe"):
             self._lab.spend(costs.MOUNTING)
-            self.mountings += key == "mount"
+            if key == "mount":
+                self.mountings += 1
             self.handset.position = details.get("position", "")
             self.handset.antenna = details["antenna"]
             self._probe = details if key == "probe" else {}
@@ -90,7 +88,8 @@ class Scene:
         # A dipole's field lies along its axis, and a loop's around it.
         polarisation = int((self._probe["axis"] == "phi") == (self._probe["antenna"] == "loop"))
         gain = _PROBE_DBI[self._probe["antenna"]] - loss_at(described.ripple.cable_loss, line.hz)
-        gain -= _CROSS_POLAR_DB * (polarisation != room.polarisation)
+        if polarisation != room.polarisation:
+            gain -= _CROSS_POLAR_DB
         gain += room.nearness(place) + room.ripple(line.hz, place)
         gain -= room.loss("uplink", room.polarisation, line.hz)
         return (Line(line.hz, line.mw * 10 ** (gain / 10)),)

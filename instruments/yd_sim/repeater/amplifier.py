@@ -72,7 +72,7 @@ class Amplifier:
         low, high = self.low + self.link.shift, self.high + self.link.shift
         loss = np.interp(np.maximum(low - hz, hz - high) / 1e6, *DUPLEXER)
         if self.link.declared.external_filter:
-            loss = loss + EXTERNAL_FILTER_DB * (hz < 1917e6)
+            loss = loss + np.where(hz < 1917e6, EXTERNAL_FILTER_DB, 0.0)
         return to_linear(-loss)
 
     def _squeeze(self, linear_mw: float) -> float:
@@ -98,7 +98,7 @@ class Amplifier:
         truth, span = self.truth, db(self.link.max_gain) - db(self.link.min_gain)
         at_min = truth.noise_figure_min_gain
         if at_min is None:  # the forward attenuator sits early in the chain, the reverse one late
-            at_min = truth.noise_figure + 3 * (self.link.direction == "forward")
+            at_min = truth.noise_figure + (3 if self.link.direction == "forward" else 0)
         part = self.settings.attenuation / span if span else 0.0
         return float(10 ** ((truth.noise_figure + (at_min - truth.noise_figure) * part**2) / 10))
 
@@ -177,7 +177,7 @@ class Amplifier:
     def reflection(self, hz: Array, port: str) -> NDArray[np.complex128]:
         """Return a port's reflection, which peaks away from the middle of the band."""
         peak = self.truth.vswr_in if port == "input" else self.truth.vswr_out
-        low = self.low + self.link.shift * (port == "output")
+        low = self.low + self.link.shift if port == "output" else self.low
         x = (hz - low) / (self.high - self.low) - (0.283 if port == "input" else 0.871)
         vswr = min(peak, 1.1) + max(peak - 1.1, 0) * np.exp(-((x / 0.03) ** 2))
         return np.asarray((vswr - 1) / (vswr + 1) * np.exp(-2j * np.pi * hz * 3e-9))

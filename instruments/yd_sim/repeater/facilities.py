@@ -1,21 +1,18 @@
 """The simulated climate chamber, supply, switch, noise source and safety tester."""
 
 import math
-from typing import TYPE_CHECKING
 
 from yd_sim import costs
 from yd_sim.declared import Declared
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
-    from yd_sim.repeater.scene import Scene
+from yd_sim.repeater.rig import Rig
+from yd_sim.world import World
 
 DEGREES_A_SECOND = 1 / 60
 HUMIDITY_A_SECOND = 2 / 60
 
 
 class Facility(Declared):
-    def __init__(self, lab: "Lab", role: str, scene: "Scene") -> None:
+    def __init__(self, lab: World, role: str, scene: Rig) -> None:
         self.scene = scene
         super().__init__(lab, role)
 
@@ -108,7 +105,7 @@ class SafetyTester(Facility):
     def panel_touch_current(self) -> str:
         unit = self.scene.truth.unit
         amperes = unit.port_touch_current if self.scene.point == "port" else unit.touch_current
-        return f"{amperes * bool(self.scene.volts):.7f}"
+        return f"{amperes if self.scene.volts else 0:.7f}"
 
 
 BY_ROLE: dict[str, type[Facility]] = {

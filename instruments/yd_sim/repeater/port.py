@@ -3,15 +3,13 @@
 import math
 import os
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pytest_yd.units import db
 from yd_sim import costs
 from yd_sim.declared import Declared
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
-    from yd_sim.repeater.scene import Scene
+from yd_sim.repeater.rig import Rig
+from yd_sim.world import World
 
 PASSWORD = "simulated-secret"
 REFUSED = "ERROR"
@@ -20,7 +18,7 @@ REFUSED = "ERROR"
 class Port(Declared):
     """A `broken` setting is accepted and ignored; a broken query gives a fixed answer."""
 
-    def __init__(self, lab: "Lab", role: str, scene: "Scene") -> None:
+    def __init__(self, lab: World, role: str, scene: Rig) -> None:
         self.scene, self.control = scene, scene.device.control
         super().__init__(lab, role, self.control.commands)
         self.accepted = self.control.accepted

@@ -1,7 +1,7 @@
 """The conducted bench: what is cabled to what, and the operator who does it."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +14,8 @@ from yd_sim.repeater.amplifier import Amplifier, Settings
 from yd_sim.repeater.facilities import BY_ROLE, Chamber
 from yd_sim.repeater.port import Port
 from yd_sim.repeater.truth import LinkTruth, Truth
-from yd_sim.scpi import Instrument
 from yd_sim.signals import KT, Line, Signal
-
-if TYPE_CHECKING:
-    from yd_sim.lab import Lab
+from yd_sim.world import Instrument, World
 
 SOURCES = {
     "generator": "input",
@@ -30,7 +27,7 @@ CABLE_DELAY = 38e-9
 
 
 class Scene:
-    def __init__(self, lab: "Lab", device: Repeater, settings: Sequence[str]) -> None:
+    def __init__(self, lab: World, device: Repeater, settings: Sequence[str]) -> None:
         self.lab, self.device, self.truth = lab, device, Truth(device, settings)
         self.links = {link.name: link for link in (*device.links, *device.units)}
         self.settings = {name: Settings() for name in self.links}
@@ -125,7 +122,7 @@ class Scene:
         )
         if self.cabling == "transmission" and amplifier is not None:
             return np.asarray(cables * amplifier.transmission(hz, before * 10 ** (dbm / 10)))
-        return np.asarray(cables * (self.cabling == "vna-through"))
+        return np.asarray(cables if self.cabling == "vna-through" else np.zeros_like(cables))
 
     def operate(self, key: str, details: dict[str, Any]) -> Any:
         unit, (port, _, action) = self.truth.unit, key.partition(".")
@@ -139,7 +136,7 @@ class Scene:
             case "path":
                 self.path = details["path"]
             case "power":
-                self.volts = self.nominal * details["on"]
+                self.volts = self.nominal if details["on"] else 0.0
             case "fault":
                 self.faults = {details["alarm"]} if details["on"] else set()
             case "safety":

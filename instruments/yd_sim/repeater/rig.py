@@ -1,0 +1,23 @@
+"""The conducted bench as the repeater's port and the facilities see it. `scene.Scene` is one."""
+
+from typing import Protocol
+
+from pytest_yd.config.repeater import Link, Repeater
+from yd_sim.repeater.amplifier import Settings
+from yd_sim.repeater.truth import Truth
+from yd_sim.signals import Signal
+
+
+class Rig(Protocol):
+    device: Repeater
+    truth: Truth
+    links: dict[str, Link]
+    settings: dict[str, Settings]
+    link: str  # the one that is cabled
+    path: str  # to the analyser
+    point: str  # where the safety tester is applied
+    volts: float
+    faults: set[str]
+
+    def leaving(self) -> Signal:
+        """Return what is at the repeater's output."""
