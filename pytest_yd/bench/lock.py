@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.errors import InputError
+from pytest_yd.readers.text import as_text
 
 
 def _folder() -> Path:
@@ -38,7 +39,7 @@ def hold(things: Iterable[str], name: str, work: str) -> Iterator[None]:
     """Lock each of `things`, or say who has one of them."""
     with ExitStack() as held:
         for thing in sorted(set(things)):
-            stem = _folder() / hashlib.sha256(thing.encode()).hexdigest()[:24]
+            stem = _folder() / hashlib.sha256(os.fsencode(thing)).hexdigest()[:24]
             note = stem.with_suffix(".txt")
             try:
                 held.enter_context(FileLock(stem.with_suffix(".lock"), timeout=0, mode=0o666))
@@ -47,7 +48,7 @@ def hold(things: Iterable[str], name: str, work: str) -> Iterator[None]:
                 raise InputError(name, "", f"in use by {who}", "Wait for it, or stop it.") from None
             note.unlink(missing_ok=True)
             with note.open("x", encoding="utf-8") as file:
-                file.write(_holder(work))
+                file.write(as_text(_holder(work)))
         yield
 
 

@@ -1,16 +1,21 @@
-"""`yd inspect`: say what a pattern, trace or Touchstone file holds."""
+"""`yd inspect`: say what a pattern, trace, network or loss file holds."""
 
 import argparse
 import json
 from pathlib import Path
 
-from pytest_yd.readers.any_file import read_any
+from pytest_yd.readers.any_file import KINDS, content_of
 from pytest_yd.readers.hints import Hints
-from pytest_yd.readers.summary import summarise
+from pytest_yd.readers.summary import account
+from pytest_yd.readers.table import Table
+from pytest_yd.readers.text import as_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument(
+        "--as", dest="kind", default="", type=str.lower, choices=KINDS, help="read it as this kind"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument(
         "--plot",
@@ -31,13 +36,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     columns = tuple(args.columns.split(",")) if args.columns else ()
     hints = Hints(columns, args.unit, args.frequency_unit, args.quantity, args.rows)
-    content = read_any(args.file, hints)
-    facts, lines = summarise(content)
+    table = Table(args.file)
+    content = content_of(table, hints, args.kind)
+    facts, lines = account(table, content)
     if args.plot:
         from pytest_yd.report.plots.preview import preview
 
         target = Path(f"{args.file.name}.svg") if args.plot is True else args.plot
         preview(content, args.file, target)
-        lines.append(f"drawn in {target}")
+        lines.append(f"drawn in {as_text(target)}")
     print(json.dumps(facts, allow_nan=False) if args.json else "\n".join(lines))
     return 0

@@ -33,6 +33,21 @@ Voltage: TypeAlias = Annotated[Quantity, of_kind("voltage")]
 Current: TypeAlias = Annotated[Quantity, of_kind("current", positive=True)]
 AnyQuantity: TypeAlias = Annotated[Quantity, PlainValidator(lambda text: units.parse(text))]
 
+# The keys of [uncertainty] that are not in decibels, and their units.
+_UNCERTAINTY_UNITS = {"frequency_error": "Hz", "delay": "µs", "vswr": "VSWR", "rho": "rho"}
+
+
+def _with_units(table: Any) -> Any:
+    """Name the unit that a bare number lacks, which only its key shows."""
+    for name, text in table.items() if isinstance(table, dict) else ():
+        if re.fullmatch(r"[-+]?[\d.,]*\d(e[-+]?\d+)?", units.plain(str(text))):
+            cure = f'{name} = "{text} {_UNCERTAINTY_UNITS.get(name, "dB")}"'
+            raise ValueError(f"{name} = {text} has no unit; write it with one, as {cure}")
+    return table
+
+
+Uncertainties: TypeAlias = Annotated[dict[str, AnyQuantity], BeforeValidator(_with_units)]
+
 
 def _word(text: Any) -> Any:
     return (

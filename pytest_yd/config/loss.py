@@ -11,6 +11,7 @@ from pydantic import PlainValidator, ValidationInfo
 from pytest_yd import units
 from pytest_yd.errors import Inconclusive
 from pytest_yd.readers.losses import read_loss
+from pytest_yd.readers.text import as_text
 from pytest_yd.units import Array
 
 
@@ -51,7 +52,9 @@ def _curve(given: Any, info: ValidationInfo) -> Curve:
     if isinstance(given, str) and re.search(r"\.[A-Za-z]\w{1,4}$", given.strip()):
         assert info.context is not None
         path = info.context.locate(given.strip())
-        return Curve(path.name, *read_loss(path))
+        return Curve(
+            as_text(path.name), *read_loss(path, "enr" if info.field_name == "enr" else "loss")
+        )
     if not isinstance(given, list | dict):
         return flat(name, units.db(units.parse(given, "ratio")))
     pairs = list(given.items()) if isinstance(given, dict) else given
@@ -67,5 +70,5 @@ def _curve(given: Any, info: ValidationInfo) -> Curve:
     return Curve(name, hz, db)
 
 
-# "30 dB", a table of [frequency, dB] pairs, or the name of a Touchstone or two-column file.
+# "30 dB", a table of [frequency, dB] pairs, or the name of a network or loss file.
 Loss: TypeAlias = Annotated[Curve, PlainValidator(_curve)]

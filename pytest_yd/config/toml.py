@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.readers.names import clipped
 from pytest_yd.readers.text import read_text
 from pytest_yd.units import plain
 
@@ -132,4 +133,6 @@ def validate(model: type[Model], data: Any, origin: Origin) -> Model:
             cause = f"{error['input']!r:.60} does not fit"
             cure = re.sub(r"a valid dictionary.*", "a table", error["msg"]) + "."
             cure = cure.replace("Input should be", "It should be").replace("tuple", "list")
-        raise InputError(origin.path, place.lstrip("."), cause, cure) from None
+        raise InputError(
+            origin.path, clipped(place.lstrip("."), 200), clipped(cause, 900), cure
+        ) from None

@@ -1,5 +1,6 @@
 """A plain table of values against frequency: what traces and loss tables have in common."""
 
+import re
 from dataclasses import dataclass
 from itertools import islice
 
@@ -7,11 +8,12 @@ import numpy as np
 
 from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.hints import Hints, add_line
-from pytest_yd.readers.names import HERTZ, Name, name_of, unit_of
+from pytest_yd.readers.names import HERTZ, Name, is_aside, is_counter, name_of, unit_of
 from pytest_yd.readers.table import MAX_HEADING, Body, Row, Table
 from pytest_yd.units import Array, show_hz
 
-_COUNTERS = {"no", "n", "index", "point", "number"}
+MAX_SWEEPS = 1000
+_HIGHEST_HZ = 2e12
 
 
 @dataclass(frozen=True)
@@ -22,17 +24,34 @@ class Curves:
     names: list[Name]  # of the other columns of numbers
     units: list[str]
     values: Array
+    texts: list[str]  # the names of all the file's columns
+    places: list[int]  # where each of `names` is among them
 
 
 def column_names(heading: list[Row]) -> list[str]:
     """Return the names in the last row of a heading, joined to the row of units under them."""
     if not heading:
         return []
+    if heading[-1].text == "BEGIN" and (declared := _declared_names(heading)):
+        return declared
     rows = [heading[-1]]
-    if len(heading) > 1 and is_units_row(heading[-1]):
+    if len(heading) > 1 and len(heading[-2].cells) > 1 and is_units_row(heading[-1]):
         rows.insert(0, heading[-2])
     width = max(len(row.cells) for row in rows)
-    return [" ".join(row[n] for row in rows).strip("#! ") for n in range(width)]
+    return [" ".join(row[n] for row in rows).strip("#!% ") for n in range(width)]
+
+
+def _declared_names(heading: list[Row]) -> list[str]:
+    """A FieldFox declares "! DATA Freq,S21", "! FREQ UNIT Hz" and "! DATA UNIT dB"."""
+    declared: dict[str, list[str]] = {}
+    for row in heading:
+        if found := re.fullmatch(r"! ?(FREQ UNIT|DATA UNIT|DATA) (.*)", row[0]):
+            declared[found[1]] = [found[2], *row.cells[1:]]
+    names, units = declared.get("DATA", []), declared.get("DATA UNIT", [])
+    if len(units) != len(names) - 1:  # one unit, for all columns that name none
+        units = ["" if name_of(name).unit else " ".join(units) for name in names[1:]]
+    units = [" ".join(declared.get("FREQ UNIT", [])), *units]
+    return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
 
 
 def is_units_row(row: Row) -> bool:
@@ -43,10 +62,21 @@ def _is_frequency(name: Name) -> bool:
     return "frequency" in name.words or name.unit in HERTZ
 
 
-def _is_data(row: Row) -> bool:
-    """Tell a data row from a setting: "RBW, 100, kHz" has one number, and its name comes first."""
+def _is_data(row: Row, heading: list[Row], hints: Hints) -> bool:
+    """Tell a data row from a setting such as "LATITUDE,48,7,12.5", whose name comes first.
+
+    Data may start with a word too, but only under column names that leave room for it.
+    """
     numbers = [looks_numeric(cell) for cell in row.cells if cell]
-    return sum(numbers) >= 2 or (numbers[0] and len(numbers) > 1)
+    if numbers[0] or sum(numbers) < 2 or row[0].startswith(("#", "!")):
+        return numbers[0] and len(numbers) > 1
+    texts = list(hints.columns) or column_names(heading)
+    return (
+        len(texts) >= len(row.cells)
+        and not any(map(looks_numeric, texts))
+        and not _is_frequency(name_of(texts[0]))
+        and any(_is_frequency(name_of(t)) and looks_numeric(row[n]) for n, t in enumerate(texts))
+    )
 
 
 def _refuse_lost_rows(table: Table, heading: list[Row]) -> None:
@@ -61,61 +91,114 @@ def _refuse_lost_rows(table: Table, heading: list[Row]) -> None:
             return
 
 
-def read_curves(table: Table, hints: Hints) -> Curves:
-    """Read the table's one run of numbers, with the names above it."""
-    heading: list[Row] = []
-    while (first := table.peek()) and not _is_data(first) and len(heading) < MAX_HEADING:
-        heading.extend(islice(table, 1))
-    if first is None or not _is_data(first):
+def read_sweeps(table: Table, hints: Hints, cure: str = "") -> list[Curves]:
+    """Read each run of numbers, with the names above it.
+
+    `cure` says how to name the columns, for a file that has no entry in which to state them.
+    """
+    sweeps: list[Curves] = []
+    while True:
+        heading: list[Row] = []
+        while (first := table.peek()) and not _is_data(first, heading, hints):
+            if len(heading) == MAX_HEADING:
+                raise table.stray(first)
+            heading.extend(islice(table, 1))
+        if sweeps and any(row[0].startswith("BEGIN") for row in sweeps[-1].heading[-3:]):
+            _refuse_open_block(table, heading)
+        named = any(_is_frequency(name_of(text)) for text in column_names(heading))
+        if first is None or (sweeps and not named):
+            break
+        if len(sweeps) == MAX_SWEEPS:
+            raise table.error(first, f"has over {MAX_SWEEPS} sweeps", "Split the file.")
+        _refuse_lost_rows(table, heading)
+        sweeps.append(_sweep(table, hints, heading, first, cure))
+    if not sweeps:
         cure = "A frequency and a value are needed on each row."
         raise table.error(None, "no rows of numbers were found", cure)
-    _refuse_lost_rows(table, heading)
+    for row in heading:
+        if any(map(looks_numeric, row.cells)) and not row[0].startswith(("#", "!")):
+            raise table.stray(row)
+    if first:
+        cause = "the numbers go on after a break, without column names"
+        raise table.error(first, cause, "Give each sweep its own heading, or its own file.")
+    return sweeps
+
+
+def _refuse_open_block(table: Table, below: list[Row]) -> None:
+    if not below:
+        raise table.error(None, "the file is cut off before END", "Export it again.")
+    if not below[0][0].startswith("END"):
+        raise table.stray(below[0])
+
+
+def _sweep(table: Table, hints: Hints, heading: list[Row], first: Row, cure: str) -> Curves:
     texts = list(hints.columns) or column_names(heading)
     if not any(_is_frequency(name_of(text)) for text in texts):
         texts = texts if len(texts) == len(first.cells) else []
-    names = [name_of(texts[n] if n < len(texts) else "") for n in range(len(first.cells))]
-    numeric = [
-        n
-        for n, name in enumerate(names)
-        if (looks_numeric(first[n]) or name.unit) and not (name.words and name.words <= _COUNTERS)
-    ]
+    width = max(len(first.cells), len(texts) if table.spelling.separator else 0)
+    names = [name_of(texts[n] if n < len(texts) else "") for n in range(width)]
+    # A column that starts empty may hold a sweep further down.
+    late = [n for n, name in enumerate(names) if name.text and not first[n] and not is_aside(name)]
+    numeric = []
+    for n, name in enumerate(names):
+        if first[n] and (looks_numeric(first[n]) or name.unit) and not is_counter(name):
+            numeric.append(n)
+        elif name.text and n not in late:
+            table.leave(name.text)
     units = {n: names[n].unit or unit_of(first[n + 1]) for n in numeric}
     for n in numeric:
         units[n] = units[n] or (table.number(first, n) or (0, ""))[1]
     named = [n for n in numeric if units[n] in HERTZ or _is_frequency(names[n])]
-    if not named and len(numeric) > 2:
-        cause = "its columns have no known names"
-        example = ["theta (deg)", "phi (deg)", "EIRP theta (dBm)", "EIRP phi (dBm)"]
-        cure = add_line("columns", example) + ' For a trace: "frequency (MHz)", "level (dBm)".'
-        raise table.error(first, cause, cure)
-    if len(numeric) <= max(len(named), 1):
-        cause = "it is not clear which column is the frequency and which the value"
-        raise table.error(first, cause, add_line("columns", ["frequency (MHz)", "level (dBm)"]))
+    _refuse_unnamed(table, first, names, numeric, named, cure)
     columns = sorted(numeric, key=lambda n: n not in named)
-    if any(texts) and columns[-1] >= len(texts) and not hints.columns:
+    if any(texts) and max(columns) >= len(texts) and not hints.columns:
         cause = f"has {len(first.cells)} cells under {len(texts)} column names"
         raise table.error(first, cause, "Check the separator and the decimal mark.")
-    remarks = table.spelling.separator is not None
-    body = Body(columns, [units[n] for n in columns], max(len(names), remarks * len(texts)))
-    numbers = table.body(body)
-    for row in islice(table, MAX_HEADING):
-        if any(looks_numeric(cell) for cell in row.cells) and not row[0].startswith(("#", "!")):
-            raise table.stray(row)
-    if extra := table.peek():
-        raise table.stray(extra)
-    first_value = max(len(named), 1)  # each trace of a file may repeat the frequency column
-    if (numbers[:, :first_value] != numbers[:, :1]).any():
+    late = [n for n in late if names[n].unit or re.search(r"\d", names[n].text)]
+    body = Body(columns + late, [units.get(n, "") for n in columns + late], width, late)
+    numbers, rest = np.hsplit(table.body(body), [len(columns)])
+    if not len(numbers):
+        raise table.stray(first)
+    for n, values in zip(late, rest.T, strict=True):
+        if not np.isnan(values).all():
+            raise table.error(first, f"column {n + 1}: it is empty")
+        table.leave(names[n].text, "empty")
+    start = max(len(named), 1)  # each trace of a file may repeat the frequency column
+    if (numbers[:, :start] != numbers[:, :1]).any():
         cause = "has several columns of frequencies, and they differ"
         raise table.error(first, cause, "Export each sweep to a file of its own.")
-    unit = body.units[0] or unit_of(hints.frequency_unit)
     return Curves(
         heading,
         numbers[:, 0],
-        unit,
-        [names[n] for n in columns[first_value:]],
-        body.units[first_value:],
-        numbers[:, first_value:],
+        body.units[0] or unit_of(hints.frequency_unit),
+        [names[n] for n in columns[start:]],
+        body.units[start : len(columns)],
+        numbers[:, start:],
+        [name.text for name in names],
+        columns[start:],
     )
+
+
+def _refuse_unnamed(
+    table: Table, first: Row, names: list[Name], numeric: list[int], named: list[int], cure: str
+) -> None:
+    if not named and numeric and names[numeric[0]].words & {"time", "power", "distance"}:
+        cause = f"is swept over {names[numeric[0]].text!r}, not over frequency"
+        raise table.error(first, cause, "Export a frequency sweep.")
+    if not named and len(numeric) > 2:
+        example = ["theta (deg)", "phi (deg)", "EIRP theta (dBm)", "EIRP phi (dBm)"]
+        stated = add_line("columns", example) + ' For a trace: "frequency (MHz)", "level (dBm)".'
+        raise table.error(first, "its columns have no known names", cure or stated)
+    if len(numeric) <= max(len(named), 1):
+        cause = "it is not clear which column is the frequency and which the value"
+        stated = add_line("columns", ["frequency (MHz)", "level (dBm)"])
+        raise table.error(first, cause, cure or stated)
+
+
+def refuse_odd_frequencies(table: Table, frequency: Array) -> None:
+    if len(frequency) and frequency[-1] > _HIGHEST_HZ:
+        cause = f"a frequency of {frequency[-1] / 1e9:.6g} GHz is not plausible"
+        raise table.error(None, cause, "Check the unit of the frequencies.")
 
 
 def ascending(table: Table, frequency: Array, values: Array) -> tuple[Array, Array]:
@@ -125,8 +208,9 @@ def ascending(table: Table, frequency: Array, values: Array) -> tuple[Array, Arr
         frequency, values = frequency[order], values[order]
     if len(frequency) and frequency[0] < 0:
         raise table.error(None, f"the frequency {show_hz(frequency[0])} is negative")
+    refuse_odd_frequencies(table, frequency)
     twice = np.flatnonzero(np.diff(frequency) == 0)
     if twice.size:
-        cure = "Keep one row for each frequency; a zero-span trace cannot be used."
+        cure = "Give each sweep a file of its own; a zero-span trace cannot be used."
         raise table.error(None, f"{show_hz(frequency[twice[0]])} is given twice", cure)
     return frequency, values

@@ -15,10 +15,16 @@ class Hints:
     rows: str = ""  # the angle that runs down a matrix: theta or phi
 
 
+def ignoring(names: list[str], column: int) -> str:
+    """Return the cure that shows how to state that a column has no bearing on the levels."""
+    return add_line("columns", [*names[:column], "ignore", *names[column + 1 :]])
+
+
 def add_line(key: str, example: object) -> str:
     """Return the cure that shows the line to add to the bench file."""
     option = ",".join(example) if isinstance(example, list) else str(example)
+    line = f"{key} = {json.dumps(example, ensure_ascii=False)}"
     return (
-        f"State it in the file's entry in the bench file, as {key} = {json.dumps(example)} "
+        f"State it in the file's entry in the bench file, as {line} "
         f'(for yd inspect: --{key.replace("_", "-")} "{option}").'
     )

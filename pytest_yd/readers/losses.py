@@ -1,63 +1,174 @@
 """A path's loss, or a noise source's ENR, against frequency."""
 
+import re
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from pytest_yd.readers.curves import ascending, read_curves
+from pytest_yd.readers.curves import Curves, ascending, read_sweeps
 from pytest_yd.readers.hints import Hints
-from pytest_yd.readers.names import HERTZ
+from pytest_yd.readers.names import HERTZ, Name, is_aside, name_of
+from pytest_yd.readers.networks import Network, has_network_format, network_in, refuse_computed
+from pytest_yd.readers.networks.columns import from_sweeps, names_parameters, parameter_of
 from pytest_yd.readers.table import Table
 from pytest_yd.readers.text import MB
-from pytest_yd.readers.touchstone import SYSTEM_OHMS, is_touchstone, read_network
-from pytest_yd.units import Array, show_hz
+from pytest_yd.units import Array, plain, show_hz
 
 MAX_BYTES = 32 * MB
 _NOISE = 0.2  # dB by which a measured short cable may seem to have gain
-_HEADER = 'Head the columns "frequency (MHz)" and "loss (dB)".'
+_PLAUSIBLE = {"loss": (-80.0, 200.0), "enr": (-10.0, 60.0)}  # dB
+_LOWEST_HZ = 9e3  # a table that ends below this was typed in another unit
+_PER_LENGTH = re.compile(
+    r"(?:/|\bper\b|\bper(?=\d))[ _]*[\d.]*[ _]*(?:[ck]?m|met(?:er|re)s?|ft|f(?:oo|ee)t|in|米|百米)(?![a-z])"
+    r"|每[\d百 ]*米|db[ _]+\d*m\b"
+)
+_REFLECTION = {"return", "rl", "reflection", "mismatch", "vswr", "swr"}
+_FACTOR = {"factor", "cf", "af", "k", "correction", "corr", "offset", "efficiency"}
+_NOT_A_PATH = {"antenna", "realized", "conversion", "isolation", "directivity", "tangent", "noise"}
+_NOT_A_PATH |= {"ripple", "flatness", "error", "deviation", "delta", "normalized", "normalised"}
 
 
-def read_loss(path: Path) -> tuple[Array, Array]:
-    """Return ascending frequencies in Hz and the loss at each in dB.
+@dataclass(frozen=True)
+class LossTable:
+    quantity: str  # "loss" or "enr"
+    frequency: Array  # Hz, ascending
+    db: Array
 
-    The file is a two-port Touchstone file (the loss is -S21) or a table. A column named gain or
-    S21 is negated. Any other column that is negative is refused: its sign could mean either.
+    @property
+    def label(self) -> str:
+        return "ENR" if self.quantity == "enr" else "loss"
+
+
+def read_loss(path: Path, quantity: str = "loss") -> tuple[Array, Array]:
+    """Return ascending frequencies in Hz and the loss (or the "enr") at each in dB."""
+    found = loss_in(Table(path, MAX_BYTES), Hints(), quantity)
+    return found.frequency, found.db
+
+
+def loss_in(table: Table, hints: Hints, quantity: str = "loss") -> LossTable:
+    """Read a network's one transmission, or a table's one column of loss or gain.
+
+    A gain is negated. A loss that is negative is refused: its sign could mean either.
     """
-    table = Table(path, MAX_BYTES)
-    return _from_network(table) if is_touchstone(table) else _from_table(table)
+    refuse_computed(table)
+    if has_network_format(table):
+        frequency, db = _from_network(table, network_in(table, hints))
+    else:
+        sweeps = read_sweeps(table, hints, _header(quantity))
+        for row in (row for sweep in sweeps for row in sweep.heading):
+            if _PER_LENGTH.search(plain(row.text[:2000]).lower()):
+                cause = f"{row.text[:60]!r} gives a loss per length, not that of a path"
+                raise table.error(row, cause, "Measure the whole path, as `yd calibrate` does.")
+        if names_parameters(sweeps) and not any(map(names_loss, sweeps[0].names)):
+            frequency, db = _from_network(table, from_sweeps(table, sweeps))
+        elif len(sweeps) > 1:
+            cause = f"holds {len(sweeps)} tables, and a path has one loss"
+            raise table.error(sweeps[1].heading[-1], cause, "Give each a file of its own.")
+        else:
+            frequency, db = _from_table(table, sweeps[0], quantity)
+    low, high = _PLAUSIBLE[quantity]
+    if (odd := ~((db >= low) & (db <= high))).any():
+        cause = f"{db[odd][0]:.4g} dB at {show_hz(frequency[odd][0])} is not a plausible {quantity}"
+        raise table.error(None, cause, f"It must lie from {low:g} to {high:g} dB; check its unit.")
+    if frequency[-1] < _LOWEST_HZ:
+        cause = f"its highest frequency is {show_hz(frequency[-1])}, which is not plausible"
+        raise table.error(None, cause, "Check the unit of the frequencies.")
+    return LossTable(quantity, frequency, db)
 
 
-def _from_network(table: Table) -> tuple[Array, Array]:
-    network = read_network(table)
-    if network.ports != 2:
-        cause = f"has {network.ports} port(s), so it does not describe one path"
+def names_loss(name: Name) -> bool:
+    return bool(name.words & {"loss", "enr"}) and not _objection(name)
+
+
+def _header(quantity: str) -> str:
+    word = "ENR" if quantity == "enr" else "loss"
+    return f'If it is the {word}, head the columns "frequency (MHz)" and "{word} (dB)".'
+
+
+def _from_network(table: Table, whole: Network) -> tuple[Array, Array]:
+    network = whole.at_50_ohms()
+    through = [(to, source) for to, source in network.pairs() if to != source]
+    if not through:
+        cause = "holds only reflection (S11, S22): the transmission S21 was not measured"
+        raise table.error(None, cause, "Measure the path from port 1 to port 2.")
+    if len(through) > 1 and network.ports > 2:
+        cause = f"has {network.ports} ports, so it does not describe one path"
         raise table.error(None, cause, "Export the path as a .s2p file.")
-    if not (network.ohms == SYSTEM_OHMS).all():
-        network = network.at_50_ohms()
-    loss = -network.gain(2, 1)
-    if not (network.measured(2, 1) and np.isfinite(loss).all()):
-        raise table.error(None, "S21 is zero: it was not measured", "Measure from port 1 to 2.")
+    to, source = through[0]
+    loss = -network.gain(to, source).round(10)  # a typed 1.5 dB stays 1.5
+    table.used.append(f"the loss is -S{to}{source}")
+    # An amplifier is not reciprocal. Without a phase, a loss may have been typed under "S21".
+    reciprocal = len(through) == 2 and np.abs(network.gain(source, to) + loss).max() < 1
+    typed = len(through) == 1 and not network.s.imag.any() and not has_network_format(table)
+    if np.median(loss) < -_NOISE and (reciprocal or typed):
+        cause = f"S{to}{source} is {-loss.min():+.4g} dB, a gain that a passive path cannot have"
+        cure = 'Check the calibration, or give a table headed "loss (dB)" or "gain (dB)".'
+        raise table.error(None, cause, cure)
     return network.frequency, loss
 
 
-def _from_table(table: Table) -> tuple[Array, Array]:
-    curves = read_curves(table, Hints())
+def _objection(name: Name) -> str:
+    """Return what a column or title is, if that rules out a path's loss."""
+    pair = parameter_of(name)
+    if name.words & _REFLECTION or (pair and pair[0] == pair[1]):
+        return "a reflection"
+    if name.words & _FACTOR and ("loss" not in name.words or "antenna" in name.words):
+        return "a correction or calibration factor, whose sign and sense are not known"
+    if is_aside(name) or (name.words & _NOT_A_PATH and not name.words & {"enr", "cable", "path"}):
+        return "another quantity"
+    return ""
+
+
+def _column(table: Table, curves: Curves, quantity: str) -> int:
+    """Return the one column that holds the quantity. Any other must be unable to change it."""
+    names, cure = curves.names, _header(quantity)
+    named = [
+        n for n, c in enumerate(names) if c.words & {"loss", "enr", "gain"} and not _objection(c)
+    ]
+    if not named and len(names) == 1 and names[0].words <= {"value"}:
+        for title in (name_of(row.text) for row in curves.heading):
+            if not names_loss(title) and (what := _objection(title) or title.words & {"gain", "s"}):
+                what = what if isinstance(what, str) else "a gain"
+                raise table.error(None, f"the title {title.text!r} speaks of {what}", cure)
+        named = [0]
+    if not named:
+        what = _objection(names[0])
+        cause = f"{names[0].text!r} is {what}" if what else f"{names[0].text!r} is not understood"
+        raise table.error(None, f"no column is a path's {quantity}: {cause}", cure)
+    if quantity == "loss" and "enr" in names[named[0]].words:
+        raise table.error(None, f"{names[named[0]].text!r} is a noise source's, not a loss", cure)
+    for n, name in enumerate(names):
+        if n == named[0]:
+            table.used.append(name.text or "the second column")
+        elif is_aside(name) or _objection(name) == "a reflection" or "enr" in names[named[0]].words:
+            table.leave(name.text)
+        else:
+            cause = f"it is not clear what {name.text!r} does to {names[named[0]].text!r}"
+            raise table.error(None, cause, f"Keep one column, with the whole {quantity}.")
+    return named[0]
+
+
+def _from_table(table: Table, curves: Curves, quantity: str) -> tuple[Array, Array]:
     if curves.frequency_unit not in HERTZ:
-        raise table.error(None, "the frequency column has no unit", _HEADER)
-    gains = [bool(n.words & {"gain", "s"}) and "loss" not in n.words for n in curves.names]
-    named = [n for n, name in enumerate(curves.names) if name.words & {"loss", "enr"} or gains[n]]
-    if len(named) != 1 and len(curves.names) > 1:
-        raise table.error(None, "it is not clear which column is the loss", _HEADER)
-    column = named[0] if named else 0
-    if curves.units[column] not in ("dB", ""):
-        raise table.error(None, f"the values are in {curves.units[column]}, not dB", _HEADER)
-    frequency, loss = ascending(
+        raise table.error(None, "the frequency column has no unit", _header(quantity))
+    column = _column(table, curves, quantity)
+    name, unit = curves.names[column], curves.units[column]
+    gain = "gain" in name.words and "loss" not in name.words
+    frequency, db = ascending(
         table, curves.frequency * HERTZ[curves.frequency_unit], curves.values[:, column]
     )
-    if gains[column]:
-        return frequency, -loss
-    if loss.min() < -_NOISE:
-        cause = f"the loss is {loss.min():g} dB at {show_hz(frequency[loss.argmin()])}"
+    if {"gain", "loss"} <= name.words:
+        cause = f"{name.text!r} does not say whether a positive number is a gain or a loss"
+        raise table.error(None, cause, _header(quantity))
+    other_unit = re.search(r"[(\[%]|\b(?:np|nepers?|ratio|factor|x)\b", plain(name.text).lower())
+    if unit != "dB" and (unit or other_unit or (gain and db.min() > 0)):
+        cause = f"{name.text!r} is in {unit}, not dB" if unit else f"{name.text!r} does not say dB"
+        raise table.error(None, cause, 'Give it in decibels, headed "loss (dB)" or "gain (dB)".')
+    if gain:
+        return frequency, -db
+    if db.min() < -_NOISE and quantity == "loss":
+        cause = f"the loss is {db.min():g} dB at {show_hz(frequency[db.argmin()])}"
         cure = 'Write a loss as a positive number, or head the column "gain (dB)".'
         raise table.error(None, cause, cure)
-    return frequency, loss
+    return frequency, db

@@ -5,11 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from pytest_yd.readers.any_file import Content
+from pytest_yd.readers.losses import LossTable
+from pytest_yd.readers.networks import Network
 from pytest_yd.readers.patterns import Pattern
-from pytest_yd.readers.touchstone import Network
+from pytest_yd.readers.solvers import solver_of
+from pytest_yd.readers.table import Table
 from pytest_yd.readers.traces import Trace
 from pytest_yd.units import Array, show_hz
 
+_SHOWN = 20
 _TOTALS = {
     "EIRP": ("trp_dbm", "TRP", "dBm"),
     "EIS": ("tis_dbm", "TIS", "dBm"),
@@ -17,7 +22,22 @@ _TOTALS = {
 }
 
 
-def summarise(content: list[Pattern] | list[Trace] | Network) -> tuple[dict[str, Any], list[str]]:
+def account(table: Table, content: Content) -> tuple[dict[str, Any], list[str]]:
+    """Return what a file holds, with what was used of it and what was left."""
+    facts, lines = summarise(content)
+    if isinstance(content, Network) and (solver := solver_of(table)):
+        facts["doubts"] = [f"it comes from {solver}, so it is not a measurement"]
+        lines.append(f"  cannot be judged: {facts['doubts'][0]}")
+    for key, listed in (("used", table.used), ("left", table.left)):
+        facts[key] = items = list(dict.fromkeys(listed))
+        more = f"; and {len(items) - _SHOWN} more" if len(items) > _SHOWN else ""
+        lines.append(f"{key}: {'; '.join(items[:_SHOWN]) or 'nothing'}{more}")
+    return facts, lines
+
+
+def summarise(content: Content) -> tuple[dict[str, Any], list[str]]:
+    if isinstance(content, LossTable):
+        return _loss(content)
     if isinstance(content, Network):
         return _network(content)
     patterns = [_pattern(item) for item in content if isinstance(item, Pattern)]
@@ -32,6 +52,18 @@ def _sweep(frequency: Array) -> tuple[dict[str, Any], str]:
     start, stop = float(frequency[0]), float(frequency[-1])
     facts = {"points": len(frequency), "start_hz": start, "stop_hz": stop}
     return facts, f"{len(frequency)} points, {show_hz(start)} to {show_hz(stop)}"
+
+
+def _loss(found: LossTable) -> tuple[dict[str, Any], list[str]]:
+    facts, sweep = _sweep(found.frequency)
+    lines = [f"{found.label}: {sweep}"]
+    for key, word, at in (
+        ("min", "lowest", found.db.argmin()),
+        ("max", "highest", found.db.argmax()),
+    ):
+        facts[f"{key}_{found.quantity}_db"] = float(found.db[at])
+        lines.append(f"  {word}: {found.db[at]:.2f} dB at {show_hz(found.frequency[at])}")
+    return {"kind": found.quantity, **facts}, lines
 
 
 def _pattern(pattern: Pattern) -> tuple[dict[str, Any], list[str]]:
@@ -93,9 +125,9 @@ def _network(network: Network) -> tuple[dict[str, Any], list[str]]:
         worst.append(vswr if measured and math.isfinite(vswr) else None)
         shown = f"{vswr:.3f}" if math.isfinite(vswr) else "unbounded (a reflection of 1 or more)"
         lines.append(f"  port {port}: " + (f"highest VSWR {shown}" if measured else "not measured"))
-    if network.ports > 1 and network.measured(2, 1):
-        gain = network.gain(2, 1)
+    for to, source in [pair for pair in network.pairs() if pair[0] != pair[1]][:_SHOWN]:
+        gain = network.gain(to, source)
         at = show_hz(network.frequency[gain.argmax()])
-        lines.append(f"  S21: highest {gain.max():.2f} dB, at {at}")
+        lines.append(f"  S{to}{source}: highest {gain.max():.2f} dB, at {at}")
     facts |= {"ports": network.ports, "max_vswr": worst, "z0_ohm": network.ohms.tolist()}
     return {"kind": "network", **facts}, lines

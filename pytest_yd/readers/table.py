@@ -15,7 +15,7 @@ import numpy as np
 
 from pytest_yd.errors import InputError
 from pytest_yd.readers.cells import Ambiguous, looks_numeric, spelling_of
-from pytest_yd.readers.names import HERTZ
+from pytest_yd.readers.names import HERTZ, clipped
 from pytest_yd.readers.text import MB, decode, read_bytes
 from pytest_yd.readers.workbook import read_sheets
 from pytest_yd.units import Array
@@ -63,10 +63,15 @@ class Table:
     def __init__(self, path: Path, limit: int = MAX_BYTES) -> None:
         self.path = path
         self._sheets: list[tuple[int, str]] = []
+        self.used: list[str] = []  # the columns and settings that a reader took, for `yd inspect`
+        self.left: list[str] = []  # and those that it passed over
         data = read_bytes(path, limit)
         if data.startswith(b"PK\x03\x04"):
             lines: list[str] = []
             for name, rows in read_sheets(data, path):
+                if rows is None:
+                    self.leave(f"the hidden sheet {name}")
+                    continue
                 self._sheets.append((len(lines) + 1, name))
                 lines += [f"sheet {name}", *rows]
             self.text = "\n".join(lines) + "\n"
@@ -87,7 +92,11 @@ class Table:
         return f"sheet {name!r}, row {line - first}"
 
     def error(self, row: Row | None, cause: str, cure: str = EXPORT_AGAIN) -> InputError:
-        return InputError(self.path, self.place(row.line) if row else "", cause, cure)
+        place = self.place(row.line) if row else ""
+        return InputError(self.path, place, clipped(cause, 400), clipped(cure, 700))
+
+    def leave(self, what: str, why: str = "") -> None:
+        self.left.append(clipped(what) + (f" ({why})" if why else ""))
 
     def stray(self, row: Row) -> InputError:
         return self.error(row, f"{row.text[:60]!r} is neither a row of numbers nor a heading")
@@ -217,8 +226,11 @@ class Table:
         """Refuse a file that ends inside a number, as the fixed format of the rows above shows."""
         if self.text[-1] == "\n":
             return
-        ends = [re.search(r"[.,]\d+(?:[eE]\S*)?\W*$|$", x) for x in self.text[-4000:].split("\n")]
-        *above, last = [len(end[0].rstrip(' \t,;"')) for end in ends[-21:] if end]
-        if len(above) >= 8 and len(set(above[1:])) == 1 and last < above[-1] and above[-1] > 2:
+        mark = r"\." if self.spelling.separator == "," else "[.,]"
+        tail = re.compile(rf'{mark}(\d++)(?:([eE])[-+]?(\d*+))?[ \t,;"]*+$')
+        ends = [tail.search(line) for line in self.text[-4000:].split("\n")[-21:]]
+        # Digits after the mark, and in the exponent. Signs come and go, so they do not count.
+        *above, last = [len("".join(end.groups(""))) if end else 0 for end in ends]
+        if len(above) >= 8 and len(set(above[1:])) == 1 and last < above[-1] and above[-1] > 1:
             row = Row(self.text.count("\n") + 1, [])
             raise self.error(row, "the file is cut off inside its last row", "Export it again.")

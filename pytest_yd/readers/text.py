@@ -15,7 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRAY = re.compile("[\udc80-\udcff]")
-_CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
+_CONTROLS = bytes([*range(9), *range(14, 27), *range(28, 32)])
+_PADDING = 512  # NULs in a row; more is a block that a disk has lost
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -48,6 +49,8 @@ def decode(data: bytes, path: Path) -> str:
             cause = f"the {wide.upper()} text is cut off or damaged"
             raise InputError(path, "", cause, "Save it again, as UTF-8.") from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
+    if b"\0" in data:
+        data = _unpadded(data, path)
     if len(data.translate(None, _CONTROLS)) < len(data):
         raise InputError(path, "", "holds binary data, not text", "Export it as text or CSV.")
     if b"\r" in data:
@@ -61,6 +64,26 @@ def decode(data: bytes, path: Path) -> str:
 def read_text(path: Path, limit: int) -> str:
     """Return the text of a file of at most `limit` bytes: UTF-8, UTF-16, GBK or Latin-1."""
     return decode(read_bytes(path, limit), path)
+
+
+def as_text(name: object) -> str:
+    """Return a path or a name as text that can be written, though its bytes are not UTF-8."""
+    try:
+        data = str(name).encode("utf-8", "surrogateescape")
+    except UnicodeError:  # half a character, in a name from Windows
+        data = str(name).encode("utf-8", "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeError:
+        return _legacy(data)
+
+
+def _unpadded(data: bytes, path: Path) -> bytes:
+    """Older instruments fill their fields with NUL. Inside a number it is damage."""
+    if b"\0" * _PADDING in data or re.search(rb"[\d.+-]\0++[\d.]", data):
+        cause = "holds binary data, or text of which a part is wiped out with NUL"
+        raise InputError(path, "", cause, "Export it again, as text or CSV.")
+    return data.replace(b"\0", b"")
 
 
 def _wide_encoding(data: bytes) -> str | None:

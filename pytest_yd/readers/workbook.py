@@ -13,8 +13,8 @@ MAX_UNPACKED = 64 * MB
 MAX_CELLS = 2_000_000
 
 
-def read_sheets(data: bytes, path: Path) -> list[tuple[str, list[str]]]:
-    """Return each visible sheet's name and its rows, as lines of text."""
+def read_sheets(data: bytes, path: Path) -> list[tuple[str, list[str] | None]]:
+    """Return each sheet's name and its rows, as lines of text; None for those of a hidden one."""
     import openpyxl
 
     try:
@@ -26,9 +26,11 @@ def read_sheets(data: bytes, path: Path) -> list[tuple[str, list[str]]]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets, cells = [], 0
+            sheets: list[tuple[str, list[str] | None]] = []
+            cells = 0
             for sheet in book.worksheets:
                 if sheet.sheet_state != "visible":
+                    sheets.append((str(sheet.title), None))
                     continue
                 sheet.reset_dimensions()
                 lines = []
@@ -36,7 +38,7 @@ def read_sheets(data: bytes, path: Path) -> list[tuple[str, list[str]]]:
                     if (cells := cells + len(row) + 1) > MAX_CELLS:
                         cause = f"has over {MAX_CELLS} cells"
                         raise InputError(path, "", cause, "Save the sheet as CSV.")
-                    lines.append("\t".join(_texts(row)))
+                    lines.append("\t".join(_texts(row)) if row else "")
                 sheets.append((str(sheet.title), lines))
             return sheets
     except InputError:

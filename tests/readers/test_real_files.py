@@ -12,7 +12,9 @@ from pytest_yd.readers.any_file import read_any
 from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.losses import read_loss
 from pytest_yd.readers.patterns import read_patterns
+from pytest_yd.readers.patterns.layouts import read_layers
 from pytest_yd.readers.summary import summarise
+from pytest_yd.readers.table import Table
 from pytest_yd.readers.traces import read_traces
 
 
@@ -86,7 +88,6 @@ def test_settings_come_from_the_header_or_stay_unknown(shared_data, name, rbw, d
     [
         ("satimo_spm_handset_mockup_690-960.trx", "uncalibrated"),
         ("cst_ascii_directivity_2920.txt", "directivity"),
-        ("layout_only_emquest_hand_edited.csv", "cannot be a handset's"),
     ],
 )
 def test_patterns_that_cannot_support_a_pass_say_so(shared_data, name, doubt):
@@ -95,10 +96,12 @@ def test_patterns_that_cannot_support_a_pass_say_so(shared_data, name, doubt):
 
 
 def test_emquest_sections_give_frequency_and_polarisation(shared_data):
-    patterns = read_patterns(shared_data / "patterns" / "layout_only_emquest_hand_edited.csv")
-    assert [p.frequency / 1e6 for p in patterns] == [2400, 2450, 2550, 2560]
-    assert "phi polarisation only" in patterns[2].doubts[0]
-    assert patterns[0].steps == (15, 5)
+    path = shared_data / "patterns" / "layout_only_emquest_hand_edited.csv"
+    layers = read_layers(Table(path), Hints())
+    assert {layer.frequency / 1e6 for layer in layers} == {2400, 2450, 2550, 2560}
+    assert {layer.pol for layer in layers if layer.frequency == 2550e6} == {"phi"}
+    with pytest.raises(InputError, match="cannot be a handset's EIRP"):  # edited to over 300 dBm
+        read_patterns(path)
 
 
 def test_a_10_db_attenuator_is_a_loss_of_10_db(shared_data):

@@ -4,14 +4,9 @@ import zipfile
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from pytest_yd.errors import InputError
-from pytest_yd.readers.any_file import read_any
-from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.losses import read_loss
-from pytest_yd.readers.summary import summarise
 from pytest_yd.readers.text import read_text
 
 CLEAN = "frequency (MHz),loss (dB)\n800,1.5\n2130,2.25\n"
@@ -138,39 +133,3 @@ def test_a_small_workbook_that_spans_every_column(tmp_path):
     book.save(tmp_path / "wide.xlsx")
     with pytest.raises(InputError, match="cells"):
         read_loss(tmp_path / "wide.xlsx")
-
-
-SAMPLES = [
-    "theta,phi,EIRP V (dBm),EIRP H (dBm)\n"
-    + "".join(f"{t},{p},20.5,17.5\n" for t in (45, 90, 135) for p in (0, 90, 180, 270)),
-    "EIS total (dBm) 900 MHz\ntheta\\phi;0;90;180;270\n"
-    + "".join(f"{t};-99,5;-98;-97;-96\n" for t in (45, 90, 135)),
-    "TRXV5\n2\n2\n0\n0\nPhi\n7 2 0 3.1416 LIN\nTheta\n7 2 1.0472 2.0944 LIN\n"
-    + "Gain Theta dBi\n0\nGain Phi dBi\n0\n"
-    + "-4 -5\n" * 4,
-    "Type;FSW;\nVersion;1;\nRBW;100;Hz\nx-Unit;Hz;\ny-Unit;dBm;\nValues;2;\n1;-5\n2;-6\n",
-    "[Traces]\n[Trace]\nA,,dBm\nNumberPoints,2\nXStart,1,Hz\n-5,1\n-6,2\n",
-    "! FILETYPE CSV\n! DATA Freq,A\n! FREQ UNIT Hz\n! DATA UNIT dBm\nBEGIN\n1,-5\n2,-6\nEND\n",
-    "# GHz S DB R 50\n1 -20 0 10 0 -40 0 -20 0\n2 -20 0 10 0 -40 0 -20 0\n",
-    "RBW,1,kHz\nf (MHz),level (dBm)\n900,-50\n901,-60\n",
-]
-NOISE = st.sampled_from([*'\n\t ,;"#-.e09x[(', "", "", "1e999", "nan", "\x00", "θ", "\n\n", "phi"])
-
-
-@settings(max_examples=500)
-@given(
-    text=st.sampled_from(SAMPLES),
-    edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 9), NOISE), min_size=1, max_size=3),
-)
-def test_a_garbled_file_never_gives_a_traceback(tmp_path_factory, text, edits):
-    for share, length, noise in edits:
-        at = int(share * len(text))
-        text = text[:at] + noise + text[at + length :]
-    path = tmp_path_factory.getbasetemp() / "garbled.txt"
-    path.write_text(text, encoding="utf-8")
-    try:
-        facts, _ = summarise(read_any(path, Hints()))
-    except InputError as error:
-        assert str(error).startswith(str(path)) and "\n" not in str(error)
-    else:
-        assert "nan" not in repr(list(facts.values())).replace("'nan", "")

@@ -6,6 +6,7 @@ from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.patterns.grid import Pattern, assemble
 from pytest_yd.readers.patterns.layouts import read_layers
 from pytest_yd.readers.patterns.trx import read_trx
+from pytest_yd.readers.solvers import refuse_solver_format
 from pytest_yd.readers.table import Table
 
 __all__ = ["Pattern", "patterns_in", "read_patterns"]
@@ -17,5 +18,6 @@ def read_patterns(path: Path, hints: Hints | None = None) -> list[Pattern]:
 
 
 def patterns_in(table: Table, hints: Hints) -> list[Pattern]:
+    refuse_solver_format(table)
     reader = read_trx if table.text.startswith("TRXV") else read_layers
     return assemble(table, reader(table, hints))

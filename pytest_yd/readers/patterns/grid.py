@@ -1,20 +1,20 @@
 """Directions as a file lists them, folded onto the regular grid of Annex A."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pytest_yd import sphere
-from pytest_yd.readers.patterns.levels import Kind, Layer
+from pytest_yd.readers.patterns.levels import SOLVER, UNCALIBRATED, Kind, Layer
+from pytest_yd.readers.solvers import is_computed
 from pytest_yd.readers.table import Table
 from pytest_yd.units import Array, dbm, quantity, show_hz, to_db, to_linear
 
 _SAME_ANGLE = 0.11  # degrees; a positioner's read-back wanders by less
 _BEHIND_SUPPORT = 165.0  # 4.1: theta beyond this need not be measured
-_CEILING = {"EIRP": 60.0, "EIS": math.inf, "gain": 60.0}
-_FLOOR_EIS = -140.0  # dBm; thermal noise in 200 kHz is -121 dBm
+# Of the best direction, in dBm or dBi. Thermal noise in 200 kHz is -121 dBm.
+_PLAUSIBLE = {"EIRP": (-60.0, 60.0), "EIS": (-140.0, -20.0), "gain": (-80.0, 60.0)}
 _LOSSLESS = 0.5  # dB of efficiency that measurement error can explain
 _MEASURE_IT = "Measure the missing directions: a hole is never filled in."
 
@@ -53,12 +53,13 @@ def assemble(table: Table, layers: list[Layer]) -> list[Pattern]:
     if not any("total" in pols or len(pols) == 2 for pols in groups.values()):
         cause = f"holds the {layers[0].pol} polarisation only"
         raise table.error(None, cause, "Export both in one file, or their total.")
-    patterns = [_pattern(table, pols) for pols in groups.values()]
+    computed = [SOLVER] if is_computed(table) else []
+    patterns = [_pattern(table, pols, computed) for pols in groups.values()]
     return sorted(patterns, key=lambda pattern: pattern.frequency or 0)
 
 
-def _pattern(table: Table, pols: dict[str, list[Layer]]) -> Pattern:
-    doubts, notes = [], []
+def _pattern(table: Table, pols: dict[str, list[Layer]], computed: list[str]) -> Pattern:
+    doubts = [*computed]
     if {"theta", "phi"} <= pols.keys():
         used = [pols["theta"], pols["phi"]]
     else:
@@ -66,6 +67,12 @@ def _pattern(table: Table, pols: dict[str, list[Layer]]) -> Pattern:
         if "total" not in pols:
             doubts.append(f"it has the {used[0][0].pol} polarisation only")
     first = used[0][0]
+    notes = list(first.notes)
+    if first.notes != used[-1][0].notes:
+        cause = f"{_what(first)} and {used[-1][0].source} are not a pair of polarisations"
+        raise table.error(None, cause, "Export theta and phi, or co- and cross-polar.")
+    if len(used) == 2 and "total" in pols:
+        table.leave(pols["total"][0].source, "the total")
     sign = -1 if first.kind == "EIS" else 1
     grids = [_gridded(table, layers, sign) for layers in used]
     if grids[0].shape != grids[-1].shape:
@@ -78,14 +85,18 @@ def _pattern(table: Table, pols: dict[str, list[Layer]]) -> Pattern:
     theta, phi = (sign * to_db(grid[1:-1]) for grid in grids)
     peak = sign * float(to_db((grids[0] + grids[1]).max()))
     doubts += [doubt for layers in used for layer in layers for doubt in layer.doubts]
-    if peak > _CEILING[first.kind] or (sign < 0 and peak < _FLOOR_EIS):
-        doubts.append(f"a level of {peak:.1f} cannot be a handset's {first.kind}")
+    low, high = _PLAUSIBLE[first.kind]
+    if not low <= peak <= high and UNCALIBRATED not in doubts:
+        cause = f"{_what(first)}: a best level of {peak:+.1f} cannot be a handset's {first.kind}"
+        cure = 'Check the unit, the range\'s losses and the sign; "(-dBm)" heads levels without it.'
+        raise table.error(None, cause, cure)
     efficiency = float(
         to_db((grids[0] + grids[1])[1:-1].mean(axis=1) @ sphere.ring_weights(len(theta) + 1))
     )
     if first.kind == "gain" and efficiency > _LOSSLESS:
         doubts.append(f"an efficiency of {efficiency:+.2f} dB is more than an antenna can have")
     sources = tuple(dict.fromkeys(layers[0].source for layers in used))
+    table.used += sources
     unique = tuple(dict.fromkeys(doubts))
     return Pattern(first.kind, first.frequency, theta, phi, peak, sources, unique, tuple(notes))
 

@@ -8,17 +8,22 @@ from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.curves import column_names, is_units_row
 from pytest_yd.readers.hints import Hints, add_line
 from pytest_yd.readers.names import HERTZ, name_of, unit_of
-from pytest_yd.readers.patterns.levels import Context, Layer
+from pytest_yd.readers.patterns.levels import Context, Layer, is_applied, is_correction
 from pytest_yd.readers.patterns.listing import EXAMPLE, MAX_LAYERS, Listing, header_names, is_header
 from pytest_yd.readers.patterns.matrix import corner_of, read_matrix
+from pytest_yd.readers.patterns.satenv import is_satenv_matrix, read_satenv_matrix
 from pytest_yd.readers.table import MAX_HEADING, Row, Table
+from pytest_yd.units import plain
 
 
 def has_angles(table: Table) -> bool:
     """Say whether a heading names a pattern's angles."""
     try:
         rows = islice(table, MAX_HEADING)
-        return any(is_header(row.cells) or corner_of(row) is not None for row in rows)
+        return any(
+            is_header(row.cells) or is_satenv_matrix(row) or corner_of(row) is not None
+            for row in rows
+        )
     finally:
         table.rewind()
 
@@ -37,7 +42,10 @@ def read_layers(table: Table, hints: Hints) -> list[Layer]:
             titles = 0
             continue
         table.take()
-        if not hints.columns and is_header(row.cells):
+        if is_satenv_matrix(row):
+            layers += read_satenv_matrix(table, hints, row, context)
+            titles = 0
+        elif not hints.columns and is_header(row.cells):
             heading = [row]
             if (below := table.peek()) and is_units_row(below):
                 heading.extend(islice(table, 1))
@@ -48,8 +56,11 @@ def read_layers(table: Table, hints: Hints) -> list[Layer]:
             titles = 0
         elif layers and numbers >= 2 and numbers >= len(row.cells) / 2:
             raise table.stray(row)
+        elif is_header(row.cells):  # the stated columns stand in for it
+            titles += 1
         else:
             titles += 1
+            _refuse_correction(table, row)
             context = _titled(table, context, row, frequency_unit)
             if "frequency" in (title := name_of(row.text)).words and title.unit in HERTZ:
                 frequency_unit = title.unit
@@ -59,6 +70,22 @@ def read_layers(table: Table, hints: Hints) -> list[Layer]:
     if row:
         raise table.error(row, "there are too many titles or tables", "Split the file.")
     return layers
+
+
+def _refuse_correction(table: Table, row: Row) -> None:
+    """Stop at a title such as "Path loss, 42 dB", unless it says that the levels include it."""
+    title = name_of(row.text)
+    if not is_correction(title) or is_applied(title):
+        return
+    amount = re.search(
+        r"[1-9][\d.,]*+ ?\(?dB(?![a-z])|dB\W{1,4}[0.,]*[1-9]", plain(title.text), re.I
+    )
+    bare = "loss" in title.words and re.search(r"[\s:=][0.,]*[1-9][\d.,]*+$", title.text)
+    denied = re.search(r"\bnot\b|未", title.text, re.I)
+    if amount or bare or denied:
+        cause = f"it is not known whether the levels include {title.text!r}, or need it"
+        cure = 'Apply it to the levels if they need it. Then write "applied" in this row.'
+        raise table.error(row, cause, cure)
 
 
 def _titled(table: Table, context: Context, row: Row, frequency_unit: str) -> Context:

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from pytest_yd.readers.hints import Hints, add_line
-from pytest_yd.readers.names import MILLIWATTS, Name, unit_of
+from pytest_yd.readers.names import HERTZ, MILLIWATTS, Name, is_aside, unit_of
 from pytest_yd.readers.table import Row, Table
 from pytest_yd.units import Array, to_db
 
@@ -18,13 +18,22 @@ DIRECTIVITY = "it is directivity, which leaves out the antenna's losses"
 UNCALIBRATED = "the levels are uncalibrated"
 AXES = {"theta": "theta", "elevation": "theta", "phi": "phi", "azimuth": "phi"}
 _ANGLE_WORDS = {*AXES, "angle", "axis", "position"}
-_KINDS: dict[str, Kind] = {"eirp": "EIRP", "eis": "EIS", "gain": "gain", "directivity": "gain"}
+_KINDS: dict[str, Kind] = {"eirp": "EIRP", "erp": "EIRP", "eis": "EIS"}
+_KINDS |= {"gain": "gain", "directivity": "gain"}
 _POLS: dict[str, Pol] = {"theta": "theta", "v": "theta", "phi": "phi", "h": "phi", "total": "total"}
-_LEVEL_UNITS = {"dBm", "dBW", "dB", "dBi", "dBd", "linear", *MILLIWATTS}
+_POLS |= {"copol": "theta", "crosspol": "phi"}  # any two at right angles add up to the total
+_LEVEL_UNITS = {"dBm", "-dBm", "dBW", "dB", "dBi", "dBd", "linear", *MILLIWATTS}
 _LEVEL_WORDS = {*_KINDS, "power", "level", "real", "imaginary", "value", "pol", "e"}
 _OTHER = {"phase", "ratio", "lhcp", "rhcp"}
-_NOT_LEVELS = {*_OTHER, "ar", "left", "right", "cross", "co", "copol"}
-_NOT_LEVELS |= {"loss", "correction", "conducted", "uncertainty", "limit", "margin"}
+_DERIVED = {*_OTHER, "ar", "axial", "left", "right", "lc", "rc", "xpd", "tilt", "efficiency"}
+_DERIVED |= {"conducted", "ber", "rber", "fer", "bler", "per", "arfcn", "vswr", "rxlev"}
+_CORRECTIONS = {"loss", "correction", "corr", "offset", "factor", "cal", "compensation", "af"}
+_OF_THE_RANGE = {"probe", "horn", "cable", "path", "lna", "preamp", "amplifier", "range", "system"}
+_OF_THE_RANGE |= {"reference", "ref", "rx", "site", "chamber"}
+_APPLIED = re.compile(r"(?<!not )(?<!not yet )\b(?:applied|included|corrected|compensated)\b|已")
+_DIPOLE = 2.15  # dBi
+CO_AND_CROSS = "the co- and cross-polar levels are shown as theta and phi"
+SOLVER = "it is a field solver's result, not a measurement"
 _RELATIVE = {"raw", "uncalibrated", "uncorrected", "normalised", "normalized", "relative"}
 _RECEIVER_LEVELS = -60.0  # dBm; "power" that is all below this may be a sensitivity
 
@@ -41,6 +50,7 @@ class Layer:
     level: Array  # dBm or dBi; NaN where the file has a gap
     source: str  # the column or block that it came from
     doubts: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -53,9 +63,12 @@ class Context:
     unit: str = ""
     relative: bool = False
     other: bool = False  # the table holds phase, axial ratio or the like
+    crossed: bool = False  # `pol` stands for the co- or cross-polar level
 
     def after(self, title: Name) -> "Context":
         kinds = title.words & _KINDS.keys()
+        if "erp" in kinds and "eirp" not in title.text.lower():  # "TRP test, levels in ERP"
+            kinds -= {"eirp"}
         if not title.words & {"pol", *_KINDS} and re.search(
             r"\d ?[VH]\b|\b[VH]\.? ?\d", title.text
         ):
@@ -67,6 +80,7 @@ class Context:
             kind=min(kinds) if len(kinds) == 1 else self.kind,
             unit=title.unit if title.unit in _LEVEL_UNITS else self.unit,
             other=bool(title.words & _OTHER) or (self.other and not pol_of(title)),
+            crossed=is_crossed(title) if pol_of(title) else self.crossed,
             relative=self.relative or bool(title.words & _RELATIVE),
         )
 
@@ -87,15 +101,45 @@ def pol_of(name: Name) -> Pol | None:
     return found.pop() if len(found) == 1 and not about_angles else None
 
 
-def is_level(name: Name) -> bool:
-    if name.words & _NOT_LEVELS or name.unit not in {"", "V/m", "dBV/m", *_LEVEL_UNITS}:
+def is_crossed(name: Name) -> bool:
+    return bool(name.words & {"copol", "crosspol"})
+
+
+def is_correction(name: Name) -> bool:
+    """Say whether a name is that of a loss or gain on the way to the receiver."""
+    if name.words & {"eirp", "erp", "eis", "return", "ignore"}:
         return False
+    of_the_range = name.words & _OF_THE_RANGE and (name.unit == "dB" or "gain" in name.words)
+    return bool(name.words & _CORRECTIONS or of_the_range) and name.unit not in ("deg", *HERTZ)
+
+
+def is_applied(name: Name) -> bool:
+    return bool(_APPLIED.search(name.text.lower().replace("_", " ")))
+
+
+def is_harmless(name: Name) -> bool:
+    return bool(name.words & _DERIVED) or is_aside(name)
+
+
+def is_level(name: Name) -> bool:
+    if is_harmless(name) or is_correction(name):
+        return False
+    if name.unit not in {"", "V/m", "dBV/m", *_LEVEL_UNITS}:
+        return bool(name.words & _KINDS.keys())  # so that its unit is refused by name
     return bool(name.unit or name.words & _LEVEL_WORDS or pol_of(name))
+
+
+def is_named_level(name: Name) -> bool:
+    return bool(name.words & {*_LEVEL_WORDS, "abs"} or pol_of(name))
+
+
+def is_raw(name: Name) -> bool:
+    return bool(name.words & {*_RELATIVE, "reading", "receiver", "received", "measured"})
 
 
 def rank(name: Name) -> int:
     """Order columns that compete for one polarisation: the lowest is the most explicit."""
-    order = ({"eirp", "eis"}, {"realized", "realised"}, {"gain"}, {"real"}, {"directivity"})
+    order = ({"eirp", "erp", "eis"}, {"realized", "realised"}, {"gain"}, {"real"}, {"directivity"})
     best = next((n for n, words in enumerate(order) if name.words & words), len(order))
     return best + 10 * bool(name.words & _RELATIVE)
 
@@ -114,18 +158,23 @@ def decibels(
     stated = hints.quantity.lower()
     if word and stated and _KINDS[word] != _KINDS[stated]:
         raise table.error(row, f"holds {word}, not the {hints.quantity} that was stated", "")
+    from_dipole = (word or context.kind) == "erp"
     word = word or stated or context.kind or ("gain" if unit in ("dBi", "dBd") else "")
     if unit not in _LEVEL_UNITS:
+        example = "dBi" if _KINDS.get(word) == "gain" else "dBm"
         cause = f"{name.text or 'the table'!r} " + (f"is in {unit}" if unit else "has no unit")
-        cure = "Export EIRP, EIS or gain." if unit else add_line("unit", "dBm")
+        cure = "Export EIRP, EIS or gain." if unit else add_line("unit", example)
         raise table.error(row, cause, cure)
     if unit in MILLIWATTS or unit == "linear":
         if (numbers < 0).any():
             cause = f"{name.text!r} has negative numbers, so it is not in {unit}"
             raise table.error(row, cause, "Correct the column's unit.")
         numbers = to_db(numbers * MILLIWATTS.get(unit, 1.0))
-    level = numbers + {"dBW": 30.0, "dBd": 2.15}.get(unit, 0.0)
-    absolute = unit in ("dBm", "dBW", *MILLIWATTS)
+    level = -numbers if unit == "-dBm" else numbers + {"dBW": 30.0, "dBd": _DIPOLE}.get(unit, 0.0)
+    absolute = unit in ("dBm", "-dBm", "dBW", *MILLIWATTS)
+    if from_dipole and _KINDS[word] == "EIRP":
+        level = level + _DIPOLE
+        table.used.append(f"ERP, raised by {_DIPOLE} dB to EIRP")
     if not word and absolute and "power" in name.words and (level > _RECEIVER_LEVELS).any():
         word = "eirp"
     if not word and absolute:

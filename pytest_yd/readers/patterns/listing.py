@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pytest_yd.readers.cells import looks_numeric
-from pytest_yd.readers.hints import Hints, add_line
+from pytest_yd.readers.hints import Hints, add_line, ignoring
 from pytest_yd.readers.names import HERTZ, Name, name_of, unit_of
 from pytest_yd.readers.patterns import levels
 from pytest_yd.readers.patterns.levels import Context, Layer, Pol, axis_of, unstated_gain
@@ -26,7 +26,13 @@ def header_names(texts: list[str]) -> list[Name]:
         texts = [_POSITIONER_NAMES.get(text.lower(), text) for text in texts]
     if any(text.startswith("Ax.Ratio") for text in texts):  # CST leaves a linear unit blank
         texts = [text.replace("[]", "[linear]") for text in texts]
-    return [name_of(text) for text in texts]
+    return [_polarised(name_of(text)) for text in texts]
+
+
+def _polarised(name: Name) -> Name:
+    """In a column or cell, unlike a title, "co" and "cross" alone are polarisations."""
+    short = {"co": "copol", "cross": "crosspol", "cx": "crosspol", "xp": "crosspol"}
+    return replace(name, words=frozenset(short.get(word, word) for word in name.words))
 
 
 def is_header(cells: list[str]) -> bool:
@@ -58,6 +64,12 @@ class Listing:
                 self.frequency = n
             elif not axes[n] and levels.is_level(name):
                 self.levels.append(n)
+        # ERP, and co- and cross-polar levels, only repeat EIRP, theta and phi where those are given.
+        if any("eirp" in self.names[n].words for n in self.levels):
+            self.levels = [n for n in self.levels if "erp" not in self.names[n].words]
+        straight = [n for n in self.levels if not levels.is_crossed(self.names[n])]
+        if {levels.pol_of(self.names[n]) for n in straight} >= {"theta", "phi"}:
+            self.levels = straight
         if not self.levels:
             raise self.unclear("no column is named as EIRP, EIS or gain")
 
@@ -65,17 +77,59 @@ class Listing:
         return self.table.error(self.row, cause, add_line("columns", EXAMPLE))
 
     def read(self, context: Context) -> Iterator[Layer]:
-        chosen = self._chosen()
+        """Read the rows at the table's cursor."""
+        body = self.body(self.table.peek())
+        return self.layers(context, body, self.table.body(body))
+
+    def body(self, first: Row | None) -> Body:
+        """Return the columns to read: angles, frequency, levels, and any that are in doubt."""
         columns = [self.theta, self.phi, *([] if self.frequency is None else [self.frequency])]
-        values = [n for parts in chosen for n in parts]
+        values = [n for parts in self._chosen() for n in parts]
+        for n, name in enumerate(self.names):
+            if n in columns or n in values or n == self.pol:
+                continue
+            text = first and not looks_numeric(first[n]) and not levels.is_correction(name)
+            if not text and self._may_change_levels(n, [self.names[v] for v in values]):
+                values.append(n)
+            elif name.text:
+                self.table.leave(name.text)
         units = [self.names[n].unit for n in columns + values]
-        body = Body(columns + values, units, len(self.names), values, self.pol)
-        numbers = self.table.body(body)
+        return Body(columns + values, units, len(self.names), values, self.pol)
+
+    def _may_change_levels(self, n: int, chosen: list[Name]) -> bool:
+        name, final = self.names[n], levels.rank(chosen[0]) == 0
+        if levels.is_correction(name):
+            # Raw levels beside the EIRP show that the correction lies between the two.
+            shown = final and any(levels.is_raw(self.names[other]) for other in self.levels)
+            return not (shown or levels.is_applied(name) or all(map(levels.is_applied, chosen)))
+        if levels.is_harmless(name):
+            return False
+        if not levels.is_level(name):
+            return True
+        relative, absolute = name.unit in ("dB", "dBi", ""), chosen[0].unit == "dBm"
+        return relative and (not levels.is_named_level(name) or (absolute and not final))
+
+    def _refuse_unread(self, body: Body, numbers: Array, chosen: list[list[int]]) -> None:
+        read = {n for parts in chosen for n in parts}
+        for n in (n for n in body.gaps if n not in read):
+            if np.nan_to_num(numbers[:, body.columns.index(n)]).any():
+                what = repr(self.names[n].text) if self.names[n].text else f"column {n + 1}"
+                cause = f"it is not known whether the levels include {what}, or need it"
+                cure = ignoring([name.text for name in self.names], n)
+                cure = (
+                    f"Apply it to the levels and remove it. If they are right as they are: {cure}"
+                )
+                raise self.table.error(self.row, cause, cure)
+            self.table.leave(self.names[n].text, "all zero")
+
+    def layers(self, context: Context, body: Body, numbers: Array) -> Iterator[Layer]:
+        chosen, units = self._chosen(), body.units
+        self._refuse_unread(body, numbers, chosen)
         names = {
             n: replace(self.names[n], unit=u) for n, u in zip(body.columns, units, strict=True)
         }
         for name in self.names:  # "Abs(Dir.)[dBi]" also speaks for "Abs(Theta)[dBi]" beside it
-            if name.unit == names[values[0]].unit:
+            if name.unit == names[chosen[0][0]].unit and levels.is_level(name):
                 context = replace(context, kind=context.after(name).kind)
         angles = levels.degrees(
             self.table, self.row, (names[self.theta], names[self.phi]), *numbers[:, :2].T
@@ -87,11 +141,14 @@ class Listing:
             if len(parts) == 2:
                 # A far field in real and imaginary parts, scaled so that |E|² is the gain.
                 column = to_db((data**2).sum(axis=1))
+                self.table.used.append(self.names[parts[1]].text)
                 name = replace(name, unit=name.unit or unit_of(self.hints.unit) or "dBi")
                 doubts = doubts or unstated_gain(self.hints)
             kind, level, more = levels.decibels(
                 self.table, self.row, name, column, context, self.hints
             )
+            crossed = levels.is_crossed(name) or (context.crossed and not levels.pol_of(name))
+            crossed |= any(levels.is_crossed(_polarised(name_of(word))) for word in body.labels)
             for frequency, pol, rows in groups:
                 yield Layer(
                     kind,
@@ -102,14 +159,14 @@ class Listing:
                     level[rows],
                     name.text,
                     doubts + more,
+                    (levels.CO_AND_CROSS,) if crossed else (),
                 )
 
     def _doubts(self) -> tuple[str, ...]:
         texts = [cell.lower().replace(" ", "") for cell in self.row.cells]
         if any(text.startswith("ax.ratio") for text in texts):
             directivity = any(text.startswith("abs(dir") for text in texts)
-            solver = "it is a field solver's result, not a measurement"
-            return (solver, levels.DIRECTIVITY) if directivity else (solver,)
+            return (levels.SOLVER, levels.DIRECTIVITY) if directivity else (levels.SOLVER,)
         return unstated_gain(self.hints) if "stepaxis" in texts else ()
 
     def _chosen(self) -> list[list[int]]:
@@ -165,7 +222,8 @@ class Listing:
 
     def _pol(self, word: str) -> Pol:
         turned: dict[str, Pol] = {"0": "theta", "90": "phi"}  # the measuring antenna's roll
-        pol = turned.get(re.sub(r"^[+-]|[.,]0*$", "", word)) or levels.pol_of(name_of(word))
+        pol = turned.get(re.sub(r"^[+-]|[.,]0*$", "", word))
+        pol = pol or levels.pol_of(_polarised(name_of(word)))
         if pol is None:
             cause = f"{word[:40]!r} is not a polarisation"
             line = self.table.text.count("\n", 0, max(self.table.text.find(word), 0)) + 1

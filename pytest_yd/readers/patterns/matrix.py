@@ -57,6 +57,7 @@ def read_matrix(table: Table, hints: Hints, row: Row, corner: int, context: Cont
     if not len(numbers) or not np.isfinite(across).all():
         raise table.error(row, "the matrix has no rows, or an angle that is not a number")
     if context.other:
+        table.leave(f"the matrix at {table.place(row.line)}", "not of levels")
         return []
     angles = [np.repeat(numbers[:, 0], len(across)), np.tile(across, len(numbers))]
     if not theta_down:
@@ -65,8 +66,9 @@ def read_matrix(table: Table, hints: Hints, row: Row, corner: int, context: Cont
     name = replace(
         name, unit=body.units[1] or (name.unit if name.unit not in ("deg", "rad") else "")
     )
+    if levels.is_correction(name):
+        raise table.error(row, f"{name.text!r} is not a level", "Export corrected levels alone.")
     kind, level, doubts = levels.decibels(table, row, name, numbers[:, 1:].ravel(), context, hints)
     source = f"the matrix at {table.place(row.line)}"
-    return [
-        Layer(kind, context.pol or "total", context.frequency, theta, phi, level, source, doubts)
-    ]
+    pol, notes = context.pol or "total", (levels.CO_AND_CROSS,) if context.crossed else ()
+    return [Layer(kind, pol, context.frequency, theta, phi, level, source, doubts, notes)]

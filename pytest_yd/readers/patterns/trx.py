@@ -37,7 +37,13 @@ def read_trx(table: Table, hints: Hints) -> list[Layer]:
     layers = []
     for n, name in enumerate(names):
         pol = levels.pol_of(name)
-        if not (pol and levels.is_level(name)) or "imaginary" in name.words:
+        if levels.is_correction(name):
+            cause = f"it is not known whether the levels include the layer {name.text!r}"
+            raise table.error(None, cause, "Export the corrected far field alone.")
+        if not (pol and levels.is_level(name)):
+            table.leave(name.text)
+            continue
+        if "imaginary" in name.words:
             continue
         column = cube[..., n]
         doubts: tuple[str, ...] = ()

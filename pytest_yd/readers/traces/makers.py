@@ -9,9 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from pytest_yd.readers.cells import looks_numeric
-from pytest_yd.readers.curves import read_curves
 from pytest_yd.readers.hints import Hints
-from pytest_yd.readers.names import unit_of
 from pytest_yd.readers.table import MAX_HEADING, Body, Row, Table
 from pytest_yd.readers.traces.trace import Settings, Trace, build
 from pytest_yd.units import Array
@@ -23,12 +21,14 @@ _MAX_ROWS = 10 * MAX_HEADING  # that are not data
 
 def maker_of(table: Table) -> Callable[[Table, Hints], Traces] | None:
     head = table.text[:100_000]
+    if re.search(r"^! ?DATA .*\bS\d\d|^BEGIN CH\d", head, re.M):  # a network analyser's table
+        return None
     marks = {
         r"<ANRITSU>": _anritsu,
-        r"^\W*Values\W+\d|\A\W*Type\W.*\n\W*Version\W": _rohde_schwarz,
-        r"^\W*(Global Parameters|Traces)\]": _tektronix,
-        r"^\W*(FILETYPE CSV|DATA UNIT )": _fieldfox,
-        r'^"?DATA[",;\t ]*$|\A\W*(All)?Trace\W*\n\W*Swept SA': _x_series,
+        r"^[^\w\n]*+Values[^\w\n]++\d|\A\W*+Type\W.*\n\W*+Version\W": _rohde_schwarz,
+        r"^[^\w\n]*+(Global Parameters|Traces)\]": _tektronix,
+        r"^[^\w\n]*+(FILETYPE CSV|DATA UNIT )": _fieldfox,
+        r'^"?DATA[",;\t ]*+$|\A\W*+(All)?Trace[^\w\n]*+\n\W*+Swept SA': _x_series,
     }
     return next((read for mark, read in marks.items() if re.search(mark, head, re.M)), None)
 
@@ -69,6 +69,11 @@ def _rohde_schwarz(table: Table, hints: Hints) -> Traces:
             if len(bandwidths) > 1:  # a receiver's scan table: no one bandwidth holds throughout
                 settings.entries.pop("rbw", None)
             numbers = _numbers(table)
+            if numbers.shape[1] > 3 or (numbers[:, 2:] > numbers[:, 1:2]).any():
+                cause = f"trace {name} has further columns that are not its minimum"
+                raise table.error(row, cause, "Export one trace to a block.")
+            if numbers.shape[1] == 3:
+                table.leave(f"the minimum of trace {name}")
             yield build(settings, hints, name, numbers[:, 0], numbers[:, 1])
             bandwidths.clear()
 
@@ -104,6 +109,8 @@ def _fieldfox(table: Table, hints: Hints) -> Traces:
             for name, level in zip(names, numbers.T[1:], strict=True):
                 settings.set("mode", name)
                 yield build(settings, hints, name, numbers[:, 0], level)
+        elif looks_numeric(row[0]):
+            raise table.stray(row)
         else:
             settings.note(row)
 
@@ -129,8 +136,13 @@ def _tektronix(table: Table, hints: Hints) -> Traces:
             if "points" not in trace.entries:
                 raise table.error(title, "the trace's header is cut off", "Export it again.")
             numbers = _numbers(table)
+            if numbers.shape[1] > 2:
+                cause = f"{title[0][:40]!r} has {numbers.shape[1]} columns, where a trace has two"
+                raise table.error(title, cause, "Export one trace to a block.")
             x, y = numbers.T[1::-1] if level_first else numbers.T[:2]
             yield build(trace, hints, title[0], x, y)
+        elif looks_numeric(row[0]) and looks_numeric(row[1]) and current is settings:
+            raise table.stray(row)
         elif row.text.startswith("["):
             current = settings
         else:
@@ -163,21 +175,3 @@ def _anritsu(table: Table, hints: Hints) -> Traces:
             doubt = "the sign of this analyser's reference level offset is not known"
             trace = replace(trace, offset=0.0, doubts=(*trace.doubts, doubt))
         yield trace
-
-
-def plain_table(table: Table, hints: Hints) -> Traces:
-    """Any table of levels against frequency, Rigol's among them; settings may stand above it."""
-    curves, settings = read_curves(table, hints), Settings(table)
-    for row in curves.heading:
-        settings.note(row)
-    if curves.frequency_unit:
-        settings.set("frequency unit", curves.frequency_unit)
-    stated = settings.word("unit")
-    skip_unitless = any(curves.units)
-    for n, (name, unit) in enumerate(zip(curves.names, curves.units, strict=True)):
-        if (skip_unitless and not unit) or name.words & {"limit", "margin", "phase"}:
-            continue
-        settings.set("unit", unit or unit_of(stated))
-        if name.words & {"min", "minimum", "average", "avg"} or "mode" not in settings.entries:
-            settings.set("mode", " ".join(name.words & {"min", "minimum", "average", "avg"}))
-        yield build(settings, hints, name.text or str(n + 1), curves.frequency, curves.values[:, n])

@@ -21,20 +21,33 @@ DETECTORS = {
 _UNUSED = -400.0  # dBm; analysers fill a blank trace with -893 or -1000
 _KEYS = {
     "rbw": ("rbw", "resolutionbandwidth", "resbw", "分辨率带宽"),
-    "vbw": ("vbw",),
+    "vbw": ("vbw", "videobandwidth", "videobw", "视频带宽"),
+    "start": ("startfrequency", "startfreq"),
+    "impedance": ("impedance", "inputimpedance", "inputz", "inputzcorrection", "rfinput"),
     "detector": ("detector", "tracedetector", "detection", "检波", "检波方式", "检波器"),
     "mode": ("tracemode", "tracetype", "function", "traceprocessingfunction"),
     "averaging": ("averagetype",),
-    "offset": ("leveloffset", "refleveloffset", "referenceleveloffset", "refoffset", "offset"),
-    "external gain": ("externalgain",),
-    "unit": ("yunit", "yaxisunits", "yaxisunit", "dataunit", "unit", "amplitudeunit"),
-    "frequency unit": ("xunit", "xunits", "xaxisunits", "xaxisunit", "frequnit"),
-    "points": ("values", "numberofpoints", "numberpoints", "uidatapoints", "points"),
+    "offset": (
+        *("leveloffset", "refleveloffset", "referenceleveloffset", "refoffset", "offset"),
+        *("referenceoffset", "amplitudeoffset", "参考电平偏置", "电平偏置", "偏置"),
+    ),
+    "external gain": ("externalgain", "extgain", "extampgain", "externalpreampgain"),
+    "unit": ("yunit", "yaxisunits", "yaxisunit", "dataunit", "unit", "amplitudeunit", "traceunit"),
+    "frequency unit": ("xunit", "xunits", "xaxisunits", "xaxisunit", "frequnit", "frequencyunit"),
+    "points": ("values", "numberofpoints", "numberpoints", "uidatapoints", "points", "numpoints"),
     "filter": ("rbwwindowtype", "rbwfilterbw", "filtertype"),
     "application": ("mode",),
     "math": ("tracemath", "normalize"),
 }
 _SETTING = {spelling: key for key, spellings in _KEYS.items() for spelling in spellings}
+# Settings that change the levels by an amount, or in a sense, that the file does not give.
+_CORRECTION = re.compile(
+    r"(primary|secondary)?transducer(table)?|(amplitude|ampl?|user)?cor(rections?)?(state|factor)?\d?"
+    r"|(cable|path|insertion)?loss|ext(ernal)?att(enuat(ion|or))?|(antenna|cal)factor|线损|损耗|修正值?"
+)
+_OFF = re.compile(
+    r"off|none|no|false|n/?a|disabled|关闭?|无|[- ]+|[-+]?0([.,]0*)?(e\S+)? ?(db)?|db", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -66,6 +79,10 @@ class Settings:
         cells = [cell.strip() for cell in [*rest, *row.cells[1:]] if cell.strip()]
         if key == "tracemath" or key == "normalize":
             cells = [cell for cell in cells if cell.lower() != "off"]
+        if _CORRECTION.fullmatch(key) and not all(_OFF.fullmatch(cell) for cell in cells):
+            cause = f"it is not known what the setting {row.text[:60]!r} has done to the levels"
+            cure = "Export the trace without it, or give it as 'Offset' if the levels include it."
+            raise self.table.error(row, cause, cure)
         if key in _SETTING and cells:
             self.entries[_SETTING[key]] = Row(row.line, [*cells, name_of(first).unit])
 
@@ -110,7 +127,11 @@ def build(
         cause = f"{declared:.0f} points declared, {len(level)} present"
         raise table.error(None, cause, "Export the trace again.")
     if not len(level) or (level < _UNUSED).all():
+        table.leave(f"trace {name}", "blank")
         return None
+    if re.match(r"75(?!\d)", settings.word("impedance")):
+        cause = "it was measured at 75 Ω, where the standard's system has 50 Ω"
+        raise table.error(settings.entries["impedance"], cause, "Measure it at 50 Ω.")
     if len(level) < 2:
         raise table.error(None, "one point is not a trace", "Export the whole sweep.")
     scale = settings.word("frequency unit") or hints.frequency_unit
@@ -147,6 +168,7 @@ def build(
         doubts.append("it was taken with an EMI filter, which passes less noise than its RBW says")
     if "math" in settings.entries:
         doubts.append("trace arithmetic was switched on")
+    table.used.append(f"trace {name}")
     return Trace(
         name,
         frequency,

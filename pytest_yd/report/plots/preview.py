@@ -4,8 +4,10 @@ from pathlib import Path
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import Figure
-from pytest_yd.readers.patterns import Pattern
-from pytest_yd.readers.touchstone import Network
+from pytest_yd.readers.any_file import Content
+from pytest_yd.readers.losses import LossTable
+from pytest_yd.readers.networks import Network
+from pytest_yd.readers.text import as_text
 from pytest_yd.readers.traces import Trace
 from pytest_yd.report.plots import svg
 from pytest_yd.report.plots.line import line_svg
@@ -17,15 +19,17 @@ _MOST = 12
 _PANEL = 700
 
 
-def preview(content: list[Pattern] | list[Trace] | Network, source: Path, target: Path) -> None:
-    """Draw the first patterns or traces of a file, or a network's first two ports."""
+def preview(content: Content, source: Path, target: Path) -> None:
+    """Draw the first patterns or traces of a file, a loss, or a network's first parameters."""
     if target.suffix.lower() != ".svg":
         raise InputError(target, "", "the picture is an SVG", "End its name in .svg.")
     t = Translator("en")
     panels = []
-    if isinstance(content, Network):
-        ports = range(1, min(content.ports, 2) + 1)
-        pairs = [(to, start) for start in ports for to in ports if content.measured(to, start)]
+    if isinstance(content, LossTable):
+        figure = _figure(content.label, "dB")
+        panels.append(("", line_svg(figure, content.frequency, {"": content.db}, t)))
+    elif isinstance(content, Network):
+        pairs = sorted(content.pairs(), key=max)[:4]
         series = {f"S{to}{start}": content.gain(to, start) for to, start in pairs}
         if not series:
             raise InputError(source, "", "every parameter is zero", "Check the export.")
@@ -42,7 +46,7 @@ def preview(content: list[Pattern] | list[Trace] | Network, source: Path, target
                 panels.append((title, pattern_svg(item.quantity, item.theta, item.phi, t, unit)))
     parts = ['<rect width="100%" height="100%" fill="#fff"/><g font-family="sans-serif">']
     for n, (title, panel) in enumerate(panels):
-        parts.append(svg.text(600, n * _PANEL + 34, f"{source.name}  {title}"))
+        parts.append(svg.text(600, n * _PANEL + 34, f"{as_text(source.name)}  {title}"))
         place = f'<svg y="{n * _PANEL + 44}" width="1200" height="{_PANEL - 50}" '
         parts.append(panel.replace("<svg ", place, 1))
     drawing = svg.document(1200, _PANEL * len(panels), [*parts, "</g>"])
