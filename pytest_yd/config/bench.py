@@ -7,7 +7,6 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from pytest_yd.config.control import checked_commands
 from pytest_yd.config.fields import (
-    AnyQuantity,
     Day,
     Duration,
     File,
@@ -16,6 +15,7 @@ from pytest_yd.config.fields import (
     Power,
     Span,
     Temperature,
+    Uncertainties,
     Word,
 )
 from pytest_yd.config.files import Files
@@ -122,7 +122,7 @@ class BenchFile(Section):
     ambient: Ambient | None = None
     instruments: dict[str, Instrument] = {}
     paths: Paths = Paths()
-    uncertainty: dict[str, AnyQuantity] = {}
+    uncertainty: Uncertainties = {}
     equipment: dict[str, dict[str, str | bool]] = {}  # Annex A of YD/T 1596
     method: Method = Method()
     limit_overlay: File | None = None
