@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.readers.names import clipped
-from pytest_yd.readers.text import read_text
+from pytest_yd.readers.text import as_text, read_text
 from pytest_yd.units import plain
 
 MAX_BYTES = 1_000_000
@@ -35,7 +35,7 @@ class Origin:
         """Return a named file, taken from this file's folder, and note it as an input of the run."""
         path = (self.path.parent / name.replace("\\", "/")).resolve()
         if not path.is_file():
-            raise ValueError(f"there is no file {name!r} (looked for {path})")
+            raise ValueError(f"there is no file {name!r} (looked for {as_text(path)})")
         if path not in self.files:
             self.files.append(path)
         return path

@@ -36,7 +36,7 @@ def content_of(table: Table, hints: Hints, kind: str = "") -> Content:
         return traces_in(table, hints)
     refuse_solver_format(table)
     stated = hints.quantity or hints.rows or any(axis_of(name_of(c)) for c in hints.columns)
-    if kind == "pattern" or stated or table.text.startswith("TRXV") or has_angles(table):
+    if kind == "pattern" or stated or table.head.startswith("TRXV") or has_angles(table):
         return patterns_in(table, hints)
     sweeps = read_sweeps(table, hints)
     if names_loss(first := sweeps[0].names[0]):

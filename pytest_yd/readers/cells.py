@@ -10,7 +10,7 @@ from pytest_yd.units import plain
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*+(?: \d{3}[\d.,]*+)*+|[.,]\d++)(?:[eE][+-]?\d++)?)(.*)")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 _QUOTED = re.compile(r'"[^"]*"')
-_BRACKETS = re.compile(r"(?<![\s)\]])\s++(?=[(\[])|\s++(?=[)\]])")
+_BRACKETS = re.compile(r"(?<![\s)\]])\s++(?=[(\[])|(?<!\s)\s++(?=[)\]])")
 
 
 class Ambiguous(ValueError):

@@ -137,13 +137,18 @@ def _sweep(table: Table, hints: Hints, heading: list[Row], first: Row, cure: str
         texts = texts if len(texts) == len(first.cells) else []
     width = max(len(first.cells), len(texts) if table.spelling.separator else 0)
     names = [name_of(texts[n] if n < len(texts) else "") for n in range(width)]
-    # A column that starts empty may hold a sweep further down.
-    late = [n for n, name in enumerate(names) if name.text and not first[n] and not is_aside(name)]
-    numeric = []
+    filled = table.numbers_ahead(
+        next(n for n, cell in enumerate(first.cells) if looks_numeric(cell))
+    )
+    numeric, late = [], []
     for n, name in enumerate(names):
-        if first[n] and (looks_numeric(first[n]) or name.unit) and not is_counter(name):
+        if is_counter(name) or (is_aside(name) and not looks_numeric(first[n])):
+            table.leave(name.text)
+        elif n in filled or (first[n] and name.unit):
             numeric.append(n)
-        elif name.text and n not in late:
+        elif not first[n] and (name.unit or re.search(r"\d", name.text)):
+            late.append(n)  # it may hold a sweep further down
+        elif name.text:
             table.leave(name.text)
     units = {n: names[n].unit or unit_of(first[n + 1]) for n in numeric}
     for n in numeric:
@@ -154,7 +159,6 @@ def _sweep(table: Table, hints: Hints, heading: list[Row], first: Row, cure: str
     if any(texts) and max(columns) >= len(texts) and not hints.columns:
         cause = f"has {len(first.cells)} cells under {len(texts)} column names"
         raise table.error(first, cause, "Check the separator and the decimal mark.")
-    late = [n for n in late if names[n].unit or re.search(r"\d", names[n].text)]
     body = Body(columns + late, [units.get(n, "") for n in columns + late], width, late)
     numbers, rest = np.hsplit(table.body(body), [len(columns)])
     if not len(numbers):

@@ -20,7 +20,7 @@ _NOISE = 0.2  # dB by which a measured short cable may seem to have gain
 _PLAUSIBLE = {"loss": (-80.0, 200.0), "enr": (-10.0, 60.0)}  # dB
 _LOWEST_HZ = 9e3  # a table that ends below this was typed in another unit
 _PER_LENGTH = re.compile(
-    r"(?:/|\bper\b|\bper(?=\d))[ _]*[\d.]*[ _]*(?:[ck]?m|met(?:er|re)s?|ft|f(?:oo|ee)t|in|米|百米)(?![a-z])"
+    r"(?:/|\bper\b|\bper(?=\d))[ _]*[\d.]*[ _]*(?:[ck]?m|met(?:er|re)s?|ft|f(?:oo|ee)t|in|米|百米)(?![a-z/])"
     r"|每[\d百 ]*米|db[ _]+\d*m\b"
 )
 _REFLECTION = {"return", "rl", "reflection", "mismatch", "vswr", "swr"}
@@ -56,10 +56,6 @@ def loss_in(table: Table, hints: Hints, quantity: str = "loss") -> LossTable:
         frequency, db = _from_network(table, network_in(table, hints))
     else:
         sweeps = read_sweeps(table, hints, _header(quantity))
-        for row in (row for sweep in sweeps for row in sweep.heading):
-            if _PER_LENGTH.search(plain(row.text[:2000]).lower()):
-                cause = f"{row.text[:60]!r} gives a loss per length, not that of a path"
-                raise table.error(row, cause, "Measure the whole path, as `yd calibrate` does.")
         if names_parameters(sweeps) and not any(map(names_loss, sweeps[0].names)):
             frequency, db = _from_network(table, from_sweeps(table, sweeps))
         elif len(sweeps) > 1:
@@ -150,6 +146,11 @@ def _column(table: Table, curves: Curves, quantity: str) -> int:
 
 
 def _from_table(table: Table, curves: Curves, quantity: str) -> tuple[Array, Array]:
+    for row in curves.heading:
+        text = plain(row.text[:2000]).lower()
+        if _PER_LENGTH.search(text) and re.search("db|loss|atten|损|衰", text):
+            cause = f"{row.text[:60]!r} gives a loss per length, not that of a path"
+            raise table.error(row, cause, "Measure the whole path, as `yd calibrate` does.")
     if curves.frequency_unit not in HERTZ:
         raise table.error(None, "the frequency column has no unit", _header(quantity))
     column = _column(table, curves, quantity)

@@ -27,16 +27,16 @@ _OWN_FORMATS = {
 
 def solver_of(table: Table) -> str:
     """Return the solver that a file names or whose column names it has, or ""."""
-    head = table.text[:_HEAD].lower()
+    head = table.head[:_HEAD].lower()
     return next((name for name, mark in _PROGRAMS.items() if re.search(mark, head)), "")
 
 
 def is_computed(table: Table) -> bool:
-    return bool(solver_of(table) or re.search("simulat|仿真", table.text[:_HEAD], re.I))
+    return bool(solver_of(table) or re.search("simulat|仿真", table.head[:_HEAD], re.I))
 
 
 def refuse_solver_format(table: Table) -> None:
     for name, mark in _OWN_FORMATS.items():
-        if re.search(mark, table.text[:_HEAD], re.I | re.M):
+        if re.search(mark, table.head[:_HEAD], re.I | re.M):
             cause = f"is {name}: a solver's result, not a measurement"
             raise table.error(None, cause, "Use the export of a chamber or an instrument.")

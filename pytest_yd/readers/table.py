@@ -9,6 +9,8 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +27,7 @@ MAX_LINE = 200_000  # characters
 MAX_HEADING = 2000  # rows above the first number
 EXPORT_AGAIN = "Correct it, or export the file again."
 
+_HEAD = 100_000  # characters
 _GAPS = dict.fromkeys(("", "nan", "n/a", "na", "-", "--", "---"), math.nan)
 _GAPS |= {"-inf": -math.inf, "inf": math.inf}  # a null, in decibels
 _REST = re.compile(r'(?:\n[^"\n,;\t]{0,500}){1,5}"(?:[,;\t].*)?$', re.M)
@@ -82,6 +85,18 @@ class Table:
         self.spelling = spelling_of(self.text, "\t" if self._sheets else "")
         self.rewind()
 
+    @cached_property
+    def head(self) -> str:
+        """The start of the text without its empty rows: what a format is recognised by."""
+        lines, size, at = [], 0, 0
+        while size < _HEAD and at < len(self.text):
+            if blank := _BLANK.match(self.text, at):
+                at = blank.end()
+            end = self.text.find("\n", at, at + _HEAD) + 1 or at + _HEAD
+            lines.append(self.text[at:end])
+            size, at = size + end - at, end
+        return "".join(lines)
+
     def rewind(self) -> None:
         self._at, self._line = 0, 1
 
@@ -125,6 +140,13 @@ class Table:
         row = self.take()
         self._at, self._line = mark
         return row
+
+    def numbers_ahead(self, key: int) -> set[int]:
+        """Return the columns with a number in the next few rows that have one in column `key`."""
+        mark = self._at, self._line
+        rows = list(takewhile(lambda row: looks_numeric(row[key]), islice(self, 10)))
+        self._at, self._line = mark
+        return {n for row in rows for n, cell in enumerate(row.cells) if looks_numeric(cell)}
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.take, None)

@@ -134,6 +134,7 @@ def test_a_20_db_pad_in_every_format(read, text):
             ]
         ),
         (table("Return loss of cable 4\nMHz,dB", "20"), "reflection"),
+        ("f (MHz),loss (dB),pad\n800,1,n/a\n900,1,20\n", "'n/a' is not a reading"),
         (table("f (Hz),loss (dB)", "20"), "Check the unit"),
         ("f (MHz),loss (dB)\n800000000,1\n900000000,1\n", "Check the unit"),
         (table("f (MHz),loss (dB)", "1") + table("f (MHz),loss (dB)", "2"), "2 tables"),

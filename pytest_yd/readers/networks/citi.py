@@ -33,7 +33,7 @@ class _Package:
 
 
 def is_citi(table: Table) -> bool:
-    return bool(re.search(r"^[ \t]*+CITIFILE\b", table.text[:20_000], re.I | re.M))
+    return bool(re.search(r"^[ \t]*+CITIFILE\b", table.head, re.I | re.M))
 
 
 def read_citi(table: Table) -> Network:

@@ -58,7 +58,7 @@ class _Parts:
 
 
 def is_touchstone(table: Table) -> bool:
-    return _ports_in_name(table) is not None or bool(_OPTION_LINE.search(table.text[:MB]))
+    return _ports_in_name(table) is not None or bool(_OPTION_LINE.search(table.head))
 
 
 def read_touchstone(table: Table) -> Network:
@@ -90,6 +90,8 @@ def read_touchstone(table: Table) -> Network:
 def _parts(table: Table) -> _Parts:
     parts, section, in_impedances = _Parts(), "", False
     for number, whole in enumerate(table.text.split("\n"), 1):
+        if not whole:
+            continue
         line, _, comment = (whole if whole.isascii() else plain(whole)).partition("!")
         line, row = line.strip(), Row(number, [])
         if found := re.match(r"\s*port\s+impedances?\s*:?(?=\s*[-+.\d])", comment, re.I):
@@ -272,7 +274,7 @@ def _from_port_impedances(
         cause = "a 'Port Impedance' comment gives a reference without resistance"
         raise table.error(None, cause, "Export S-parameters renormalised to 50 Ω.")
     if (ohms != SYSTEM_OHMS).any():
-        waves = re.search(r"uses the (power|pseudo|traveling) definition", table.text[:MB])
+        waves = re.search(r"uses the (power|pseudo|traveling) definition", table.head)
         s = to_50_ohms(s, ohms, waves[1] if waves else "traveling")
         table.used.append("the 'Port Impedance' comments, to convert to 50 Ω")
     return s, np.full(ports, SYSTEM_OHMS)

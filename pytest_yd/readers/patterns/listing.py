@@ -78,18 +78,18 @@ class Listing:
 
     def read(self, context: Context) -> Iterator[Layer]:
         """Read the rows at the table's cursor."""
-        body = self.body(self.table.peek())
+        body = self.body(self.table.numbers_ahead(self.theta))
         return self.layers(context, body, self.table.body(body))
 
-    def body(self, first: Row | None) -> Body:
-        """Return the columns to read: angles, frequency, levels, and any that are in doubt."""
+    def body(self, filled: set[int]) -> Body:
+        """Return the columns to read: angles, frequency, levels, and any `filled` one in doubt."""
         columns = [self.theta, self.phi, *([] if self.frequency is None else [self.frequency])]
         values = [n for parts in self._chosen() for n in parts]
         for n, name in enumerate(self.names):
             if n in columns or n in values or n == self.pol:
                 continue
-            text = first and not looks_numeric(first[n]) and not levels.is_correction(name)
-            if not text and self._may_change_levels(n, [self.names[v] for v in values]):
+            counts = n in filled or levels.is_correction(name)
+            if counts and self._may_change_levels(n, [self.names[v] for v in values]):
                 values.append(n)
             elif name.text:
                 self.table.leave(name.text)

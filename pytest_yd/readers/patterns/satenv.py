@@ -50,5 +50,5 @@ def read_satenv_matrix(table: Table, hints: Hints, row: Row, context: Context) -
     columns = [np.repeat(numbers[:, n], len(across)) for n in range(lead)]
     columns.append(np.tile(across, len(numbers)))
     columns += [numbers[:, start : start + len(across)].ravel() for start in starts]
-    body = listing.body(None)
+    body = listing.body(set(range(len(texts))))
     return listing.layers(context, body, np.column_stack([columns[n] for n in body.columns]))

@@ -20,7 +20,7 @@ _MAX_ROWS = 10 * MAX_HEADING  # that are not data
 
 
 def maker_of(table: Table) -> Callable[[Table, Hints], Traces] | None:
-    head = table.text[:100_000]
+    head = table.head
     if re.search(r"^! ?DATA .*\bS\d\d|^BEGIN CH\d", head, re.M):  # a network analyser's table
         return None
     marks = {
