@@ -10,6 +10,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.config.toml import Origin, key, read_toml, validate
 from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.readers.text import as_text
 from pytest_yd.resources import EXAMPLES
 
 DEVICE_TYPES = ("repeater", "handset")
@@ -61,7 +62,9 @@ def load_device(name: str, edits: Mapping[str, Any] | None = None) -> Loaded[Dev
         raise InputError(origin.path, "type", cause, 'Write type = "repeater" or "handset".')
     model = getattr(import_module(f"pytest_yd.config.{kind}"), kind.capitalize())
     device: Device = validate(model, data, origin)
-    named = device.model_copy(update={"type": kind, "name": device.name or origin.path.stem})
+    named = device.model_copy(
+        update={"type": kind, "name": device.name or as_text(origin.path.stem)}
+    )
     return Loaded(named, origin.path, tuple(origin.files))
 
 
@@ -70,5 +73,5 @@ def load_bench(name: str, edits: Mapping[str, Any] | None = None) -> Loaded[Benc
     data = edited(read_toml(path), edits)
     origin = Origin(path, simulated=str(_entry(data, "simulated")).lower() == "true")
     bench = validate(BenchFile, data, origin)
-    named = bench.model_copy(update={"name": bench.name or path.stem})
+    named = bench.model_copy(update={"name": bench.name or as_text(path.stem)})
     return Loaded(named, path, tuple(origin.files))
