@@ -8,6 +8,7 @@ from dataclasses import replace
 from pytest_yd.bench.lock import hold, instruments_of
 from pytest_yd.bench.station import Station
 from pytest_yd.bench.terminal import duration
+from pytest_yd.cli.path_losses import print_losses
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import BenchError
 from pytest_yd.judging.overall import UNCALIBRATED
@@ -59,6 +60,7 @@ def run(args: argparse.Namespace) -> int:
     print(
         f"{job.device.name} on {job.bench.name}{label}: the files are valid, and no rating is exceeded"
     )
+    print_losses(job.device, job.bench)
     sound = True
     needed = [] if args.no_connect else instruments_of(job.bench, job.bench_file.path)
     with hold(needed, job.bench.name, "yd check"):
