@@ -1,90 +1,190 @@
 """What the spectrum analysers share: sweeps, zero span, waiting for a trigger, overload."""
 
+import math
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
 
-from pytest_yd.errors import NoReading
+from pytest_yd.errors import Inconclusive, NoReading
 from pytest_yd.roles.rf import Detector, NoTrigger, Trace
 from pytest_yd.units import Array, Quantity, db, dbm, hz, value
-from yd_drivers.base import ScpiDriver, Setup, fixed, recovering
+from yd_drivers.base import ScpiDriver, Setup, fixed, recovering, within
 from yd_drivers.wire import Wire
 
-TRIGGER_WAIT = 0.1  # seconds; some twenty GSM frames
-POLL = 0.005
+FIRST_POLL, LONGEST_POLL = 0.005, 0.2
+LOOK_SECONDS = 0.01  # two GSM frames
+SURE_TRIGGER_DB = 3.0
 AC_COUPLED_FROM = 10e6
 PLAUSIBLE_DBM = (-300.0, 60.0)
+MIXER_DBM = -10.0  # the highest reference level, less the attenuation, that every family takes
+ATTENUATOR_STEPS = (2, 5, 10)
+
+START, STOP, CENTRE, SPAN = (f"SENS:FREQ:{end}" for end in ("STAR", "STOP", "CENT", "SPAN"))
+RBW, VBW, POINTS, TIME = "SENS:BAND:RES", "SENS:BAND:VID", "SENS:SWE:POIN", "SENS:SWE:TIME"
+REFERENCE = "DISP:WIND:TRAC:Y:RLEV"
+
+
+@dataclass(frozen=True)
+class Register:
+    """A status register. A bit that is in neither mask puts the reading in doubt."""
+
+    header: str
+    overload: int
+    harmless: int = 0
 
 
 class ScpiAnalyser(ScpiDriver):
     offers = ("analyser",)
+    harmless = ("set_range", "sweep", "zero_span", "rho")
     max_input_dbm = 30.0
     detectors: ClassVar[dict[Detector, dict[str, str]]]
     attenuator: ClassVar[str]
     preamplifier: ClassVar[str]
-    overload: ClassVar[tuple[str, ...]]  # the queries that answer zero after a sound sweep
+    registers: ClassVar[tuple[Register, ...]]
+    point_counts: Sequence[int]  # those that a sweep can have, rising
 
     def __init__(self, wire: Wire, setup: Setup) -> None:
         super().__init__(wire, setup)
-        self.reference, self._attenuation, self._preamplified = 20.0, 40.0, False
+        self._reference, self._attenuation, self._preamplified = 20.0, 40.0, False
+        self._steps: dict[float, float] = {}  # attenuation asked for -> the step that gives it
+        self.reported: dict[str, float] = {}
 
     def triggering(self, level: float, delay: float) -> dict[str, str]:
         """Return the settings of a video trigger at a level in dBm."""
         raise NotImplementedError
 
     def fetch(self, points: int, *before: str, takes: float = 0.0) -> tuple[Array, str]:
-        """Send `before`, then return the trace and the reply to the overload query."""
+        """Send `before`, then return the trace and the replies to `status_queries`."""
         raise NotImplementedError
 
     def spectrum_mode(self) -> None:
         """Return from another application, if the instrument has any."""
 
+    def video_bandwidth(self, wanted: float) -> float:
+        """Return the setting that is no narrower."""
+        return wanted
+
+    def duration(self) -> float:
+        """Return the time for capture and processing, as far as the instrument tells."""
+        return self.reported[TIME]
+
     def set_range(
         self, reference: Quantity, attenuation: Quantity, preamplifier: bool = False
     ) -> None:
-        self.reference, self._attenuation = dbm(reference), db(attenuation)
+        self._reference, self._attenuation = dbm(reference), db(attenuation)
         self._preamplified = preamplifier
 
-    def input_settings(self) -> dict[str, str]:
-        # The attenuator goes first: the reference level is bounded by it.
+    def set_input(self) -> None:
+        """The attenuator bounds the reference level, so it goes first, in a message of its own."""
         # A reset leaves the preamplifier off, and a unit without one refuses to hear of it.
-        wanted = self._preamplified or self.preamplifier in self._sent
-        return {
-            self.attenuator: fixed(self._attenuation, 0),
-            **({self.preamplifier: "ON" if self._preamplified else "OFF"} if wanted else {}),
-            "DISP:WIND:TRAC:Y:RLEV": fixed(self.reference, 2),
-        }
+        if self._preamplified or self.preamplifier in self._sent:
+            self.configure({self.preamplifier: "ON" if self._preamplified else "OFF"})
+        self._attenuate(self._attenuation)
+        reference = min(self._reference, self.reported[self.attenuator] + MIXER_DBM)
+        if command := self.changes({REFERENCE: fixed(reference, 2)}):
+            self.command(*command)
+            self.reported |= self.read_back({REFERENCE: within(reference, 0.51)})
+
+    def _attenuate(self, wanted: float) -> None:
+        """Take the first step of the attenuator that gives no less than is wanted."""
+        first = self._steps.get(wanted, math.ceil(wanted))
+        coarser = {step * math.ceil(wanted / step) for step in ATTENUATOR_STEPS}
+        for setting in sorted({first, *(each for each in coarser if each > first)}):
+            if command := self.changes({self.attenuator: fixed(setting, 0)}):
+                self.forget(REFERENCE)
+                self.command(*command)
+                self.reported |= self.read_back({self.attenuator: within(wanted, 10)})
+            if self.reported[self.attenuator] >= wanted:
+                self._steps[wanted] = setting
+                return
+        self.read_back({self.attenuator: (wanted, wanted + 10)})
+
+    def _points(self, wanted: int) -> int:
+        counts = self.point_counts
+        return counts[min(bisect_left(counts, wanted), len(counts) - 1)]
 
     def _set_up(
-        self, own: dict[str, str], rbw: float, vbw: float, detector: Detector, points: int
+        self,
+        tuning: Mapping[str, float],
+        rbw: float,
+        vbw: float,
+        detector: Detector,
+        points: int,
+        seconds: float,
     ) -> None:
+        """Make the settings of a sweep, and keep what the instrument made of them in `reported`."""
         self.spectrum_mode()
-        if inputs := self.changes(self.input_settings()):
-            self.forget("DISP:WIND:TRAC:Y:RLEV")
-            self.command(*inputs, *self.changes(self.input_settings()))
-        self.configure(
-            {
-                "SENS:BAND:RES": fixed(rbw),
-                "SENS:BAND:VID": fixed(vbw),
-                **self.detectors[detector],
-                "SENS:SWE:POIN": str(points),
-                **own,
-            }
-        )
+        self.set_input()
+        low = tuning.get(START, math.inf) < AC_COUPLED_FROM
+        settings = {
+            **{header: fixed(number) for header, number in tuning.items()},
+            RBW: fixed(rbw),
+            VBW: fixed(self.video_bandwidth(vbw)),
+            **self.detectors[detector],
+            POINTS: str(points),
+            "INP:COUP": "DC" if low else "AC",
+        }
+        if START in tuning and any(self._sent.get(end) != settings[end] for end in tuning):
+            self.forget(START, STOP, CENTRE, SPAN)  # one end may push the other, so both are sent
+        elif START not in tuning:
+            self.forget(START, STOP)
+        if changed := self.changes(settings):
+            self.command(*changed)
+            self.forget(TIME)  # the others bound it, so it follows them
+        if timing := self.changes({TIME: fixed(seconds, 9)}):
+            self.command(*timing)
+            self.reported |= self.read_back(
+                {
+                    **{header: within(number, 1) for header, number in tuning.items()},
+                    RBW: within(rbw, rbw / 100),
+                    VBW: (0.9 * vbw, math.inf),
+                    POINTS: (points, math.inf),
+                    TIME: (0.9 * seconds, math.inf),
+                }
+            )
 
-    def overloaded(self, replies: str) -> bool:
-        return any(self.number(reply) for reply in replies.split(";"))
+    @property
+    def status_queries(self) -> list[str]:
+        """The event holds an overload that has passed; the condition, one that began earlier."""
+        return [f"{each.header}:{part}?" for each in self.registers for part in ("EVEN", "COND")]
 
-    def _levels(self, points: int, *before: str, takes: float = 0.0) -> Array:
-        levels, status = self.fetch(points, *before, takes=takes)
-        if self.overloaded(status):
+    def clear_events(self) -> None:
+        """By reading them: *CLS would also empty the error queue, unread."""
+        self.query("*ESR?", *(f"{each.header}:EVEN?" for each in self.registers))
+
+    def check_status(self, replies: str) -> None:
+        words = [int(self.number(reply)) for reply in replies.split(";")]
+        if len(words) != 2 * len(self.registers):
+            raise self.wire.fault(f"{replies[:60]!r} where its status was due")
+        states = {each: words[2 * n] | words[2 * n + 1] for n, each in enumerate(self.registers)}
+        if any(bits & register.overload for register, bits in states.items()):
             raise NoReading(
                 f"{self.wire.name} was overloaded {self.wire.after}; "
                 "add attenuation or a carrier-reject filter"
             )
+        for register, bits in states.items():
+            if bits & ~register.harmless:
+                raise Inconclusive(
+                    f"{self.wire.name} doubts its own reading ({register.header} {bits}); "
+                    "read the message on its screen"
+                )
+
+    def _levels(self, *before: str) -> Array:
+        points, seconds = int(self.reported[POINTS]), self.reported[TIME]
+        levels, status = self.fetch(points, *before, takes=seconds)
+        self.check_status(status)
         if levels.min() < PLAUSIBLE_DBM[0] or levels.max() > PLAUSIBLE_DBM[1]:
             raise self.wire.fault("a garbled trace")
         return levels
+
+    def _free_run(self) -> Array:
+        self.configure({"TRIG:SOUR": "IMM"})
+        self.clear_events()
+        return self._levels("INIT:IMM", "*WAI")
 
     @recovering
     def sweep(
@@ -96,19 +196,18 @@ class ScpiAnalyser(ScpiDriver):
         points: int,
         time: Quantity,
     ) -> Trace:
-        low, high, seconds = hz(start), hz(stop), value(time, "s")
-        span = {"SENS:FREQ:STAR": fixed(low), "SENS:FREQ:STOP": fixed(high)}
-        if self.changes(span):  # one end may push the other, so both are sent
-            self.forget(*span, "SENS:FREQ:CENT", "SENS:FREQ:SPAN", "SENS:SWE:TIME")
-        own = {
-            "INP:COUP": "DC" if low < AC_COUPLED_FROM else "AC",
-            **span,
-            "TRIG:SOUR": "IMM",
-            "SENS:SWE:TIME": fixed(seconds, 6),
-        }
-        self._set_up(own, hz(rbw), min(10 * hz(rbw), 8e6), detector, points)
-        levels = self._levels(points, "*CLS", "INIT:IMM", "*WAI", takes=seconds)
-        return Trace(np.linspace(low, high, points), levels)
+        """A sweep of more points than the instrument has is made in parts that share their ends."""
+        parts = math.ceil((points - 1) / (self.point_counts[-1] - 1))
+        each = self._points(math.ceil((points - 1) / parts) + 1)
+        seconds = value(time, "s") * each / points  # each point keeps its time
+        x, levels = [], []
+        for n, (low, high) in enumerate(pairwise(np.linspace(hz(start), hz(stop), parts + 1))):
+            vbw = min(10 * hz(rbw), 8e6)
+            self._set_up({START: low, STOP: high}, hz(rbw), vbw, detector, each, seconds)
+            part, first = self._free_run(), 1 if n else 0
+            x.append(np.linspace(low, high, len(part))[first:])
+            levels.append(part[first:])
+        return Trace(np.concatenate(x), np.concatenate(levels), self.reported[self.attenuator])
 
     @recovering
     def zero_span(
@@ -122,31 +221,36 @@ class ScpiAnalyser(ScpiDriver):
         trigger: Quantity | None = None,
         delay: Quantity | None = None,
     ) -> Trace:
-        seconds = value(time, "s")
+        settings = {SPAN: 0.0, CENTRE: hz(frequency)}, hz(rbw), hz(vbw), detector
+        self._set_up(*settings, self._points(points), value(time, "s"))
         offset = 0.0 if delay is None or trigger is None else value(delay, "s")
-        self.forget("SENS:FREQ:STAR", "SENS:FREQ:STOP")
-        own = {
-            "INP:COUP": "AC",
-            "SENS:FREQ:SPAN": "0",
-            "SENS:FREQ:CENT": fixed(hz(frequency)),
-            "SENS:SWE:TIME": fixed(seconds, 9),
-            **({"TRIG:SOUR": "IMM"} if trigger is None else self.triggering(dbm(trigger), offset)),
-        }
-        self._set_up(own, hz(rbw), hz(vbw), detector, points)
         if trigger is None:
-            levels = self._levels(points, "*CLS", "INIT:IMM", "*WAI", takes=seconds)
+            levels = self._free_run()
+        elif self._triggered(dbm(trigger), offset):
+            levels = self._levels()
         else:
-            self._await_trigger(seconds)
-            levels = self._levels(points)
-        return Trace(offset + np.linspace(0, seconds, points), levels)
+            # Silence is believed only when a sweep that needs no trigger shows it too.
+            self._set_up(*settings, self._points(points), max(value(time, "s"), LOOK_SECONDS))
+            seen = self._free_run()
+            if seen.min() < dbm(trigger) < seen.max() - SURE_TRIGGER_DB:
+                raise self.wire.fault("no triggered sweep, though the signal crosses the level")
+            raise NoTrigger(f"{self.wire.name} saw nothing rise through its trigger level")
+        times = offset + np.linspace(0, self.reported[TIME], len(levels))
+        return Trace(times, levels, self.reported[self.attenuator])
 
-    def _await_trigger(self, seconds: float) -> None:
+    def _triggered(self, level: float, delay: float) -> bool:
         """Poll, because *WAI would block the instrument for good if no trigger came."""
-        events = self.query("*CLS", "INIT:IMM", "*OPC", "*ESR?")
-        for _ in range(int((seconds + TRIGGER_WAIT) / POLL)):
-            if int(self.number(events)) & 1:
-                return
-            self.setup.clock.sleep(POLL)
+        self.configure(self.triggering(level, delay))
+        self.clear_events()
+        events = self.query("INIT:IMM", "*OPC", "*ESR?")
+        waited, pause, patience = 0.0, FIRST_POLL, 1.0
+        while not int(self.number(events)) & 1:
+            if waited >= patience:
+                patience = 2 * self.duration() + 1  # R&S's rule
+                if waited >= patience:
+                    self.command("ABOR")
+                    return False
+            self.setup.clock.sleep(pause)
+            waited, pause = waited + pause, min(1.5 * pause, LONGEST_POLL)
             events = self.query("*ESR?")
-        self.command("ABOR")
-        raise NoTrigger(f"{self.wire.name} saw nothing rise through its trigger level")
+        return True

@@ -9,13 +9,15 @@ from typing import Any, ClassVar, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
-from pytest_yd.errors import BenchError, NoReading
+from pytest_yd.errors import BenchError, NoReading, NotRun
 from pytest_yd.roles.station import Clock
 from pytest_yd.units import Array
+from yd_drivers.connection import Serial
 from yd_drivers.wire import Wire, WireFault
 
 ATTEMPTS = 3
-_ERROR = re.compile(r'(?:^|;)\s*([+-]?\d+)\s*,\s*"(.*)"$', re.S)
+_ERROR = re.compile(r'(?:^|;)\s*([+-]?\d+)\s*,\s*"((?:[^"]|""|"(?![;,]))*)"$')
+QUEUE_DEPTH = 30
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,30 @@ class Setup:
     clock: Clock
     commands: Mapping[str, str] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
+    device: Mapping[str, Any] = field(default_factory=dict)  # a repeater's [control], as plain data
+
+
+class Withheld(Exception):
+    """An exercise cannot go on with this call, because RF would come on."""
+
+
+@dataclass
+class Exercise:
+    """What a dry run of an instrument has found so far."""
+
+    refused: list[str] = field(default_factory=list)
+    withheld: list[str] = field(default_factory=list)  # these would radiate, or move something
 
 
 class Driver:
     offers: ClassVar[tuple[str, ...]] = ()  # the kinds of role that it can fill
     identity: ClassVar[str] = ""  # a pattern that its instruments' identification matches
     takes_options: ClassVar[tuple[str, ...]] = ()
+    # Commands for which there is no source, and which a bench file may give -> their fields.
+    takes_commands: ClassVar[Mapping[str, str]] = {}
+    # The role's methods that, while `exercise` is set, neither radiate nor move nor feed anything.
+    harmless: ClassVar[tuple[str, ...]] = ()
+    serial: ClassVar[Serial] = Serial()  # unless the bench file says otherwise
     # The family's narrowest ratings, where they apply; the bench file may state the unit's own.
     hz_range: ClassVar[tuple[float, float]] = (0.0, math.inf)
     dbm_range: ClassVar[tuple[float, float]] = (-math.inf, math.inf)
@@ -41,12 +61,30 @@ class Driver:
         self.wire, self.setup = wire, setup
         self.prepared = False
         self.busy = False
+        self.exercise: Exercise | None = None
+
+    def lacks(self, ability: str) -> str:
+        """Return why it cannot do one of `roles.abilities`; nothing, if it can."""
+        return ""
+
+    def require(self, ability: str) -> None:
+        if reason := self.lacks(ability):
+            raise NotRun(reason)
+
+    def withholds(self, command: str) -> bool:
+        """Return whether a command that radiates or moves must be left out, as in an exercise."""
+        if self.exercise is not None:
+            self.exercise.withheld.append(command)
+        return self.exercise is not None
+
+    def identity_query(self) -> str:
+        return "*IDN?"
 
     def identify(self) -> str:
         """Return the reply to *IDN?, which must match `identity`; nothing, without one."""
 
         def ask() -> str:
-            idn = self.wire.ask("*IDN?")
+            idn = self.wire.ask(self.identity_query())
             if not re.search(self.identity, idn, re.I):
                 raise self.wire.fault(f"it answers {idn!r}, which this driver is not for")
             return idn
@@ -105,42 +143,132 @@ def recovering(
     return call
 
 
+def within(value: float, tolerance: float) -> tuple[float, float]:
+    return value - tolerance, value + tolerance
+
+
 def fixed(value: float, places: int = 3) -> str:
     """Return a number with no exponent, so that 2 GHz keeps its last hertz."""
     return f"{value:.{places}f}".rstrip("0").rstrip(".") if places else f"{value:.0f}"
 
 
-def _joined(commands: tuple[str, ...]) -> str:
-    return ";".join(c if c[0] in "*:" else f":{c}" for c in (*commands, "SYST:ERR?"))
+class _Plain(float):
+    """Formats as few digits as it needs, unless the template says otherwise."""
+
+    def __format__(self, spec: str) -> str:
+        return float.__format__(self, spec) if spec else fixed(self, 6)
+
+
+def fill(template: str, **fields: str | float) -> str:
+    """Return a command with its fields filled in."""
+    return template.format(**{k: v if isinstance(v, str) else _Plain(v) for k, v in fields.items()})
 
 
 class ScpiDriver(Driver):
     """Every exchange is one message that ends by reading the error queue."""
 
+    # Ability -> the option that *OPT? must list for it, and what that is for.
+    needs_options: ClassVar[Mapping[str, tuple[str, str]]] = {}
+
     def __init__(self, wire: Wire, setup: Setup) -> None:
         super().__init__(wire, setup)
         self._sent: dict[str, str] = {}
+        self._fitted: str | None = None
 
     def prepare(self) -> None:
         self._sent.clear()
         self.command("*CLS", "*RST", takes=5)
 
-    def _checked(self, reply: str) -> str:
-        error = _ERROR.search(reply)
-        if error is None:
+    def lacks(self, ability: str) -> str:
+        if ability not in self.needs_options:
+            return ""
+        if self._fitted is None:
+            self._fitted = retrying(self, self._options)
+        option, purpose = self.needs_options[ability]
+        fitted = f"{self._fitted},{self.setup.options.get('fitted', '')}".upper()
+        if option in re.split(r"[^A-Z0-9]+", fitted):
+            return ""
+        return f"{self.wire.name} lacks option {option}, which {purpose} needs"
+
+    def _options(self) -> str:
+        return self.query("*CLS", "*OPT?", takes=2)
+
+    def joined(self, commands: tuple[str, ...]) -> str:
+        return ";".join(c if c[0] in "*:" else f":{c}" for c in (*commands, "SYST:ERR?"))
+
+    def split(self, reply: str) -> tuple[str, str]:
+        """Return a reply without its entry of the error queue, and the error if there is one."""
+        entry = _ERROR.search(reply)
+        if entry is None:
             raise self.wire.fault(f"a garbled reply {reply[:60]!r}")
-        if int(error[1]):
-            raise self.wire.fault(f"error {error[1]} in its queue ({error[2]})")
-        return reply[: error.start()]
+        error = f"error {entry[1]} in its queue ({entry[2]})" if int(entry[1]) else ""
+        return reply[: entry.start()], error
+
+    def _checked(self, reply: str) -> str:
+        reply, error = self.split(reply)
+        if error:
+            raise self.wire.fault(error)
+        return reply
 
     def query(self, *commands: str, takes: float = 0.0) -> str:
         """Send commands, of which some are queries, and return their replies."""
-        return self._checked(self.wire.ask(_joined(commands), takes))
+        return self._checked(self.wire.ask(self.joined(commands), takes))
+
+    def attempt(self, *commands: str, takes: float = 0.0) -> str:
+        """Send commands that may be refused; empty the error queue, and return its first error."""
+        first = error = self.split(self.wire.ask(self.joined(commands), takes))[1]
+        for _ in range(QUEUE_DEPTH):
+            if not error:
+                break
+            error = self.split(self.wire.ask(self.joined(())))[1]
+        return first
 
     def command(self, *commands: str, takes: float = 0.0) -> None:
         """Send commands and wait until they are complete."""
-        if (reply := self.query(*commands, "*OPC?", takes=takes)).lstrip("+") != "1":
+        if self.exercise is not None:  # one at a time, so that each refusal is known
+            for each in commands:
+                if error := self.attempt(each, "*OPC?", takes=takes):
+                    self.exercise.refused.append(f"{each}: {error}")
+        elif (reply := self.query(*commands, "*OPC?", takes=takes)).lstrip("+") != "1":
             raise self.wire.fault(f"the reply {reply[:60]!r} where completion was due")
+
+    def unsourced(self, *names: str) -> str:
+        """Return which of these commands the bench file has yet to give, as a reason."""
+        missing = [f"commands.{name}" for name in names if name not in self.setup.commands]
+        if not missing:
+            return ""
+        return (
+            f"{self.wire.name} needs {' and '.join(missing)} in the bench file: "
+            "the driver has no source for this, so take it from the instrument's manual"
+        )
+
+    def supplied(self, name: str, takes: float = 0.0, **fields: float) -> None:
+        """Send a command that the bench file gives."""
+        self.command(fill(self.setup.commands[name], **fields), takes=takes)
+
+    def energise(self, command: str, takes: float = 0.0) -> None:
+        """Send a command that turns RF on."""
+        if not self.withholds(command):
+            self.command(command, takes=takes)
+
+    def read_back(self, bounds: Mapping[str, tuple[float, float]]) -> dict[str, float]:
+        """Return what the instrument reports for these settings; each must be within its bounds.
+
+        Instruments round, clip and couple settings without an error. This is a message of its own,
+        since a query in the same one as a setting may see the old state.
+        """
+        replies = self.query(*(f"{header}?" for header in bounds)).split(";")
+        if len(replies) != len(bounds):
+            raise self.wire.fault(f"{len(replies)} replies where {len(bounds)} were due")
+        reported = dict(zip(bounds, map(self.number, replies), strict=True))
+        for header, (low, high) in bounds.items():
+            if not low <= reported[header] <= high:
+                wanted = self._sent.get(header) or fixed((low + high) / 2, 9)
+                cause = f"it made {header} {fixed(reported[header], 9)}, not {wanted}"
+                if self.exercise is None:
+                    raise self.wire.fault(cause)
+                self.exercise.refused.append(cause)
+        return reported
 
     def changes(self, settings: Mapping[str, str]) -> list[str]:
         """Return the commands for those settings that differ from what was last sent."""
@@ -172,7 +300,7 @@ class ScpiDriver(Driver):
     ) -> tuple[Array, str]:
         """Return the `count` numbers of the first query's block, and the other replies."""
         size = count * np.dtype(dtype).itemsize
-        raw, rest = self.wire.ask_block(_joined(commands), size, takes)
+        raw, rest = self.wire.ask_block(self.joined(commands), size, takes)
         rest = self._checked(rest)
         with np.errstate(invalid="ignore"):
             numbers = np.frombuffer(raw, dtype).astype(np.float64)
@@ -182,4 +310,12 @@ class ScpiDriver(Driver):
         stray = np.abs(numbers) < (1e-6 if dtype == "<f4" else 1e-25)
         if stray.any() and (numbers[stray].any() or stray.sum() > 3):
             raise self.wire.fault("a garbled block")
+        return numbers, rest
+
+    def listed(self, *commands: str, count: int, takes: float = 0.0) -> tuple[Array, str]:
+        """Return the `count` numbers that the first query gives as text, and the other replies."""
+        text, _, rest = self.query(*commands, takes=takes).partition(";")
+        numbers = np.array([self.number(field) for field in text.split(",")])
+        if len(numbers) != count:
+            raise self.wire.fault(f"{len(numbers)} numbers where {count} were due")
         return numbers, rest

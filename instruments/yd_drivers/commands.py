@@ -8,26 +8,15 @@ import re
 
 from pytest_yd.errors import BenchError, NoReading
 from pytest_yd.units import Quantity, quantity, value
-from yd_drivers.base import Driver, fixed, retrying
+from yd_drivers.base import Driver, fill, retrying
 
 NUMBER = re.compile(r"[^\d+.-]*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)[^\d]*")
-
-
-class _Plain(float):
-    """Formats as few digits as it needs, unless the template says otherwise."""
-
-    def __format__(self, spec: str) -> str:
-        return float.__format__(self, spec) if spec else fixed(self, 6)
-
-
-def fill(template: str, **fields: str | float) -> str:
-    """Return a command with its fields filled in."""
-    return template.format(**{k: v if isinstance(v, str) else _Plain(v) for k, v in fields.items()})
 
 
 class CommandsInstrument(Driver):
     offers = ("noise_source", "climate", "supply", "switch", "safety_tester")
     takes_options = ("accepted", "terminator")
+    harmless = ("temperature", "humidity", "voltage")
     _noisy = False
 
     def _message(self, name: str, **fields: str | float) -> str:

@@ -1,48 +1,69 @@
 """What the signal generators share."""
 
-from typing import ClassVar
-
-from pytest_yd.errors import NoReading
+from pytest_yd.errors import BenchError, NoReading
+from pytest_yd.roles import abilities
 from pytest_yd.roles.rf import Waveform
 from pytest_yd.units import Quantity, dbm, hz
-from yd_drivers.base import ScpiDriver, Setup, fixed, recovering, retrying
+from yd_drivers.base import ScpiDriver, Setup, fixed, recovering, retrying, within
 from yd_drivers.wire import Wire
+
+FREQUENCY, LEVEL, OUTPUT = "SOUR:FREQ", "SOUR:POW", "OUTP:STAT"
 
 
 class ScpiGenerator(ScpiDriver):
     offers = ("generator",)
-    # The query whose reply, masked, is zero while the output is levelled.
-    status: ClassVar[tuple[str, int]]
+    harmless = ("send",)
 
     def __init__(self, wire: Wire, setup: Setup) -> None:
         super().__init__(wire, setup)
         self._level: float | None = None  # None while RF is known to be off
 
-    def modulation(self, waveform: Waveform) -> dict[str, str]:
-        """Return the settings that give this waveform."""
+    def modulate(self, waveform: Waveform) -> None:
+        """Make the settings that give this waveform."""
+        raise NotImplementedError
+
+    def unlevelled(self, level: float) -> str:
+        """Return the instrument's sign that its output falls short; nothing, if there is none."""
         raise NotImplementedError
 
     @recovering
     def send(self, frequency: Quantity, level: Quantity, waveform: Waveform) -> None:
-        tuning = {**self.modulation(waveform), "SOUR:FREQ": fixed(hz(frequency))}
-        power = {"SOUR:POW": fixed(dbm(level), 2)}
-        # The old level must never appear, higher than asked, on the new frequency.
-        falling = self._level is not None and dbm(level) < self._level
-        settings = power | tuning if falling else tuning | power
+        if waveform != "cw":
+            self.require(abilities.CDMA_SIGNAL)
+        if self._level is not None:
+            self._vouch(self.attempt())
+        tuning, power = {FREQUENCY: fixed(hz(frequency))}, {LEVEL: fixed(dbm(level), 2)}
+        # The old level must never appear, higher than asked, on the new frequency. Settings in one
+        # message may run in any order, so each has its own.
+        if self._level is not None and dbm(level) < self._level:
+            self.configure(power, takes=5)
         self._level = dbm(level)
-        commands = self.changes(settings | {"OUTP:STAT": "ON"})
-        query, mask = self.status
-        if int(self.number(self.query(*commands, "*WAI", query, takes=5))) & mask:
+        self.modulate(waveform)
+        self.configure(tuning, takes=5)
+        self.configure(power, takes=5)
+        self.read_back({FREQUENCY: within(hz(frequency), 0.51), LEVEL: within(dbm(level), 0.051)})
+        for command in self.changes({OUTPUT: "ON"}):
+            self.energise(command, takes=5)
+        if sign := self.unlevelled(dbm(level)):
             raise NoReading(
-                f"{self.wire.name} is not levelled {self.wire.after}; "
+                f"{self.wire.name} is not levelled ({sign}); "
                 "lower the path loss or use a stronger generator"
             )
 
+    def _vouch(self, error: str) -> None:
+        """An error that came while RF was on spoils what was measured, so no retry mends it."""
+        if error:
+            raise BenchError(f"{self.wire.name}: {error}, raised while its RF was on")
+
     def rf_off(self) -> None:
         if self._level is not None:
-            self.make_safe()
+            try:
+                error = retrying(self, self.attempt)
+            finally:
+                self.make_safe()
+            self._vouch(error)
 
     def make_safe(self) -> None:
-        self.forget("OUTP:STAT")
-        retrying(self, lambda: self.command("*CLS", "OUTP:STAT OFF"))
+        self.forget(OUTPUT)
+        retrying(self, lambda: self.command("*CLS", f"{OUTPUT} OFF"))
         self._level = None

@@ -1,14 +1,16 @@
 """R&S NRP power sensors, and the Keysight 53230A counter.
 
-Commands: NRP from the vendor's RsInstrument examples and the rssd package; 53230A from public
+Commands: NRP from the vendor's RsInstrument examples and the rssd package, with UNIT:POW from
+mpylab; 53230A from public
 drivers for it.
 """
 
 from pytest_yd.errors import NoReading
 from pytest_yd.units import Quantity, hz, quantity
-from yd_drivers.base import ScpiDriver, fixed, recovering
+from yd_drivers.base import ScpiDriver, fixed, recovering, within
 
 GATE_SECONDS = 1
+COUNT_TIMEOUT = 3  # longer than the gate, and over before the wire gives up
 
 
 class Nrp(ScpiDriver):
@@ -16,6 +18,7 @@ class Nrp(ScpiDriver):
     identity = r"Rohde.*NRP"
     hz_range = (10e6, 8e9)
     max_input_dbm = 23.0
+    harmless = ("power",)
 
     def prepare(self) -> None:
         super().prepare()
@@ -27,10 +30,16 @@ class Nrp(ScpiDriver):
             "SENS:AVER:STAT ON",
             "SENS:POW:AVG:APER 0.005",
         )
+        if "NRP-Z" not in self.query("*IDN?").upper():  # those know no unit but the watt
+            self.command("UNIT:POW W")
+            if (unit := self.query("UNIT:POW?")).upper() != "W":
+                raise self.wire.fault(f"it made UNIT:POW {unit[:20]}, not W")
 
     @recovering
     def power(self, frequency: Quantity) -> Quantity:
-        self.configure({"SENS:FREQ": fixed(hz(frequency))})
+        if tuning := self.changes({"SENS:FREQ": fixed(hz(frequency))}):
+            self.command(*tuning)
+            self.read_back({"SENS:FREQ": within(hz(frequency), 1e6)})
         watts = self.number(self.query("INIT:IMM", "FETCH?", takes=1))
         if watts <= 0:
             raise NoReading(f"{self.wire.name} reads nothing above its noise {self.wire.after}")
@@ -44,6 +53,7 @@ class Counter53230a(ScpiDriver):
     identity = r"(Keysight|Agilent).*532[23]0A"
     hz_range = (100e6, 6e9)
     max_input_dbm = 19.0
+    harmless = ("frequency",)
 
     def prepare(self) -> None:
         super().prepare()
@@ -52,8 +62,10 @@ class Counter53230a(ScpiDriver):
             "SENS:ROSC:EXT:FREQ 10E6",
             "CONF:FREQ (@3)",
             f"SENS:FREQ:GATE:TIME {GATE_SECONDS}",
+            f"SYST:TIM {COUNT_TIMEOUT}",
         )
+        self.read_back({"SENS:FREQ:GATE:TIME": within(GATE_SECONDS, 0.01)})
 
     @recovering
     def frequency(self, near: Quantity) -> Quantity:
-        return quantity(self.number(self.query("READ?", takes=GATE_SECONDS)), "Hz")
+        return quantity(self.number(self.query("READ?", takes=COUNT_TIMEOUT)), "Hz")

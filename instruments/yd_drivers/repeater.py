@@ -3,14 +3,14 @@
 import re
 
 from pytest_yd.errors import NotRun
-from yd_drivers.base import Driver, retrying
-from yd_drivers.commands import fill
+from yd_drivers.base import Driver, fill, retrying
 
 _WORD = re.compile(r"[!#-&(-+\--:<-~]+")  # printable, without space, quotes, comma or semicolon
 
 
 class Repeater(Driver):
     offers = ("control",)
+    harmless = ("ask",)
 
     def knows(self, name: str) -> bool:
         return name in self.setup.commands

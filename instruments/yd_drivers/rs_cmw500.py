@@ -3,21 +3,29 @@
 Commands, parameters, reply fields and reliability codes: the vendor's packages RsCmwGsmSig 3.7.30
 and RsCmwCdma2kSig 3.8.10. Each cell starts from a reset, so it uses the default connector and
 network identity; the options `gsm_setup` and `cdma_setup` are sent after it, to change those.
+The vendor's help says that BER mode and loop B need option KS210.
 """
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
-from pytest_yd.errors import BenchError, NoReading
+from pytest_yd.errors import BenchError
+from pytest_yd.roles import abilities
 from pytest_yd.roles.chamber import Cell
 from pytest_yd.units import Quantity, db, dbm
-from yd_drivers.base import ScpiDriver, Setup, fixed, recovering
-from yd_drivers.wire import Wire
+from yd_drivers.base import fixed, recovering
+from yd_drivers.call_box import (
+    ANSWER_WAIT,
+    CELL_WAIT,
+    CLASS_II_BITS,
+    POLL,
+    REGISTRATION_WAIT,
+    ScpiCallBox,
+    count_timeout,
+)
 
-FRAME = 0.02
-CLASS_II_BITS = 78  # in a full-rate speech frame
-POLL = 0.25
-CELL_WAIT, REGISTRATION_WAIT, ANSWER_WAIT, COUNT_WAIT = 30.0, 60.0, 20.0, 60.0
+LOOP = "CONF:GSM:SIGN:CONN:CSW:LOOP"
 OVERDRIVEN = 3
 # Timeout, underdriven, trigger timeout, acquisition error, sync error, no call, call lost.
 LINK_LOST = (1, 4, 6, 7, 8, 19, 21)
@@ -33,6 +41,7 @@ class _Application:
     registered: str
     connected: str
     changing: tuple[str, ...]  # states of a call that is between channels
+    confirmed: tuple[str, ...]  # the settings that are read back
 
 
 GSM = _Application(
@@ -44,6 +53,7 @@ GSM = _Application(
     registered="SYNC",
     connected="CEST",
     changing=("IHAN", "OHAN"),
+    confirmed=("CONF:GSM:SIGN:RFS:CHAN:TCH", "CONF:GSM:SIGN:RFS:PCL:TCH:CSW"),
 )
 CDMA = _Application(
     "cdma",
@@ -54,12 +64,12 @@ CDMA = _Application(
     registered="REG",
     connected="CONN",
     changing=(),
+    confirmed=tuple(f"CONF:CDMA:SIGN:{h}" for h in ("RFS:CHAN", "RFP:LEV:PICH", "RFP:LEV:FCH")),
 )
 
 
 def _gsm_settings(cell: Cell) -> dict[str, str]:
     settings = {
-        "BAND:BCCH": {"gsm900": "G09", "gsm1800": "G18"}[cell.band],
         "RFS:CHAN:BCCH": str(cell.channel),
         "RFS:CHAN:TCH": str(cell.channel),
         "RFS:PMAX:BCCH": str(cell.power_level),
@@ -70,9 +80,8 @@ def _gsm_settings(cell: Cell) -> dict[str, str]:
         "CELL:PSD": "OFF",
         "CONN:CSW:TMOD": "FV1",
         "CONN:CSW:DSO": "PR9",
-        "BER:CSW:MMOD": "BER",
+        "CONN:CSW:LREC": "ON",  # some handsets open the loop at each change of channel
         "BER:CSW:SCON": "NONE",
-        "BER:CSW:TOUT": fixed(COUNT_WAIT),
     }
     return {f"CONF:GSM:SIGN:{header}": value for header, value in settings.items()}
 
@@ -81,7 +90,6 @@ def _cdma_settings(cell: Cell) -> dict[str, str]:
     assert cell.pilot is not None and cell.traffic is not None
     service, radio = {1: ("SO2", "F1R1"), 3: ("SO55", "F3R3")}[cell.radio_configuration]
     settings = {
-        "RFS:BCL": "USC",
         "RFS:CHAN": str(cell.channel),
         "RFP:EPM": "MAN",
         "RFP:MAN": fixed(dbm(cell.expected), 1),
@@ -93,67 +101,81 @@ def _cdma_settings(cell: Cell) -> dict[str, str]:
         "RXQ:RES:FERF": "ON",
         "RXQ:FERF:REP": "SING",
         "RXQ:FERF:SCON": "NONE",
-        "RXQ:FERF:TOUT": fixed(COUNT_WAIT),
     }
     return {f"CONF:CDMA:SIGN:{header}": value for header, value in settings.items()}
 
 
-class Cmw500(ScpiDriver):
-    offers = ("call_box",)
+class Cmw500(ScpiCallBox):
     identity = r"Rohde.*CMW"
-    takes_options = ("gsm_setup", "cdma_setup")
+    takes_options = ("gsm_setup", "cdma_setup", "fitted")
+    needs_options: ClassVar[Mapping[str, tuple[str, str]]] = {
+        abilities.BIT_ERRORS: ("KS210", "GSM sensitivity")
+    }
     # An RF COM connector goes to 0 dBm; the rest is room for the crest of a CDMA signal.
     dbm_range = (-130.0, -15.0)
-
-    def __init__(self, wire: Wire, setup: Setup) -> None:
-        super().__init__(wire, setup)
-        self._application = GSM
-        self._cell_on = False
-        self._looped = False  # the call is ours, in loopback and at full power
-
-    def prepare(self) -> None:
-        """No reset here: a fault on the wire need not cost the call."""
-        self._sent.clear()
-        self.command("*CLS")
+    _application = GSM
 
     @recovering
     def start_cell(self, cell: Cell) -> None:
         self.make_safe()
         self._application = application = CDMA if cell.band == "cdma800" else GSM
-        self._cell_on = True
-        if extra := self.setup.options.get(f"{application.name}_setup"):
-            self.command(str(extra), takes=5)
-        self.configure((_gsm_settings if application is GSM else _cdma_settings)(cell), takes=5)
+        self.cell_on = True
+        self.lab_setup(application.name)
+        # The band goes first, since it bounds the channels.
+        if application is GSM:
+            self.command(f"CONF:GSM:SIGN:BAND:BCCH {'G09' if cell.band == 'gsm900' else 'G18'}")
+            self.configure(_gsm_settings(cell), takes=5)
+            if not self.lacks(abilities.BIT_ERRORS):
+                self.command("CONF:GSM:SIGN:BER:CSW:MMOD BER")
+        else:
+            self.command("CONF:CDMA:SIGN:RFS:BCL USC")
+            self.configure(_cdma_settings(cell), takes=5)
+        self.confirm(*application.confirmed)
         self.set_level(cell.level)
+        if self.withholds(f"{application.cell} ON"):
+            return
         self.command(f"{application.cell} ON", takes=CELL_WAIT)
-        if not self._wait(lambda: self.query(f"{application.cell}:ALL?") == "ON,ADJ", CELL_WAIT):
+        if not self.wait(lambda: self.query(f"{application.cell}:ALL?") == "ON,ADJ", CELL_WAIT):
             raise BenchError(f"{self.wire.name}: the cell did not come on, {self.wire.after}")
 
     @recovering
     def call(self) -> bool:
-        application, self._looped = self._application, False
-        if application is CDMA:
+        self.ours = False
+        if self._application is CDMA:
             self.command("CONF:CDMA:SIGN:RPC:PCB AUTO")
-        ready = application.registered, application.connected
-        if not self._wait(lambda: self._state() in ready, REGISTRATION_WAIT):
+        if not self._connect():
             return False
-        if self._state() != application.connected:
-            self.command(f"{application.action} CONN", takes=ANSWER_WAIT)
-            self.setup.clock.sleep(4 * POLL)
-            if not self._wait(lambda: self._state() in ready, ANSWER_WAIT):
-                self.command(f"{application.action} DISC", takes=ANSWER_WAIT)
-            if self._state() != application.connected:
-                return False
-        loop = (
-            "CONF:GSM:SIGN:CONN:CSW:LOOP B" if application is GSM else "CONF:CDMA:SIGN:RPC:PCB AUP"
-        )
-        self.command(loop, takes=5)
-        self._looped = True
+        if self._application is CDMA:
+            self.command("CONF:CDMA:SIGN:RPC:PCB AUP", takes=5)
+        else:
+            # Off first: no source says that it acts on a value that has not changed.
+            self.command(f"{LOOP} OFF", takes=5)
+            self.command(f"{LOOP} {'A' if self.lacks(abilities.BIT_ERRORS) else 'B'}", takes=5)
+        self.ours = True
         return True
+
+    def _connect(self) -> bool:
+        application = self._application
+        if self.withholds(f"{application.action} CONN"):
+            self._state()
+            return True
+        ready = application.registered, application.connected
+        if not self.wait(lambda: self._state() in ready, REGISTRATION_WAIT):
+            return False
+        if self._state() == application.connected:
+            return True
+        self.command(f"{application.action} CONN", takes=ANSWER_WAIT)
+        self.setup.clock.sleep(4 * POLL)
+        if not self.wait(lambda: self._state() in ready, ANSWER_WAIT):
+            ringing = self._state() == "ALER"
+            self.command(f"{application.action} DISC", takes=ANSWER_WAIT)
+            if ringing:
+                self.only_rings()
+        return self._state() == application.connected
 
     @recovering
     def in_call(self) -> bool:
-        return self._looped and self._state() == self._application.connected
+        return self.ours and self._state() == self._application.connected
 
     @recovering
     def change_channel(self, channel: int) -> None:
@@ -161,49 +183,50 @@ class Cmw500(ScpiDriver):
             header = "CONF:GSM:SIGN:RFS:CHAN:TCH"
         else:
             header = "CONF:CDMA:SIGN:RFS:CHAN"
-            if self._state() == CDMA.connected:
-                target = "CONF:CDMA:SIGN:HAND:BCL USC", f"CONF:CDMA:SIGN:HAND:CHAN {channel}"
-                self.command(*target, "CALL:CDMA:SIGN:HAND:STAR", takes=5)
+            if self.exercise is not None or self._state() == CDMA.connected:
+                self.command("CONF:CDMA:SIGN:HAND:BCL USC")
+                self.command(f"CONF:CDMA:SIGN:HAND:CHAN {channel}")
+                self.energise("CALL:CDMA:SIGN:HAND:STAR", takes=5)
                 if self.query(f"{header}?") == str(channel):
                     return
         self.command(f"{header} {channel}", takes=5)
-        self._wait(lambda: self._state() not in self._application.changing, ANSWER_WAIT)
+        self.wait(lambda: self._state() not in self._application.changing, ANSWER_WAIT)
         if (reply := self.query(f"{header}?")) != str(channel):
             raise self.wire.fault(f"it is on channel {reply[:20]!r}, not {channel}")
 
     @recovering
     def set_level(self, level: Quantity) -> None:
-        self.configure({self._application.level: fixed(dbm(level), 2)})
+        self.level(self._application.level, level)
 
     @recovering
     def count_errors(self, frames: int) -> tuple[int, int] | None:
-        if not self._looped:
-            return None
         gsm = self._application is GSM
-        length = "CONF:GSM:SIGN:BER:CSW:SCO" if gsm else "CONF:CDMA:SIGN:RXQ:FERF:FRAM"
-        read = "READ:GSM:SIGN:BER:CSW?" if gsm else "READ:CDMA:SIGN:RXQ:FERF?"
-        reply = self.query(*self.changes({length: str(frames)}), read, takes=frames * FRAME + 5)
-        reliability, *fields = reply.split(",")
+        self.require(abilities.BIT_ERRORS if gsm else abilities.FRAME_ERRORS)
+        if not self.ours:
+            return None
+        node, length = ("GSM:SIGN:BER:CSW", "SCO") if gsm else ("CDMA:SIGN:RXQ:FERF", "FRAM")
+        seconds = count_timeout(frames)
+        self.configure({f"CONF:{node}:{length}": str(frames), f"CONF:{node}:TOUT": fixed(seconds)})
+        if self.withholds(f"READ:{node}?"):
+            return None
+        reliability, *fields = self.query(f"READ:{node}?", takes=seconds).split(",")
         code = int(self.number(reliability))
         if code in LINK_LOST:
             return None
         if code == OVERDRIVEN:
-            raise NoReading(f"{self.wire.name} was overdriven {self.wire.after}; fit a pad")
+            self.overdriven()
         if code or len(fields) < 5:
             raise self.wire.fault(f"the reliability indicator {code} and {len(fields)} fields")
         if gsm:  # frames, BER, CRC errors, class II BER, ...
-            counted, percent, trials = fields[0], self.number(fields[3]), frames * CLASS_II_BITS
+            trials, percent = int(self.number(fields[0])) * CLASS_II_BITS, self.number(fields[3])
             errors = round(percent / 100 * trials)
-        else:  # FER, confidence, errors, frames, erased frames
-            counted, percent, trials = fields[3], self.number(fields[0]), frames
-            errors = int(self.number(fields[2]))
-        agree = abs(100 * errors / trials - percent) < 0.02
-        if self.number(counted) != frames or not agree or not 0 <= errors <= trials:
-            raise self.wire.fault(f"the reply {reply[:80]!r} is no count of {frames} frames")
-        return errors, trials
+            return self.checked_count(errors, trials, percent, frames * CLASS_II_BITS)
+        # FER, confidence, errors, frames, erased frames
+        errors, trials = int(self.number(fields[2])), int(self.number(fields[3]))
+        return self.checked_count(errors, trials, self.number(fields[0]), frames)
 
     def rf_off(self) -> None:
-        if self._cell_on:
+        if self.cell_on:
             self._switch_off(f"{self._application.cell} OFF")
 
     def make_safe(self) -> None:
@@ -212,17 +235,10 @@ class Cmw500(ScpiDriver):
 
     @recovering
     def _switch_off(self, command: str) -> None:
-        self._looped = False
+        self.ours = False
         self._sent.clear()
         self.command(command, takes=CELL_WAIT)
-        self._cell_on = False
+        self.cell_on = False
 
     def _state(self) -> str:
         return self.query(self._application.state)
-
-    def _wait(self, done: Callable[[], bool], seconds: float) -> bool:
-        for _ in range(int(seconds / POLL)):
-            if done():
-                return True
-            self.setup.clock.sleep(POLL)
-        return False

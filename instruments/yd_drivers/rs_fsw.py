@@ -1,24 +1,25 @@
-"""R&S FSW signal and spectrum analyser.
+"""R&S signal and spectrum analysers: the FSW, and the FSQ, FSU and FSV before it.
 
 Commands: the vendor's RsFsw package. It lacks the cdma2000 applications (K82, K83); their channel
 types BC2K and MC2K and the query CALC:MARK:FUNC:CDP:RES? RHO are from the vendor's `rsspecan`
-instrument driver (its main file, and its file for K82 to K85).
+instrument driver (its main file, and its file for K82 to K85). The status bits are from each
+model's manual, and the FSU's counts of points from public drivers for it.
 """
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 from pytest_yd.errors import NoReading
+from pytest_yd.roles import abilities
 from pytest_yd.roles.rf import Detector, Waveform
 from pytest_yd.units import Array, Quantity, hz, quantity
-from yd_drivers.analyser import ScpiAnalyser
-from yd_drivers.base import fixed, recovering
+from yd_drivers.analyser import CENTRE, REFERENCE, Register, ScpiAnalyser
+from yd_drivers.base import fixed, recovering, within
 
 DIAGRAM_DB = 100  # the height of the diagram, of which the video trigger level is a percentage
 
 
-class Fsw(ScpiAnalyser):
-    identity = r"Rohde.*FSW"
-    hz_range = (2.0, 8e9)
+class _RsAnalyser(ScpiAnalyser):
     detectors: ClassVar[dict[Detector, dict[str, str]]] = {
         "rms": {"SENS:DET": "RMS"},
         "peak": {"SENS:DET": "POS"},
@@ -26,8 +27,8 @@ class Fsw(ScpiAnalyser):
     }
     attenuator = "INP:ATT"
     preamplifier = "INP:GAIN:STAT"
-    # The event holds an overload that has passed; the condition, one that began before *CLS.
-    overload = ("STAT:QUES:POW:EVEN?", "STAT:QUES:POW:COND?")
+    # Bits 0, 2 and 3 are overloads. Bit 1, on the older models, is a signal far under the range.
+    registers = (Register("STAT:QUES:POW", overload=0b1101, harmless=0b10),)
     _in_application = False
 
     def prepare(self) -> None:
@@ -37,8 +38,12 @@ class Fsw(ScpiAnalyser):
             "INIT:CONT OFF", "FORM REAL,32", "UNIT:POW DBM", f"DISP:WIND:TRAC:Y:SCAL {DIAGRAM_DB}"
         )
 
+    def enter_cdma(self, link: str) -> None:
+        """Start the application that demodulates the "forward" or the "reverse" link."""
+        raise NotImplementedError
+
     def triggering(self, level: float, delay: float) -> dict[str, str]:
-        percent = min(max(100 + 100 * (level - self.reference) / DIAGRAM_DB, 0), 100)
+        percent = min(max(100 + 100 * (level - self.reported[REFERENCE]) / DIAGRAM_DB, 0), 100)
         return {
             "TRIG:SOUR": "VID",
             "TRIG:LEV:VID": fixed(percent, 1),
@@ -46,7 +51,8 @@ class Fsw(ScpiAnalyser):
         }
 
     def fetch(self, points: int, *before: str, takes: float = 0.0) -> tuple[Array, str]:
-        return self.block(*before, "TRAC:DATA? TRACE1", *self.overload, count=points, takes=takes)
+        queries = "TRAC:DATA? TRACE1", *self.status_queries
+        return self.block(*before, *queries, count=points, takes=takes)
 
     def spectrum_mode(self) -> None:
         if self._in_application:
@@ -54,15 +60,57 @@ class Fsw(ScpiAnalyser):
 
     @recovering
     def rho(self, frequency: Quantity, waveform: Waveform) -> Quantity:
+        link = waveform.removeprefix("cdma2000-")
+        self.require(abilities.FORWARD_RHO if link == "forward" else abilities.REVERSE_RHO)
         self.prepare()  # each application keeps settings of its own
         self._in_application = True
-        application = "BC2K" if waveform == "cdma2000-forward" else "MC2K"
-        self.command(f"INST:CRE:NEW {application},'RHO'", "INIT:CONT OFF", takes=5)
-        self.configure({"SENS:FREQ:CENT": fixed(hz(frequency)), **self.input_settings()})
-        reply = self.query(
-            "*CLS", "INIT:IMM", "*WAI", "CALC:MARK:FUNC:CDP:RES? RHO", *self.overload, takes=5
-        )
-        rho, _, overload = reply.partition(";")
-        if self.overloaded(overload) or not 0 < self.number(rho) <= 1:
+        self.enter_cdma(link)
+        self.command("INIT:CONT OFF")
+        self.configure({CENTRE: fixed(hz(frequency))})
+        self.read_back({CENTRE: within(hz(frequency), 1)})
+        self.set_input()
+        self.clear_events()
+        result = "CALC:MARK:FUNC:CDP:RES? RHO"
+        reply = self.query("INIT:IMM", "*WAI", result, *self.status_queries, takes=5)
+        rho, _, status = reply.partition(";")
+        self.check_status(status)
+        if "sync" in rho.lower() or not 0 < self.number(rho) <= 1:
             raise NoReading(f"{self.wire.name} could not demodulate the carrier {self.wire.after}")
         return quantity(self.number(rho), "rho")
+
+
+class Fsw(_RsAnalyser):
+    identity = r"Rohde.*FSW"
+    takes_options = ("fitted",)
+    needs_options: ClassVar[Mapping[str, tuple[str, str]]] = {
+        abilities.FORWARD_RHO: ("K82", "rho"),
+        abilities.REVERSE_RHO: ("K83", "rho"),
+    }
+    hz_range = (2.0, 8e9)
+    point_counts = range(101, 100_002)
+
+    def duration(self) -> float:
+        return self.number(self.query("SENS:SWE:DUR?"))
+
+    def enter_cdma(self, link: str) -> None:
+        self.command(f"INST:CRE:NEW {'BC2K' if link == 'forward' else 'MC2K'},'RHO'", takes=5)
+
+
+class Fsq(_RsAnalyser):
+    """No source gives the commands that start its cdma2000 applications."""
+
+    identity = r"Rohde.*FS[QUV]"
+    takes_commands: ClassVar[Mapping[str, str]] = {"forward_rho": "", "reverse_rho": ""}
+    hz_range = (20.0, 3.6e9)
+    point_counts = (155, 313, 625, 1251, 2501, 5001, 10_001, 20_001, 30_001)
+
+    def lacks(self, ability: str) -> str:
+        if ability == abilities.FORWARD_RHO:
+            return self.unsourced("forward_rho")
+        return self.unsourced("reverse_rho") if ability == abilities.REVERSE_RHO else ""
+
+    def video_bandwidth(self, wanted: float) -> float:
+        return 10e6 if wanted > 5e6 else wanted  # its steps are 1, 2, 3 and 5
+
+    def enter_cdma(self, link: str) -> None:
+        self.supplied(f"{link}_rho", takes=5)

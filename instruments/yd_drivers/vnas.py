@@ -3,21 +3,23 @@
 None is ever reset, because that would discard the lab's calibration.
 Commands: PNA from QCoDeS' N52xx and scikit-rf's PNA; ENA from PyMeasure's AgilentE5062A, with the
 data query from public E5071C drivers; ZNB from QCoDeS' ZNB. The query of the correction's state is
-from public drivers, mostly for the ENA.
+from public drivers, mostly for the ENA, and for the ZNB from RsaToolbox.
 """
 
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
-from pytest_yd.errors import NoReading
+from pytest_yd.errors import Inconclusive
 from pytest_yd.roles.rf import Parameter, Response
 from pytest_yd.units import Quantity, dbm, hz
-from yd_drivers.base import ScpiDriver, fixed, recovering, retrying
+from yd_drivers.base import ScpiDriver, fixed, recovering, retrying, within
 
 IF_BANDWIDTH = 1000
 MOST_GAIN = 1e5  # 100 dB between the ports
 MAX_POINTS = 1601  # what the smallest of them can do in one sweep
+
+Correction = Literal["on", "interpolated", "off"]
 
 
 class ScpiVna(ScpiDriver):
@@ -28,6 +30,7 @@ class ScpiVna(ScpiDriver):
     selecting: ClassVar[tuple[str, ...]]  # with {} for the parameter
     sweeping: ClassVar[tuple[str, ...]]
     reading: ClassVar[str]
+    harmless = ("measure",)
     _radiating = False
 
     def prepare(self) -> None:
@@ -42,7 +45,12 @@ class ScpiVna(ScpiDriver):
             sweeps = [self._sweep(parameter, p[0], p[-1], len(p), dbm(level)) for p in parts]
         finally:
             self.rf_off()
-        return Response(grid, np.concatenate([sweep.s for sweep in sweeps]))
+        interpolated = any(sweep.interpolated for sweep in sweeps)
+        return Response(grid, np.concatenate([sweep.s for sweep in sweeps]), interpolated)
+
+    def correction(self) -> Correction:
+        """Keysight's query does not tell an interpolated correction from a measured one."""
+        return "on" if self.number(self.query("SENS1:CORR:STAT?")) else "off"
 
     @recovering
     def _sweep(
@@ -59,13 +67,26 @@ class ScpiVna(ScpiDriver):
             f"SENS1:BAND {IF_BANDWIDTH}",
             f"SOUR1:POW {fixed(level, 2)}",
         )  # on its own, so that a refused level is known before the source comes on
-        self.command(f"{self.output} 1", *self.sweeping, takes=4 * points / IF_BANDWIDTH)
-        if parameter != "S21" and not self.number(self.query("SENS1:CORR:STAT?")):
-            raise NoReading(f"{self.wire.name} has its correction off; calibrate it over this band")
+        self.read_back(
+            {
+                "SENS1:FREQ:STAR": within(start, 1),
+                "SENS1:FREQ:STOP": within(stop, 1),
+                "SENS1:SWE:POIN": within(points, 0),
+                "SENS1:BAND": within(IF_BANDWIDTH, IF_BANDWIDTH / 2),
+                "SOUR1:POW": within(level, 0.051),
+            }
+        )
+        if (correction := self.correction()) == "off":
+            raise Inconclusive(
+                f"{self.wire.name} has its correction off; calibrate it over this band"
+            )
+        self.energise(f"{self.output} 1")
+        self.command(*self.sweeping, takes=4 * points / IF_BANDWIDTH)
         pairs, _ = self.block(self.reading, count=2 * points, dtype="<f8")
         if np.abs(pairs).max() > MOST_GAIN:
             raise self.wire.fault("a garbled block")
-        return Response(np.linspace(start, stop, points), pairs[0::2] + 1j * pairs[1::2])
+        s = pairs[0::2] + 1j * pairs[1::2]
+        return Response(np.linspace(start, stop, points), s, correction == "interpolated")
 
     def rf_off(self) -> None:
         if self._radiating:
@@ -105,3 +126,9 @@ class Znb(ScpiVna):
     selecting = ("CALC1:PAR:SDEF 'YD','{}'", "CALC1:PAR:SEL 'YD'")
     sweeping = ("INIT1:IMM", "*WAI")
     reading = "CALC1:DATA? SDAT"
+
+    def correction(self) -> Correction:
+        label = self.query("SENS1:CORR:SST?").strip("'\"").upper()
+        if label == "CAL":
+            return "on"
+        return "interpolated" if label == "CAI" else "off"

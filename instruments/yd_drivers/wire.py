@@ -6,12 +6,22 @@ from contextlib import suppress
 from typing import Any, cast
 
 import pyvisa
-from pyvisa.resources import MessageBasedResource
+from pyvisa.resources import MessageBasedResource, SerialInstrument
 
 from pytest_yd.errors import BenchError
+from yd_drivers.connection import Serial, missing_extra
 
 MAX_BLOCK_BYTES = 64_000_000
-_LEFTOVERS = 50  # replies that a reopened serial or GPIB port may still hold
+_LOGGED = 500
+_PADDING = b" \t\r\n\0"  # the N8975A pads its replies with NUL
+_LEFTOVERS = 50  # replies that a reopened serial port may still hold
+
+
+def _shortened(reply: str) -> str:
+    """Keep a trace that comes as text from filling the log."""
+    if len(reply) <= 2 * _LOGGED:
+        return reply
+    return f"{reply[:_LOGGED]} ({len(reply)} characters) {reply[-_LOGGED:]}"
 
 
 class WireFault(BenchError):
@@ -32,6 +42,8 @@ class Wire:
     ) -> None:
         self.name, self.address, self.timeout = name, address, timeout
         self.terminator = "\n"
+        self.serial = Serial()  # used only if the address is a serial port
+        self.tape: list[tuple[str, bytes]] | None = None  # if a list, it gets every byte
         self.secrets: set[str] = set()  # never logged, never in a message
         self._manager, self._log, self._real_time = manager, log, real_time
         self._resource: MessageBasedResource | None = None
@@ -62,7 +74,10 @@ class Wire:
 
     def _open(self) -> MessageBasedResource:
         milliseconds = int(self.timeout * 1000)
-        resource = self._manager.open_resource(self.address, open_timeout=milliseconds)
+        try:
+            resource = self._manager.open_resource(self.address, open_timeout=milliseconds)
+        except ValueError as error:  # how pyvisa-py says that it lacks a package
+            raise ValueError(missing_extra(self.address) or error) from None
         self._resource = port = cast(MessageBasedResource, resource)
         port.read_termination = self.terminator[-1]
         if self.address.upper().endswith("::SOCKET"):
@@ -70,50 +85,79 @@ class Wire:
             session: Any = getattr(port.visalib, "sessions", {}).get(port.session)
             if isinstance(getattr(session, "interface", None), socket.socket):
                 session.interface.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        elif self._used:  # only a socket loses its late replies by being closed
+        elif isinstance(port, SerialInstrument):
+            self.serial.apply(port)
+            port.timeout = milliseconds
+            with suppress(pyvisa.VisaIOError):  # a late reply still comes after it is reopened
+                for _ in range(_LEFTOVERS if self._used else 0):
+                    port.read_raw()
+        else:  # a device clear also frees an instrument that a killed run left waiting
             with suppress(pyvisa.Error, NotImplementedError):
                 port.clear()
-            port.timeout = milliseconds
-            with suppress(pyvisa.VisaIOError):
-                for _ in range(_LEFTOVERS if self.address.upper().startswith("ASRL") else 0):
-                    port.read_raw()
         self._used, self._patience = True, 0.0
         return port
 
     def send(self, message: str, takes: float = 0.0, answered: bool = True) -> None:
         """Write a message; `takes` is how many seconds the instrument will be busy with it."""
+        data = (message + self.terminator).encode("ascii", "replace")
+        self._write(message, data, takes, answered)
+
+    def send_bytes(self, data: bytes, takes: float = 0.0) -> None:
+        """Write a binary frame. Call `settle` once its reply has been read."""
+        self._write(data.hex(" ").upper(), data, takes, answered=True)
+
+    def read_bytes(self) -> bytes:
+        """Return what comes, up to and with the terminator."""
+        data = self._read()
+        self._log(self.name, "<", data.hex(" ").upper())
+        return data
+
+    def settle(self) -> None:
+        """Note that no reply is owed."""
+        self._unanswered = False
+
+    def _write(self, message: str, data: bytes, takes: float, answered: bool) -> None:
         if self._unanswered:  # Ctrl-C came between a query and its reply
             self.close()
         self._message = message
         self._log(self.name, ">", self.hide(message))
+        self._record(">", data)
         try:
             port = self._resource or self._open()
             patience = self.timeout + (2 * takes if self._real_time else 0)
             if patience != self._patience:
                 port.timeout, self._patience = patience * 1000, patience
             self._unanswered = answered
-            port.write_raw((message + self.terminator).encode("ascii"))
+            port.write_raw(data)
         except Exception as error:  # backends raise anything from OSError to a bare Exception
+            self._record("!", b"")
             raise self.fault(f"cannot reach {self.address} ({error})") from None
+
+    def _record(self, direction: str, data: bytes) -> None:
+        if self.tape is not None:
+            self.tape.append((direction, data))
 
     def _read(self, count: int = 0) -> bytes:
         assert self._resource is not None
         try:
-            return self._resource.read_bytes(count) if count else self._resource.read_raw()
+            data = self._resource.read_bytes(count) if count else self._resource.read_raw()
         except Exception as error:
+            self._record("?", b"")
             late = getattr(error, "error_code", None) == pyvisa.constants.VI_ERROR_TMO
             cause = f"no reply within {self._patience:g} s" if late else f"read failed ({error})"
             raise self.fault(cause) from None
+        self._record("<", data)
+        return data
 
     def _line(self) -> str:
         raw = self._read()
-        if not raw.strip():  # a block's own terminator, or a blank line before the reply
+        if not raw.strip(_PADDING):  # a block's own terminator, or a blank line before the reply
             raw = self._read()
-        text = raw.decode("utf-8", "replace").strip()
-        self._log(self.name, "<", self.hide(text))
+        text = raw.strip(_PADDING).decode("utf-8", "replace").replace("\0", "")
+        self._log(self.name, "<", _shortened(self.hide(text)))
         if not text:
             raise self.fault("an empty reply")
-        self._unanswered = False
+        self.settle()
         return text
 
     def ask(self, message: str, takes: float = 0.0) -> str:

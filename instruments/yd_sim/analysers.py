@@ -1,27 +1,59 @@
 """Simulated spectrum analysers: two command sets over one receiver."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
 from pytest_yd.units import Array
 from yd_sim import costs
 from yd_sim.receiver import Receiver
-from yd_sim.scpi import NO_READING, ScpiError, ScpiInstrument, block, choice, number, on, switch
+from yd_sim.scpi import ScpiError, ScpiInstrument, block, choice, number, on, switch
 from yd_sim.signals import CDMA_WIDTH, Signal
 
 TOP_HZ = 13.6e9
 DAMAGE_DBM = 30.0
+MIXER_AT_REFERENCE_DBM = -10.0  # the most; a higher reference level is lowered, with no error
 BANDWIDTHS = [step * 10.0**decade for decade in range(8) for step in (1, 2, 3, 5)]
 
 
 class Analyser(ScpiInstrument):
+    reports: ClassVar[dict[str, str]] = {
+        "[SENSe]:FREQuency:STARt": "receiver.start",
+        "[SENSe]:FREQuency:STOP": "receiver.stop",
+        "[SENSe]:FREQuency:CENTer": "centre",
+        "[SENSe]:FREQuency:SPAN": "span",
+        "[SENSe]:BANDwidth:[RESolution]": "receiver.rbw",
+        "[SENSe]:BANDwidth:VIDeo": "vbw",
+        "[SENSe]:SWEep:POINts": "receiver.points",
+        "[SENSe]:SWEep:TIME": "receiver.time",
+        "DISPlay:[WINDow]:TRACe:Y:[SCALe]:RLEVel": "receiver.reference",
+    }
+    attenuator_step = 1.0  # dB; a setting between two steps takes the lower
+    most_points = 100_001
+    shortest_sweep = 1e-6  # seconds, outside zero span; a shorter setting becomes this
+    processing = 0.0  # seconds from the end of a capture to its trace
+
     def reset(self) -> None:
         self.receiver = Receiver()
         self.triggered_by, self.trigger_dbm, self.delay = "IMM", -50.0, 0.0
         self.trace: Array | None = None
         self.overload = self.mixer_overload = self.waiting = False
-        self.dtype = ""
+        self.dtype, self.vbw = "", 3e6
+        self.ready_at, self.watching = 0.0, False
+        self.latched = False  # an overload began since the event register was last read
+
+    @property
+    def centre(self) -> float:
+        return (self.receiver.start + self.receiver.stop) / 2
+
+    @property
+    def span(self) -> float:
+        return self.receiver.stop - self.receiver.start
+
+    def overload_event(self) -> bool:
+        latched, self.latched = self.latched, False
+        return latched
 
     def arriving(self) -> Signal:
         signal = self.lab.scene.arriving(self.role)
@@ -42,15 +74,29 @@ class Analyser(ScpiInstrument):
             self.trace = receiver.zero_span(signal, self.lab.rng, trigger, self.delay)
         self.waiting = self.trace is None
         self.overload = receiver.overloaded(signal, self.trace)
+        # Only a sweep's own clipping is news; the mixer was overloaded before it began.
+        self.latched |= self.overload and not self.mixer_overload
         self.lab.spend(costs.SWEEP + receiver.time + signal.period / 2)
+        self.ready_at = self.lab.seconds + self.processing
 
     @on("ABORt")
     def _abort(self, _: str) -> None:
-        self.waiting = False
+        self.waiting = self.watching = False
+
+    def clear(self, _: str) -> None:
+        super().clear("")
+        self.latched = False
+
+    def wait(self, _: str) -> None:
+        self.lab.spend(max(self.ready_at - self.lab.seconds, 0))
 
     def mark_complete(self, _: str) -> None:
-        if not self.waiting:
-            self.events |= 1
+        self.watching = True
+
+    def read_events(self, _: str) -> str:
+        if self.watching and not self.waiting and self.lab.seconds >= self.ready_at:
+            self.events, self.watching = self.events | 1, False
+        return super().read_events("")
 
     def encoded(self, values: Array) -> str | bytes:
         return block(values, self.dtype) if self.dtype else ",".join(f"{v:.4f}" for v in values)
@@ -88,20 +134,25 @@ class Analyser(ScpiInstrument):
         self.receiver.rbw = min(BANDWIDTHS, key=lambda rbw: abs(math.log(rbw / wanted)))
 
     @on("[SENSe]:BANDwidth:VIDeo")
-    def _vbw(self, text: str) -> None:
-        number(text, 1, 50e6)
+    def set_vbw(self, text: str) -> None:
+        self.vbw = number(text, 1, 50e6)
 
     @on("[SENSe]:SWEep:POINts")
-    def _points(self, text: str) -> None:
-        self.receiver.points = int(number(text, 101, 100001))
+    def set_points(self, text: str) -> None:
+        self.receiver.points = min(int(number(text, 101, 1e6)), self.most_points)
 
     @on("[SENSe]:SWEep:TIME")
     def _time(self, text: str) -> None:
-        self.receiver.time = number(text, 1e-6, 16000)
+        self.receiver.time = max(number(text, 1e-6, 16000), self.shortest_sweep if self.span else 0)
 
     @on("DISPlay:[WINDow]:TRACe:Y:[SCALe]:RLEVel")
     def _reference(self, text: str) -> None:
         self.receiver.reference = number(text, -130, 30)
+        self._bound_reference()
+
+    def _bound_reference(self) -> None:
+        highest = self.receiver.attenuation + MIXER_AT_REFERENCE_DBM
+        self.receiver.reference = min(self.receiver.reference, highest)
 
     @on("INPut:COUPling")
     def _coupling(self, text: str) -> None:
@@ -116,7 +167,9 @@ class Analyser(ScpiInstrument):
         switch(text)
 
     def attenuate(self, text: str) -> None:
-        self.receiver.attenuation = round(number(text, 0, 70))
+        step = self.attenuator_step
+        self.receiver.attenuation = step * math.floor(number(text, 0, 70) / step)
+        self._bound_reference()
 
     def preamplify(self, text: str) -> None:
         self.receiver.preamplifier = switch(text)
@@ -156,6 +209,9 @@ class Analyser(ScpiInstrument):
 
 class Fsw(Analyser):
     model = "Rohde&Schwarz,FSW-13"
+    options: tuple[str, ...] = ("K82", "K83")
+    reorders = True
+    reports: ClassVar[dict[str, str]] = {"INPut:ATTenuation": "receiver.attenuation"}
 
     def reset(self) -> None:
         super().reset()
@@ -213,26 +269,35 @@ class Fsw(Analyser):
 
     @on("STATus:QUEStionable:POWer:[EVENt]?")
     def _overload_event(self, _: str) -> str:
-        """Only a sweep's own clipping is news; the mixer was overloaded before it began."""
-        return str(int(self.overload and not self.mixer_overload))
+        return "4" if self.overload_event() else "0"
 
     @on("STATus:QUEStionable:POWer:CONDition?")
     def _overload(self, _: str) -> str:
         return str(int(self.mixer_overload))
 
+    @on("[SENSe]:SWEep:DURation?")
+    def duration(self, _: str) -> str:
+        return f"{self.receiver.time + self.processing:g}"
+
     @on("INSTrument:CREate:[NEW]")
-    def _create(self, text: str) -> None:
-        self.application = choice(text.partition(",")[0], "BC2K", "MC2K")
+    def create(self, text: str) -> None:
+        application = choice(text.partition(",")[0], "BC2K", "MC2K")
+        self.needs("K82" if application == "BC2K" else "K83")
+        self.application = application
         self.lab.spend(costs.RESET)
 
     @on("CALCulate:MARKer:FUNCtion:CDPower:RESult?")
     def _result(self, text: str) -> str:
         choice(text, "RHO")
-        return NO_READING if self.rho is None else f"{self.rho:.6f}"
+        return "Sync failed" if self.rho is None else f"{self.rho:.6f}"
 
 
 class XSeries(Analyser):
     model = "Keysight Technologies,N9020B"
+    attenuator_step = 2.0
+    most_points = 40_001
+    reports: ClassVar[dict[str, str]] = {"[SENSe]:POWer:[RF]:ATTenuation": "receiver.attenuation"}
+    uncalibrated = False
 
     @on("[SENSe]:POWer:[RF]:ATTenuation")
     def _attenuation(self, text: str) -> None:
@@ -243,7 +308,7 @@ class XSeries(Analyser):
         self.preamplify(text)
 
     @on("[SENSe]:DETector:TRACe")
-    def _detector(self, text: str) -> None:
+    def set_detector(self, text: str) -> None:
         names = {"AVER": "rms", "POS": "peak", "SAMP": "sample"}
         self.receiver.detector = names[choice(text, *names)]
 
@@ -282,5 +347,10 @@ class XSeries(Analyser):
         return self.encoded(np.column_stack([hz, self.last_trace()]).ravel())
 
     @on("STATus:QUEStionable:INTegrity:CONDition?")
-    def _overload(self, _: str) -> str:
-        return "16" if self.overload else "0"
+    def integrity(self, _: str) -> str:
+        """The sweep's own clipping has passed by the time that this is asked."""
+        return str((16 if self.mixer_overload else 0) | (8 if self.uncalibrated else 0))
+
+    @on("STATus:QUEStionable:INTegrity:[EVENt]?")
+    def _overload_event(self, _: str) -> str:
+        return "16" if self.overload_event() else "0"

@@ -45,14 +45,16 @@ class _Library(VisaLibraryBase):
 
     def write(self, session: VISASession, data: bytes) -> tuple[int, StatusCode]:
         port = self._ports[session]
-        port.pending += port.instrument.answer(data.decode().strip())
+        for message in port.instrument.split(data)[0]:
+            port.pending += port.instrument.receive(message)
         return len(data), StatusCode.success
 
     def read(self, session: VISASession, count: int) -> tuple[bytes, StatusCode]:
-        pending = self._ports[session].pending
+        port = self._ports[session]
+        pending, terminator = port.pending, port.attributes.get(ResourceAttribute.termchar, 10)
         if not pending:
             raise pyvisa.VisaIOError(StatusCode.error_timeout)
-        end = pending.find(b"\n", 0, count) + 1
+        end = pending.find(terminator, 0, count) + 1
         data = bytes(pending[: end or count])
         del pending[: len(data)]
         ended = StatusCode.success_termination_character_read

@@ -8,7 +8,7 @@ from yd_sim import costs
 from yd_sim.world import Instrument, World
 
 
-def _pattern(template: str) -> re.Pattern[str]:
+def template_pattern(template: str) -> re.Pattern[str]:
     parts, seen = [], set()
     for literal, field, _, _ in Formatter().parse(template):
         parts.append(re.escape(literal))
@@ -25,7 +25,7 @@ class Declared(Instrument):
         entry = lab.bench.instruments.get(role)
         commands = (entry.commands if entry else {}) if commands is None else commands
         plain_first = sorted(commands.items(), key=lambda command: command[1].count("{"))
-        self.patterns = {name: _pattern(template) for name, template in plain_first}
+        self.patterns = {name: template_pattern(template) for name, template in plain_first}
         self.accepted = str(entry.options.get("accepted", "")) if entry else ""
         super().__init__(lab, role)
 

@@ -1,9 +1,10 @@
 """Simulated signal generators."""
 
+from collections import deque
 from typing import ClassVar
 
 from yd_sim import costs
-from yd_sim.scpi import ScpiInstrument, choice, number, on, switch
+from yd_sim.scpi import ScpiError, ScpiInstrument, choice, number, on, switch
 from yd_sim.signals import CDMA_WIDTH, Line
 
 RHO = 0.9995
@@ -12,16 +13,23 @@ RHO = 0.9995
 class Generator(ScpiInstrument):
     top_hz: ClassVar[float] = 6e9
     levelled_to: ClassVar[float] = 20.0  # dBm; it takes settings 10 dB higher, and falls short
+    reports: ClassVar[dict[str, str]] = {
+        "[SOURce]:FREQuency:[CW]": "hz",
+        "[SOURce]:POWer:[LEVel]": "dbm",
+    }
+    lowest: ClassVar[float] = -145.0  # a lower setting becomes this, with no error
+    limit = 30.0  # dBm; it caps the output, and outlasts a reset
 
     def reset(self) -> None:
         self.hz, self.dbm, self.rf = 1e9, -30.0, False
         self.baseband = self.modulating = False
         self.link = "forward"
+        self.passed: deque[tuple[float, float]] = deque(maxlen=8)  # its last frequencies and levels
 
     def output(self) -> Line | None:
         if not self.rf:
             return None
-        mw = 10 ** (min(self.dbm, self.levelled_to) / 10)
+        mw = 10 ** (min(self.dbm, self.levelled_to, self.limit) / 10)
         if self.baseband and self.modulating:
             return Line(self.hz, mw, CDMA_WIDTH, f"cdma2000-{self.link}", RHO, steady=False)
         return Line(self.hz, mw)
@@ -33,11 +41,13 @@ class Generator(ScpiInstrument):
     @on("[SOURce]:FREQuency:[CW]")
     def _frequency(self, text: str) -> None:
         self.hz = number(text, 8e3, self.top_hz)
+        self.passed.append((self.hz, self.dbm))
         self.lab.spend(costs.RETUNE)
 
     @on("[SOURce]:POWer:[LEVel]")
     def _level(self, text: str) -> None:
-        self.dbm = number(text, -145, self.levelled_to + 10)
+        self.dbm = max(number(text, -200, self.levelled_to + 10), self.lowest)
+        self.passed.append((self.hz, self.dbm))
         self.lab.spend(costs.RETUNE)
 
     @on("OUTPut:[STATe]")
@@ -61,19 +71,29 @@ class Sma100b(Generator):
     model = "Rohde&Schwarz,SMA100B"
     top_hz = 12.75e9
     levelled_to = 28.0
+    reorders = True
+    reports: ClassVar[dict[str, str]] = {"[SOURce]:POWer:LIMit": "limit"}
 
     @on("STATus:QUEStionable:CONDition?")
     def _questionable(self, _: str) -> str:
-        return "8" if self.unlevelled else "0"
+        """The SMB100A's manual gives no bit of this register a use."""
+        return "0"
+
+    @on("SYSTem:ERRor:STATic?")
+    def _standing(self, _: str) -> str:
+        """The number and the words are made up: no source gives them."""
+        return '110,"Output unleveled"' if self.unlevelled else '0,"No error"'
 
 
 class Smbv100b(Sma100b):
     model = "Rohde&Schwarz,SMBV100B"
     top_hz = 6e9
     levelled_to = 20.0
+    options: tuple[str, ...] = ("SMBVB-B103", "SMBVB-K46")
 
     @on("[SOURce]:BB:C2K:LINK")
     def _link(self, text: str) -> None:
+        self.needs("K46")
         self.link = "forward" if choice(text, "FORW", "REV") == "FORW" else "reverse"
         self.lab.spend(costs.WAVEFORM)
 
@@ -83,6 +103,7 @@ class Smbv100b(Sma100b):
 
     @on("[SOURce]:BB:C2K:STATe")
     def _baseband(self, text: str) -> None:
+        self.needs("K46")
         self.baseband = switch(text)
         if self.baseband:
             self.lab.spend(costs.WAVEFORM)
@@ -93,13 +114,21 @@ class Smbv100b(Sma100b):
 
 
 class Mxg(Generator):
-    """Holds two waveforms, CDMA2000_FORWARD and CDMA2000_REVERSE."""
+    """Stores two waveforms, CDMA2000_FORWARD and CDMA2000_REVERSE, and was just switched on."""
 
     model = "Keysight Technologies,N5182B"
+    loaded: tuple[str, ...] = ()  # in the volatile memory
+
+    @on("MEMory:COPY:[NAME]")
+    def _copy(self, text: str) -> None:
+        source, _, target = text.partition(",")
+        choice(source, "NVWFM:CDMA2000_FORWARD", "NVWFM:CDMA2000_REVERSE")
+        self.loaded = (*{*self.loaded, target.strip('"').upper()},)
 
     @on("[SOURce]:RADio:ARB:WAVeform")
     def _waveform(self, text: str) -> None:
-        name = choice(text, "WFM1:CDMA2000_FORWARD", "WFM1:CDMA2000_REVERSE")
+        if (name := text.strip('"').upper()) not in self.loaded:
+            raise ScpiError(-256, "File name not found")
         self.link = name.rpartition("_")[2].lower()
         self.lab.spend(costs.WAVEFORM)
 

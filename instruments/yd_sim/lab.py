@@ -6,7 +6,8 @@ from typing import Any
 
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
-from yd_sim import analysers, costs, generators, meters, vnas
+from yd_sim import analysers, costs, generators, meters, older, vnas
+from yd_sim.noise_figure import NoiseFigureAnalyser
 from yd_sim.world import Instrument, World
 
 # By driver, or by role where that is `manual`. The scene supplies the rest.
@@ -16,6 +17,11 @@ MODELS: dict[str, type[Instrument]] = {
     "keysight-mxg": generators.Mxg,
     "rs-fsw": analysers.Fsw,
     "keysight-x-series": analysers.XSeries,
+    "keysight-psa": older.Psa,
+    "rs-fsq": older.Fsq,
+    "keysight-esg": older.Esg,
+    "rs-smu": older.Smu,
+    "keysight-nfa": NoiseFigureAnalyser,
     "keysight-pna": vnas.Pna,
     "keysight-ena": vnas.Ena,
     "rs-znb": vnas.Znb,

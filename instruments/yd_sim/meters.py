@@ -1,6 +1,7 @@
 """A simulated power sensor and frequency counter. Neither is selective."""
 
 import math
+from typing import ClassVar
 
 from yd_sim import costs
 from yd_sim.scpi import NO_READING, ScpiInstrument, choice, number, on, switch
@@ -12,9 +13,23 @@ FREE_RUNNING_ERROR = 1e-6  # of a counter on its own reference
 
 class Nrp(ScpiInstrument):
     model = "ROHDE&SCHWARZ,NRP18S"
+    reports: ClassVar[dict[str, str]] = {"[SENSe]:FREQuency": "hz"}
 
     def reset(self) -> None:
-        self.mw = math.nan
+        self.mw, self.hz = math.nan, 50e6
+        self.unit = "DBM"  # no source gives the unit after a reset, so this is the awkward one
+
+    @on("UNIT:POWer")
+    def _unit(self, text: str) -> None:
+        self.unit = choice(text, "W", "DBM")
+
+    @on("UNIT:POWer?")
+    def _which_unit(self, _: str) -> str:
+        return self.unit
+
+    @on("[SENSe]:FREQuency")
+    def _frequency(self, text: str) -> None:
+        self.hz = number(text, 0, 18e9)
 
     @on("INITiate:[IMMediate]")
     def _measure(self, _: str) -> None:
@@ -25,9 +40,13 @@ class Nrp(ScpiInstrument):
 
     @on("FETCh?")
     def _fetch(self, _: str) -> str:
-        return f"{self.mw / 1000:.6E}" if self.mw < 200 else NO_READING
+        if not self.mw < 200:
+            return NO_READING
+        if self.unit == "DBM":
+            return f"{10 * math.log10(max(self.mw, SENSOR_NOISE_MW)):.6E}"
+        return f"{self.mw / 1000:.6E}"
 
-    @on("[SENSe]:FREQuency", "[SENSe]:AVERage:COUNt", "[SENSe]:POWer:AVG:APERture")
+    @on("[SENSe]:AVERage:COUNt", "[SENSe]:POWer:AVG:APERture")
     def _number(self, text: str) -> None:
         number(text, 1e-5, 18e9)
 
@@ -46,6 +65,8 @@ class Nrp(ScpiInstrument):
 
 class Counter(ScpiInstrument):
     model = "Keysight Technologies,53230A"
+    reports: ClassVar[dict[str, str]] = {"[SENSe]:FREQuency:GATE:TIME": "gate"}
+    timeout = 1.0  # as the last user left it
 
     def reset(self) -> None:
         self.locked, self.gate = False, 0.1
@@ -62,11 +83,17 @@ class Counter(ScpiInstrument):
     def _gate(self, text: str) -> None:
         self.gate = number(text, 1e-6, 1000)
 
+    @on("SYSTem:TIMeout")
+    def _timeout(self, text: str) -> None:
+        self.timeout = number(text, 0.01, 2000)
+
     @on("READ?")
     def _read(self, _: str) -> str:
         signal = self.lab.scene.arriving(self.role)
         self.lab.expose(self.role, signal.total_mw, 27.0)
         self.lab.spend(self.gate)
+        if self.timeout <= self.gate:
+            return NO_READING
         line = max(signal.lines, key=lambda each: each.mw, default=None)
         if line is None or line.mw < COUNTER_NEEDS_MW or not line.steady:
             return NO_READING
@@ -74,5 +101,5 @@ class Counter(ScpiInstrument):
         return f"{counted + self.lab.rng.normal(0, 0.1 / self.gate):+.14E}"
 
     def panel_frequency(self, near: float) -> str:
-        self.locked, self.gate = True, 1.0
+        self.locked, self.gate, self.timeout = True, 1.0, 3.0
         return f"{self._read('')} Hz"

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Callable
 from functools import cache
+from itertools import groupby
+from operator import attrgetter
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from yd_sim import costs
+from yd_sim.declared import template_pattern
 from yd_sim.world import Instrument, World
 
 NO_READING = "9.91E37"
@@ -67,12 +70,25 @@ def block(values: ArrayLike, dtype: str) -> bytes:
     return b"#%d%d" % (len(str(len(data))), len(data)) + data
 
 
+def _reporter(attribute: str) -> Handler:
+    read = attrgetter(attribute)
+    return lambda instrument, _: f"{read(instrument):.12g}"
+
+
 class ScpiInstrument(Instrument):
     model: ClassVar[str] = ""  # maker and model, as the first two fields of *IDN?
+    options: tuple[str, ...] = ()  # as *OPT? lists them
+    # Header -> the attribute, a number, that its query reports. Each class adds to its parents'.
+    reports: ClassVar[dict[str, str]] = {}
+    # Whether the settings in one message run backwards: a maker may promise no order.
+    reorders: ClassVar[bool] = False
 
     def __init__(self, lab: World, role: str) -> None:
         self.errors: list[str] = []
         self.events = 0
+        entry = lab.bench.instruments.get(role)
+        given = entry.commands if entry else {}
+        self._supplied = {name: template_pattern(t.lstrip(":")) for name, t in given.items()}
         super().__init__(lab, role)
 
     @classmethod
@@ -83,21 +99,48 @@ class ScpiInstrument(Instrument):
                 if any(_pattern(h).fullmatch(header) for h in getattr(method, "headers", ())):
                     handler: Handler = getattr(cls, name)
                     return handler
+            for reported, attribute in vars(owner).get("reports", {}).items():
+                if _pattern(f"{reported}?").fullmatch(header):
+                    return _reporter(attribute)
         return None
 
-    def answer(self, message: str) -> bytes:
-        self.lab.spend(costs.MESSAGE)
-        replies, path = [], ""
+    def needs(self, option: str) -> None:
+        if not any(fitted.endswith(option) for fitted in self.options):
+            raise ScpiError(-241, "Hardware missing")
+
+    def _units(self, message: str) -> list[tuple[str, str]]:
+        """Return a message's full headers with their arguments, in the order in which they run."""
+        units, path = [], ""
         for unit in _UNITS.findall(message):
             header, _, argument = unit.strip().partition(" ")
             header = header.upper()
             if not header.startswith("*"):
                 header = header if header.startswith(":") else f"{path}:{header}"
                 path = header.rpartition(":")[0]
+            units.append((header, argument.strip()))
+        if not self.reorders:
+            return units
+        runs = groupby(units, lambda unit: bool(unit[1]) and not unit[0].endswith("?"))
+        return [unit for settings, run in runs for unit in list(run)[:: -1 if settings else 1]]
+
+    def _without_supplied(self, message: str) -> str:
+        """Run `supplied_<name>` for a command that the bench file gives, and return the rest."""
+        for name, pattern in self._supplied.items():
+            if (match := pattern.match(message, message.startswith(":"))) and hasattr(
+                self, f"supplied_{name}"
+            ):
+                getattr(self, f"supplied_{name}")(**match.groupdict())
+                return message[match.end() :]
+        return message
+
+    def answer(self, message: str) -> bytes:
+        self.lab.spend(costs.MESSAGE)
+        replies = []
+        for header, argument in self._units(self._without_supplied(message)):
             try:
                 if (handler := self._handler(header)) is None:
                     raise ScpiError(-113, "Undefined header")
-                if (reply := handler(self, argument.strip())) is not None:
+                if (reply := handler(self, argument)) is not None:
                     replies.append(reply.encode() if isinstance(reply, str) else reply)
             except ScpiError as error:
                 self.errors.append(str(error))
@@ -106,6 +149,10 @@ class ScpiInstrument(Instrument):
     @on("*IDN?")
     def _identify(self, _: str) -> str:
         return f"{self.model},SIMULATED-{self.role},0"
+
+    @on("*OPT?")
+    def _options(self, _: str) -> str:
+        return ",".join(self.options) or "0"
 
     @on("*RST")
     def _reset(self, _: str) -> None:
@@ -118,8 +165,8 @@ class ScpiInstrument(Instrument):
         self.events = 0
 
     @on("*WAI")
-    def _wait(self, _: str) -> None:
-        """Everything simulated is complete by the time the next command is read."""
+    def wait(self, _: str) -> None:
+        """Most things are complete by the time the next command is read."""
 
     @on("*OPC?")
     def _complete(self, _: str) -> str:
@@ -130,7 +177,7 @@ class ScpiInstrument(Instrument):
         self.events |= 1
 
     @on("*ESR?")
-    def _events(self, _: str) -> str:
+    def read_events(self, _: str) -> str:
         events, self.events = self.events, 0
         return str(events)
 

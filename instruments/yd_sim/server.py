@@ -1,17 +1,29 @@
 """The simulated lab on loopback sockets: one port an instrument, and one for clock and operator."""
 
 import json
-import re
 import socket
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 
 from yd_sim.lab import Lab
+from yd_sim.world import Instrument
 
 HOST = "127.0.0.1"
 CONTROL = "simulator"
 MAX_MESSAGE = 1_000_000
+
+
+class _Control(Instrument):
+    def __init__(self, lab: Lab) -> None:
+        super().__init__(lab, CONTROL)
+        self._control = lab.control
+
+    def answer(self, message: str) -> bytes:
+        try:
+            reply = {"value": self._control(json.loads(message))}
+        except Exception as error:  # the run must hear of it, not hang
+            reply = {"error": repr(error)}
+        return json.dumps(reply).encode() + b"\n"
 
 
 class Server:
@@ -20,12 +32,11 @@ class Server:
         self.ports: dict[str, int] = {}
         self._lock = threading.Lock()
         self._listeners: list[socket.socket] = []
-        answerers = {role: instrument.answer for role, instrument in lab.instruments.items()}
-        for name, answer in {**answerers, CONTROL: self._control}.items():
+        for name, served in {**lab.instruments, CONTROL: _Control(lab)}.items():
             listener = socket.create_server((HOST, 0))
             self._listeners.append(listener)
             self.ports[name] = listener.getsockname()[1]
-            threading.Thread(target=self._accept, args=(listener, answer), daemon=True).start()
+            threading.Thread(target=self._accept, args=(listener, served), daemon=True).start()
 
     def address(self, name: str) -> str:
         return f"TCPIP::{HOST}::{self.ports[name]}::SOCKET"
@@ -36,26 +47,19 @@ class Server:
                 listener.shutdown(socket.SHUT_RDWR)
             listener.close()
 
-    def _control(self, message: str) -> bytes:
-        try:
-            reply = {"value": self.lab.control(json.loads(message))}
-        except Exception as error:  # the run must hear of it, not hang
-            reply = {"error": repr(error)}
-        return json.dumps(reply).encode() + b"\n"
-
-    def _accept(self, listener: socket.socket, answer: Callable[[str], bytes]) -> None:
+    def _accept(self, listener: socket.socket, served: Instrument) -> None:
         with suppress(OSError):
             while True:
                 connection, _ = listener.accept()
-                threading.Thread(target=self._serve, args=(connection, answer), daemon=True).start()
+                threading.Thread(target=self._serve, args=(connection, served), daemon=True).start()
 
-    def _serve(self, connection: socket.socket, answer: Callable[[str], bytes]) -> None:
+    def _serve(self, connection: socket.socket, served: Instrument) -> None:
         with connection, suppress(OSError):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             pending = b""
             while len(pending) < MAX_MESSAGE and (received := connection.recv(65536)):
-                *messages, pending = re.split(rb"[\r\n]+", pending + received)
-                for message in filter(None, messages):
+                messages, pending = served.split(pending + received)
+                for message in messages:
                     with self._lock:
-                        reply = answer(message.decode("ascii", "replace").strip())
+                        reply = served.receive(message)
                     connection.sendall(reply)

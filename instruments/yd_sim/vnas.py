@@ -1,6 +1,7 @@
 """A simulated vector network analyser that speaks three makers' dialects."""
 
 import re
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,6 +13,15 @@ FLOOR_DBM_PER_HZ = -140.0
 
 class Vna(ScpiInstrument):
     corrected = True
+    calibrated_at = (700e6, 2700e6, 1601)  # any other sweep interpolates the correction
+    lowest_dbm = -60.0  # a lower setting becomes this, with no error
+    reports: ClassVar[dict[str, str]] = {
+        "SENSe:FREQuency:STARt": "start",
+        "SENSe:FREQuency:STOP": "stop",
+        "SENSe:SWEep:POINts": "points",
+        "SENSe:BANDwidth": "bandwidth",
+        "SOURce:POWer": "dbm",
+    }
 
     def reset(self) -> None:
         self.start, self.stop, self.points = 10e6, 3e9, 201
@@ -57,7 +67,7 @@ class Vna(ScpiInstrument):
 
     @on("SOURce:POWer")
     def _power(self, text: str) -> None:
-        self.dbm = number(text, -60, 10)
+        self.dbm = max(number(text, -150, 10), self.lowest_dbm)
 
     @on("OUTPut:[STATe]")
     def _output(self, text: str) -> None:
@@ -126,6 +136,12 @@ class Ena(Vna):
 
 class Znb(Vna):
     model = "Rohde-Schwarz,ZNB8-2Port"
+
+    @on("SENSe:CORRection:SSTate?")
+    def _label(self, _: str) -> str:
+        if not self.corrected:
+            return "'CAL OFF'"
+        return "'CAL'" if (self.start, self.stop, self.points) == self.calibrated_at else "'CAI'"
 
     @on("INITiate:CONTinuous:ALL", "CALCulate:PARameter:SELect")
     def _select(self, text: str) -> None:

@@ -1,5 +1,6 @@
 """What the simulated instruments and scenes share: a virtual clock, seeded noise, each other."""
 
+import re
 from typing import Any, Protocol
 
 import numpy as np
@@ -23,6 +24,14 @@ class Instrument:
     def answer(self, message: str) -> bytes:
         """Act on one message, and return the whole reply; empty if there is none."""
         raise NotImplementedError
+
+    def split(self, pending: bytes) -> tuple[list[bytes], bytes]:
+        """Return the whole messages in what has arrived, and the rest."""
+        *lines, rest = re.split(rb"[\r\n]+", pending)
+        return [line for line in lines if line], rest
+
+    def receive(self, message: bytes) -> bytes:
+        return self.answer(message.decode("ascii", "replace").strip())
 
     def by_hand(self, action: str, details: dict[str, Any]) -> Any:
         """Do at the front panel what the operator of a `manual` role is asked to."""

@@ -1,17 +1,25 @@
-"""Find the driver that a bench file names, among ours and other packages'."""
+"""Find the driver that a bench file names, among ours and other packages', and set it up."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
+import pyvisa
 from pyvisa.rname import InvalidResourceName, parse_resource_name
 
 from pytest_yd.config.bench import ROLES, BenchFile
+from pytest_yd.config.control import checked_commands
+from pytest_yd.config.identity import Device
+from pytest_yd.config.repeater import Repeater
 from pytest_yd.errors import InputError, did_you_mean
-from pytest_yd.roles.station import Ratings
-from pytest_yd.units import dbm, hz
-from yd_drivers.base import Driver
+from pytest_yd.roles.station import Clock, Ratings
+from pytest_yd.units import dbm, hz, value
+from yd_drivers.base import Driver, Setup
+from yd_drivers.wire import Wire
+from yd_sim import backend
 
 GROUP = "pytest_yd.drivers"
 MANUAL = "manual"
@@ -45,12 +53,44 @@ def check_drivers(bench: BenchFile, path: Path) -> None:
             if option not in driver.takes_options:
                 cure = did_you_mean(option, driver.takes_options)
                 raise InputError(path, f"{place}.options", f"unknown option {option!r}", cure)
+        if driver.takes_commands:
+            try:
+                checked_commands(entry.commands, driver.takes_commands)
+            except ValueError as error:
+                raise InputError(path, f"{place}.commands", str(error)) from None
+        if entry.port and "::" in entry.address and not entry.address.upper().startswith("ASRL"):
+            cure = "Give a serial port's address, as ASRL3::INSTR, or leave the settings out."
+            raise InputError(path, f"{place}.port", "the address is no serial port", cure)
         if "::" in entry.address and not bench.in_process:  # anything else may be a VISA alias
             try:
                 parse_resource_name(entry.address)
             except InvalidResourceName:
-                cure = "Write it as TCPIP::HOST::5025::SOCKET or GPIB0::20::INSTR."
+                cure = "Write it as TCPIP::HOST::INSTR, GPIB0::20::INSTR or ASRL3::INSTR."
                 raise InputError(path, f"{place}.address", "not a VISA address", cure) from None
+
+
+def connect(
+    role: str,
+    bench: BenchFile,
+    device: Device,
+    clock: Clock,
+    manager: pyvisa.ResourceManager,
+    log: Callable[[str, str, str], None] = lambda name, direction, text: None,
+) -> Driver:
+    """Return a role's driver. Its connection opens on first use."""
+    entry = bench.instruments[role]
+    setup = Setup(role, clock, entry.commands, entry.options)
+    if ROLES[role] == "control" and isinstance(device, Repeater):
+        control = device.control
+        options = {"accepted": control.accepted, "terminator": control.terminator, **entry.options}
+        described = control.model_dump(exclude={"alarm_wait"})
+        setup = Setup(role, clock, control.commands, options, described)
+    address = backend.address(role) if bench.in_process else entry.address
+    wire = Wire(role, address, manager, value(entry.timeout, "s"), log, not bench.simulated)
+    driver = driver_class(entry.driver)
+    given = entry.port.model_dump(exclude_none=True) if entry.port else {}
+    wire.serial = replace(driver.serial, **given)
+    return driver(wire, setup)
 
 
 def ratings(bench: BenchFile, role: str) -> Ratings:

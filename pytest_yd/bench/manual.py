@@ -169,7 +169,8 @@ class Manual:
         prompt = self._prompt(
             "sweep", text, detector=detector, points=points, **settings, **self._range
         )
-        return Trace(*self._saved(prompt, low, high, points, "trace"))
+        x, levels = self._saved(prompt, low, high, points, "trace")
+        return Trace(x, levels)
 
     def zero_span(self, *_: Any, **__: Any) -> Trace:
         raise NotRun(

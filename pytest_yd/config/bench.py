@@ -1,7 +1,7 @@
 """A bench as its lab describes it."""
 
 import re
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -37,6 +37,7 @@ ROLES = {
     "counter": "counter",
     "vna": "vna",
     "noise_source": "noise_source",
+    "noise_figure_analyser": "noise_figure_analyser",
     "climate": "climate",
     "supply": "supply",
     "switch": "switch",
@@ -68,10 +69,31 @@ ROLE_COMMANDS = {
 }
 
 
+class SerialPort(Section):
+    """What is not given is the driver's default."""
+
+    baud: int | None = Field(None, ge=50, le=4_000_000)
+    data_bits: Literal[7, 8] | None = None
+    parity: Annotated[Literal["none", "odd", "even", "mark", "space"] | None, Word] = None
+    stop_bits: Literal[1, 2] | None = None
+    flow_control: Annotated[Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] | None, Word] = None
+
+    @field_validator("baud", "data_bits", "stop_bits", mode="before")
+    @classmethod
+    def _typed_number(cls, given: Any) -> Any:
+        return int(plain(given)) if isinstance(given, str) and plain(given).isdigit() else given
+
+    @field_validator("flow_control", mode="before")
+    @classmethod
+    def _slash(cls, given: Any) -> Any:
+        return plain(given).replace("/", "-") if isinstance(given, str) else given
+
+
 class Instrument(Section):
     driver: Annotated[str, Word]
     address: str = ""
     timeout: Duration = quantity(10.0, "s")
+    port: SerialPort | None = None  # `serial` is the instrument's serial number
     model: str = ""  # for an instrument that cannot say so itself
     serial: str = ""
     calibration_due: Day | None = None
@@ -82,6 +104,11 @@ class Instrument(Section):
     enr: Loss | None = None
     commands: dict[str, str] = {}
     options: dict[str, str | bool | float] = {}  # the driver's own
+
+    @field_validator("commands")
+    @classmethod
+    def _plain_names(cls, commands: dict[str, str]) -> dict[str, str]:
+        return {key(name): template for name, template in commands.items()}
 
     @field_validator("address")
     @classmethod

@@ -7,8 +7,11 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
+from pytest_yd.config.fields import Duration
+from pytest_yd.config.monitoring import ALARM_OBJECTS, LINKS, Monitoring
 from pytest_yd.config.toml import Section, key
 from pytest_yd.errors import did_you_mean
+from pytest_yd.units import quantity
 
 # command -> the fields that it may carry
 REPEATER_COMMANDS = {
@@ -27,17 +30,7 @@ REPEATER_COMMANDS = {
     "login": "user password",
     "logout": "",
 }
-ALARMS = (
-    "door",
-    "temperature",
-    "supply",
-    "amplifier",
-    "amplifier_temperature",
-    "lna",
-    "oscillator",
-    "vswr",
-    "self_oscillation",
-)
+ALARMS = tuple(ALARM_OBJECTS)
 
 
 def checked_commands(table: Mapping[str, Any], known: Mapping[str, str]) -> dict[str, str]:
@@ -70,6 +63,9 @@ class Control(Section):
     alarms: dict[str, str] = {}  # its word for an alarm
     user: str = ""
     password_variable: str = "YD_DUT_PASSWORD"
+    # One firmware judges 90 samples, 2 s apart, and needs 36 bad ones: up to 70 s + 180 s.
+    alarm_wait: Duration = quantity(5.0, "min")
+    monitoring: Monitoring = Monitoring()
 
     @field_validator("commands")
     @classmethod
@@ -79,8 +75,7 @@ class Control(Section):
     @field_validator("links", "alarms")
     @classmethod
     def _words(cls, table: dict[str, str], info: Any) -> dict[str, str]:
-        links = [d + u for d in ("forward", "reverse") for u in ("", "_near", "_far")]
-        known = links if info.field_name == "links" else ALARMS
+        known = LINKS if info.field_name == "links" else ALARMS
         for name, word in table.items():
             if key(name) not in known:
                 raise ValueError(f"unknown key {name!r}. {did_you_mean(key(name), known)}")

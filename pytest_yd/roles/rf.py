@@ -1,5 +1,6 @@
 """The RF instruments. Levels are at the connector of whatever fills the role."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
@@ -27,6 +28,7 @@ class Trace:
 
     x: Array
     dbm: Array
+    attenuation: float | None = None  # in dB, if the instrument reported it
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Response:
 
     hz: Array
     s: NDArray[np.complex128]
+    interpolated: bool = False  # the VNA was calibrated at other frequencies than these
 
 
 class Generator(Protocol):
@@ -60,7 +63,8 @@ class Analyser(Protocol):
         detector: Detector,
         points: int,
         time: Quantity,
-    ) -> Trace: ...
+    ) -> Trace:
+        """Sweep once. An instrument that cannot have so many points gives more, never fewer."""
 
     def zero_span(
         self,
@@ -92,6 +96,16 @@ class Vna(Protocol):
         self, parameter: Parameter, start: Quantity, stop: Quantity, points: int, level: Quantity
     ) -> Response:
         """Sweep once, with the instrument's own correction; the source is off afterwards."""
+
+
+class NoiseFigureMeter(Protocol):
+    """It switches its own noise source, and holds that source's table of ENR."""
+
+    def calibrate(self, frequencies: Sequence[Quantity]) -> None:
+        """Measure its own noise at these frequencies, with the source straight on its input."""
+
+    def noise_figure(self, frequency: Quantity) -> tuple[Quantity, Quantity]:
+        """Return the noise figure and the gain of all that is between source and input."""
 
 
 class NoiseSource(Protocol):

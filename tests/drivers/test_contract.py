@@ -52,8 +52,9 @@ def test_a_generator(driver):
             1000000001,
             pytest.approx(0.1),
         )
-        with pytest.raises(NoReading, match="not levelled"):
-            generator.send(parse("1 GHz"), parse("29 dBm"), "cw")
+        if driver != "rs-smu":  # no source gives its sign of a lost level
+            with pytest.raises(NoReading, match="not levelled"):
+                generator.send(parse("1 GHz"), parse("29 dBm"), "cw")
         with pytest.raises(BenchError, match="out of range"):
             generator.send(parse("99 GHz"), parse("0 dBm"), "cw")
         generator.send(parse("1 GHz"), parse("0 dBm"), "cw")
@@ -72,10 +73,23 @@ def test_an_analyser(driver):
             assert (trace.x[trace.dbm.argmax()], trace.dbm.max()) == pytest.approx(
                 (1e9, -20), abs=0.05
             )
-            assert zero_span(live).dbm == pytest.approx(np.full(101, -20), abs=0.05)
+            levels = zero_span(live).dbm
+            assert len(levels) >= 101
+            assert levels == pytest.approx(np.full(len(levels), -20), abs=0.05)
         live.role("generator").send(parse("1 GHz"), parse("18 dBm"), "cw")
         with pytest.raises(NoReading, match="overloaded"):
             sweep(live)
+
+
+@pytest.mark.parametrize("driver", offering("analyser"))
+def test_a_sweep_of_more_points_than_it_has_is_even_and_no_coarser(driver):
+    with station("analyser", driver) as (live, _):
+        live.role("generator").send(parse("1030 MHz"), parse("-10 dBm"), "cw")
+        span = parse("1 GHz"), parse("1040 MHz")
+        trace = live.role("analyser").sweep(*span, parse("10 kHz"), "peak", 40_001, parse("9 s"))
+    assert (trace.x[0], trace.x[-1], len(trace.x) >= 40_001) == (1e9, 1.04e9, True)
+    assert np.ptp(np.diff(trace.x)) < 1e-3
+    assert trace.x[trace.dbm.argmax()] == pytest.approx(1.03e9, abs=2e3)
 
 
 @pytest.mark.parametrize("driver", offering("vna"))

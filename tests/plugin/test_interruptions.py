@@ -79,7 +79,8 @@ def test_after_a_kill_the_next_start_makes_safe_and_goes_on_from_the_last_point(
     lines = (tmp_path / "run" / "scpi.log").read_text().splitlines()[before:]
     sent = [line for line in lines if "\tblocker\t>" in line]
     assert "OUTP:STAT OFF" in sent[1]
-    assert float(sent[3].partition("FREQ ")[2].partition(";")[0]) > 1e9
+    tuned = next(line for line in sent if "FREQ " in line)
+    assert float(tuned.partition("FREQ ")[2].partition(";")[0]) > 1e9
 
 
 @posix

@@ -56,6 +56,6 @@ def test_unknown_commands_and_values_go_to_the_error_queue():
     analyser = Lab(load_bench("lab2").content, load_device("repeater-x").content).instruments[
         "analyser"
     ]
-    assert analyser.answer("SENS:FREQ:STRT 1;:SENS:SWE:POIN 5") == b""
+    assert analyser.answer("SENS:FREQ:STRT 1;*WAI;:SENS:SWE:POIN 5") == b""
     errors = b'-113,"Undefined header";-222,"Data out of range";0,"No error"\n'
     assert analyser.answer("SYST:ERR?;ERR?;ERR?") == errors

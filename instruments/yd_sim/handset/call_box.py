@@ -1,4 +1,6 @@
-"""A simulated R&S CMW500: the commands of its GSM and CDMA2000 signalling, over one link."""
+"""What the simulated call boxes share, and the R&S CMW500's GSM and CDMA2000 signalling."""
+
+from typing import ClassVar
 
 from yd_sim.handset import costs
 from yd_sim.handset.link import Link
@@ -8,27 +10,21 @@ from yd_sim.world import World
 
 G, C = "CONFigure:GSM:SIGNaling:", "CONFigure:CDMA:SIGNaling:"
 CLASS_II_BITS = 78
-SYNC_ERROR, NO_CALL, WRONG_CALL, CALL_LOST = 8, 19, 20, 21
+TIMEOUT, SYNC_ERROR, NO_CALL, CALL_LOST = 1, 8, 19, 21
 _STATES = {  # of the link -> as GSM and as CDMA2000 report it
     "off": ("OFF", "OFF"),
     "searching": ("ON", "ON"),
     "registered": ("SYNC", "REG"),
     "paging": ("CONN", "PAG"),
+    "alerting": ("ALER", "ALER"),
     "connected": ("CEST", "CONN"),
 }
 
 
-class Cmw500(ScpiInstrument):
-    model = "Rohde&Schwarz,CMW"
-
+class CallBox(ScpiInstrument):
     def __init__(self, lab: World, role: str, link: Link) -> None:
         self._link = link
         super().__init__(lab, role)
-
-    def reset(self) -> None:
-        self._link.reset()
-        self._frames, self._handoff = 100, 283
-        self._class_ii = self._loopback = False
 
     @property
     def rf(self) -> bool:
@@ -49,6 +45,24 @@ class Cmw500(ScpiInstrument):
             raise ScpiError from None
         return int(text)
 
+
+class Cmw500(CallBox):
+    model = "Rohde&Schwarz,CMW"
+    options: tuple[str, ...] = ("KS200", "KS210", "KS880")
+    reports: ClassVar[dict[str, str]] = {
+        G + "RFSettings:LEVel:TCH": "_link.level",
+        G + "RFSettings:PCL:TCH:CSWitched": "_link.power_level",
+        C + "RFPower:CDMA": "_link.level",
+        C + "RFPower:LEVel:FCH": "_link.traffic",
+        C + "RFPower:LEVel:PICH": "_pilot_db",
+    }
+
+    def reset(self) -> None:
+        self._link.reset()
+        self._frames, self._handoff, self._pilot_db, self._gives_up = 100, 283, -7.0, 0.0
+        self._class_ii = self._loopback = self._reclose = False
+        self._loop_setting = "OFF"
+
     @on(G + "BAND:BCCH", C + "RFSettings:BCLass")
     def _band(self, text: str) -> None:
         bands = {"G09": ("gsm900", 62), "G18": ("gsm1800", 700), "USC": ("cdma800", 283)}
@@ -58,7 +72,9 @@ class Cmw500(ScpiInstrument):
 
     @on(G + "RFSettings:CHANnel:TCH", C + "RFSettings:CHANnel")
     def _tune(self, text: str) -> None:
+        looped = self._link.looped
         self._link.hand_over(self._channel(text))
+        self._link.looped = looped and self._reclose and self._link.state == "connected"
 
     @on(G + "RFSettings:CHANnel:TCH?", C + "RFSettings:CHANnel?")
     def _tuned(self, _: str) -> str:
@@ -92,11 +108,21 @@ class Cmw500(ScpiInstrument):
 
     @on(G + "CONNection:CSWitched:LOOP")
     def _loop(self, text: str) -> None:
-        self._link.looped = choice(text, "A", "B", "C", "OFF") == "B"
+        """Only a change is acted on: no source says that anything else is."""
+        if (loop := choice(text, "A", "B", "C", "OFF")) == "B":
+            self.needs("KS210")
+        if loop != self._loop_setting:
+            self._loop_setting, self._link.looped = loop, loop == "B"
+
+    @on(G + "CONNection:CSWitched:LREClose")
+    def _set_reclose(self, text: str) -> None:
+        self._reclose = switch(text)
 
     @on(G + "BER:CSWitched:MMODe")
     def _mode(self, text: str) -> None:
-        self._class_ii = choice(text, "BER", "BBB") == "BER"
+        if (mode := choice(text, "BER", "BBB")) == "BER":
+            self.needs("KS210")
+        self._class_ii = mode == "BER"
 
     @on(C + "PREConfigure:LAYer:SOPTion:FIRSt")
     def _service(self, text: str) -> None:
@@ -106,19 +132,19 @@ class Cmw500(ScpiInstrument):
     def _length(self, text: str) -> None:
         self._frames = int(number(text, 1, 100e3))
 
-    # The model does not depend on the next four groups, so they are only checked.
-
     @on(G + "RFSettings:ENPower", C + "RFPower:MANual", G + "RFSettings:PMAX:BCCH")
     def _expected(self, text: str) -> None:
         number(text, -47, 55)
 
     @on(C + "RFPower:LEVel:PICH")
     def _pilot(self, text: str) -> None:
-        number(text, -20, -1)
+        self._pilot_db = number(text, -20, -1)
 
     @on(G + "BER:CSWitched:TOUT", C + "RXQuality:FERFch:TOUT")
     def _timeout(self, text: str) -> None:
-        number(text, 0, 1e6)
+        self._gives_up = number(text, 0, 1e6)
+
+    # The model does not depend on these, so they are only checked.
 
     @on(
         *(G + header for header in ("RFSettings:ENPMode", "CELL:DTX", "CELL:PSDomain")),
@@ -161,8 +187,9 @@ class Cmw500(ScpiInstrument):
         """Return the reliability indicator and the errors."""
         if self._link.state != "connected":
             return NO_CALL, 0
-        if not possible:
-            return WRONG_CALL, 0
+        if not possible:  # nothing comes back, until the timeout
+            self.lab.spend(self._gives_up)
+            return TIMEOUT, 0
         errors = self._link.count(self._frames, per_frame)
         return (CALL_LOST, 0) if errors is None else (0, errors)
 

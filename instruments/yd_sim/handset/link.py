@@ -22,7 +22,7 @@ class Link:
         self.switch(False)
 
     def switch(self, on: bool) -> None:
-        self.state = "searching" if on else "off"  # then registered, paging, connected
+        self.state = "searching" if on else "off"  # then registered, paging, alerting, connected
         self._looked = self._since = self._drops_at = self._lab.seconds
         self._faded = 0.0
 
@@ -62,6 +62,8 @@ class Link:
                 self.state = "registered"
         elif self.state == "paging" and now - self._since >= costs.CALL_SETUP:
             self.state, self._faded = "connected" if self.usable else "registered", 0.0
+            if self.usable and not body.auto_answer and self.band != "cdma800":
+                self.state = "alerting"
             self._drops_at = now + self._lab.rng.exponential(body.call_life)
 
     def page(self) -> None:
@@ -75,6 +77,7 @@ class Link:
             self._lab.spend(costs.HANDOVER)
             if not self.usable:
                 self.release()
+            self.looped = False  # as some handsets do when their traffic channel is changed
         self.channel = channel
 
     def count(self, frames: int, per_frame: int) -> int | None:

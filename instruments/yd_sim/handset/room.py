@@ -9,7 +9,7 @@ from pytest_yd.config.loss import Curve
 from yd_sim import costs
 from yd_sim.declared import Declared
 from yd_sim.handset.antenna import LIGHT
-from yd_sim.handset.positioner import Positioner
+from yd_sim.handset.positioner import positioner_model
 from yd_sim.handset.truth import Room
 from yd_sim.world import Instrument, World
 
@@ -37,7 +37,7 @@ class Range:
         self._described, self._truth = lab.bench.range, truth
         self.length = float(self._described.length.m_as("m")) if self._described else 1.2
         great_circle = bool(self._described and self._described.system == "great-circle")
-        self.positioner = Positioner(lab, "positioner", great_circle, truth.stall)
+        self.positioner = positioner_model(lab)(lab, "positioner", great_circle, truth.stall)
         self._switch = Switch(lab, "switch")
         self.loss: Callable[[str, int, float], float] = cache(self._loss)
 

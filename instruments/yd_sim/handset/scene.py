@@ -13,6 +13,7 @@ from pytest_yd.units import Array
 from yd_sim.handset import costs
 from yd_sim.handset.call_box import Cmw500
 from yd_sim.handset.link import Link
+from yd_sim.handset.older_call_boxes import CALL_BOXES
 from yd_sim.handset.radio import GSM_PERIOD, Handset, burst, uplink_hz
 from yd_sim.handset.room import Range, loss_at
 from yd_sim.handset.truth import Truth
@@ -39,7 +40,8 @@ class Scene:
 
     def instrument(self, role: str) -> Instrument | None:
         if role == "call_box":
-            return Cmw500(self._lab, role, self._link)
+            model = CALL_BOXES.get(self._lab.bench.instruments[role].driver, Cmw500)
+            return model(self._lab, role, self._link)
         return self.range.instrument(role)
 
     def operate(self, key: str, details: dict[str, Any]) -> Any:

@@ -39,6 +39,7 @@ class Body:
     fade_timer: float = 5.0
     battery: float = math.inf  # bench time at which it falls silent
     cable: bool = False
+    auto_answer: bool = True  # else a GSM call only rings; cdma2000 loopback needs no answer
 
 
 @dataclass

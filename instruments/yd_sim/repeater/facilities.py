@@ -1,6 +1,7 @@
 """The simulated climate chamber, supply, switch, noise source and safety tester."""
 
 import math
+import re
 
 from yd_sim import costs
 from yd_sim.declared import Declared
@@ -59,6 +60,41 @@ class Chamber(Facility):
 
     def panel_humidity(self) -> str:
         return f"{self.state()[1] + self.lab.rng.normal(0, 0.2):.1f}"
+
+
+class Espec(Chamber):
+    """It keeps set points while on standby."""
+
+    def reset(self) -> None:
+        super().reset()
+        self.points: dict[str, float | None] = {"TEMP": 23.0, "HUMI": None}
+        self.running = False
+
+    def answer(self, message: str) -> bytes:
+        self.lab.spend(costs.MESSAGE)
+        return f"{self._reply(message)}\r\n".encode()
+
+    def _reply(self, message: str) -> str:
+        temperature, humidity = self.points["TEMP"], self.points["HUMI"]
+        if message == "ROM?":
+            return "SIMULATED 0.00"
+        if message == "TEMP?":
+            return f"{self.panel_temperature()},{temperature:.1f},160.0,-75.0"
+        if message == "HUMI?":
+            point = "OFF" if humidity is None else f"{humidity:.0f}"
+            return f"{float(self.panel_humidity()):.0f},{point},100,0"
+        if found := re.fullmatch(r"(TEMP(?=, ?S[-\d])|HUMI), ?S(OFF|-?\d+(?:\.\d)?)", message):
+            self.points[found[1]] = None if found[2] == "OFF" else float(found[2])
+        elif found := re.fullmatch(r"MODE, ?(CONSTANT|STANDBY)", message):
+            self.running = found[1] == "CONSTANT"
+        else:
+            return "NA:CMD_ERR"
+        aims = [
+            room if point is None or not self.running else point
+            for point, room in zip(self.points.values(), self.room, strict=True)
+        ]
+        self._aim(*aims)
+        return f"OK:{message}"
 
 
 class Supply(Facility):

@@ -79,9 +79,14 @@ class Port(Declared):
         centre = sum(self.scene.links[link].band) / 2 + self.scene.settings[link].tuning
         return f"{centre / 1e6:.4f} MHz"
 
+    def raised(self) -> set[str]:
+        unit = self.scene.truth.unit
+        if self.lab.seconds < self.scene.faults_since + unit.alarm_delay:
+            return set()
+        return self.scene.faults - set(unit.missing_alarm)
+
     def panel_query_alarms(self) -> str:
-        raised = sorted(self.scene.faults - set(self.scene.truth.unit.missing_alarm))
-        return ",".join(map(self.control.alarm_word, raised)) or "NONE"
+        return ",".join(map(self.control.alarm_word, sorted(self.raised()))) or "NONE"
 
     def _record(self, days: float, entry: str) -> str:
         today = date.today() + timedelta(seconds=self.lab.seconds)

@@ -18,6 +18,7 @@ class Rig(Protocol):
     point: str  # where the safety tester is applied
     volts: float
     faults: set[str]
+    faults_since: float
 
     def leaving(self) -> Signal:
         """Return what is at the repeater's output."""

@@ -11,7 +11,8 @@ from pytest_yd.config.repeater import Repeater
 from pytest_yd.units import Array, db, dbm, to_linear, value
 from yd_sim import costs
 from yd_sim.repeater.amplifier import Amplifier, Settings
-from yd_sim.repeater.facilities import BY_ROLE, Chamber
+from yd_sim.repeater.facilities import BY_ROLE, Chamber, Espec
+from yd_sim.repeater.monitoring import MonitoringPort
 from yd_sim.repeater.port import Port
 from yd_sim.repeater.truth import LinkTruth, Truth
 from yd_sim.signals import KT, Line, Signal
@@ -23,6 +24,7 @@ SOURCES = {
     "generator3": "input3",
     "blocker": "blocker",
 }
+NOISE_SOURCES = ("noise_source", "noise_figure_analyser")  # which drives one of its own
 CABLE_DELAY = 38e-9
 
 
@@ -35,12 +37,16 @@ class Scene:
         self.recablings = 0
         self.volts = self.nominal = abs(value(device.supply.voltage, "V"))
         self.faults: set[str] = set()
+        self.faults_since = 0.0
         self.port = Port(lab, "dut", self)
         self._truths: dict[tuple[str, ...], LinkTruth] = {}
 
     def instrument(self, role: str) -> Instrument | None:
+        driver = self.lab.bench.instruments[role].driver
         if role in ("dut", "dut_remote"):
-            return Port(self.lab, role, self)
+            return (MonitoringPort if driver == "cmcc-repeater" else Port)(self.lab, role, self)
+        if driver == "espec":
+            return Espec(self.lab, role, self)
         return BY_ROLE[role](self.lab, role, self) if role in BY_ROLE else None
 
     def _conditions(self) -> list[str]:
@@ -75,8 +81,9 @@ class Scene:
         return Signal((line,)).through(self._gain(path)).lines if line else ()
 
     def _noise_source(self) -> Signal:
-        entry = self.lab.bench.instruments.get("noise_source")
-        if not entry or entry.enr is None or "noise_source" not in self.lab.radiating():
+        lit = (role for role in self.lab.radiating() if role in NOISE_SOURCES)
+        entry = self.lab.bench.instruments.get(next(lit, ""))
+        if not entry or entry.enr is None:
             return Signal()
         enr = entry.enr
         return Signal(density=lambda hz: KT * (1 + to_linear(np.interp(hz, enr.hz, enr.db))))
@@ -139,6 +146,7 @@ class Scene:
                 self.volts = self.nominal if details["on"] else 0.0
             case "fault":
                 self.faults = {details["alarm"]} if details["on"] else set()
+                self.faults_since = self.lab.seconds
             case "safety":
                 self.cabling, self.link, self.point = "", "", details["point"]
             case "indicator":

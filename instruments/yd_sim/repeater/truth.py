@@ -51,6 +51,7 @@ class UnitTruth:
     breakdown: list[tuple[str, float]] = field(default_factory=list)
     operations_kept: float = 120.0
     faults_kept: float = 120.0
+    alarm_delay: float = 0.0
     bond_resistance: float = 0.03
     touch_current: float = 1.1e-3
     port_touch_current: float = 0.06e-3
@@ -110,6 +111,7 @@ LINK_KEYS: dict[str, Callable[[str], Any]] = {
 }
 UNIT_KEYS: dict[str, Callable[[str], Any]] = {
     "missing_alarm": _word(*ALARMS),
+    "alarm_delay": _in("s", 0),
     "missing_indicator": _word("supply", "power", "fault"),
     "broken": _word(*COMMANDS, *(f"query_{name}" for name in QUERIES)),
     "login_accepts": _word("wrong_password", "wrong_user", "both_wrong"),

@@ -1,0 +1,67 @@
+"""What the base station simulators share: the cell's level, waiting, and checking a count."""
+
+from collections.abc import Callable
+from typing import NoReturn
+
+from pytest_yd.errors import Inconclusive, NoReading
+from pytest_yd.units import Quantity, dbm
+from yd_drivers.base import ScpiDriver, Setup, fixed, within
+from yd_drivers.wire import Wire
+
+FRAME = 0.02
+CLASS_II_BITS = 78  # in a full-rate speech frame
+POLL = 0.25
+CELL_WAIT, REGISTRATION_WAIT, ANSWER_WAIT = 30.0, 60.0, 20.0
+
+
+def count_timeout(frames: int) -> float:
+    """Return when the instrument should give a count up. The wire waits longer than that."""
+    return frames * FRAME + 5
+
+
+class ScpiCallBox(ScpiDriver):
+    offers = ("call_box",)
+    harmless = ("start_cell", "call", "change_channel", "set_level", "count_errors")
+
+    def __init__(self, wire: Wire, setup: Setup) -> None:
+        super().__init__(wire, setup)
+        self.cell_on = False
+        self.ours = False  # the call is one that we set up, in loopback and at full power
+
+    def prepare(self) -> None:
+        """No reset here: a fault on the wire need not cost the call."""
+        self._sent.clear()
+        self.command("*CLS")
+
+    def lab_setup(self, technology: str) -> None:
+        if extra := self.setup.options.get(f"{technology}_setup"):
+            self.energise(str(extra), takes=5)  # it may do anything
+
+    def level(self, header: str, level: Quantity) -> None:
+        if command := self.changes({header: fixed(dbm(level), 2)}):
+            self.command(*command)
+            self.read_back({header: within(dbm(level), 0.051)})
+
+    def confirm(self, *headers: str) -> None:
+        """Read back settings that are numbers."""
+        self.read_back({header: within(float(self._sent[header]), 0.051) for header in headers})
+
+    def wait(self, done: Callable[[], bool], seconds: float) -> bool:
+        for _ in range(int(seconds / POLL)):
+            if done():
+                return True
+            self.setup.clock.sleep(POLL)
+        return False
+
+    def only_rings(self) -> NoReturn:
+        raise Inconclusive("the handset rings but does not answer: turn on its auto-answer")
+
+    def overdriven(self) -> NoReturn:
+        raise NoReading(f"{self.wire.name} was overdriven {self.wire.after}; fit a pad")
+
+    def checked_count(self, errors: int, trials: int, percent: float, due: int) -> tuple[int, int]:
+        if trials != due or not 0 <= errors <= trials or abs(100 * errors / due - percent) >= 0.02:
+            raise self.wire.fault(
+                f"{errors} errors in {trials} ({percent:g} %) is no count of {due}"
+            )
+        return errors, trials

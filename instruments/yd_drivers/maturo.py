@@ -1,0 +1,50 @@
+"""Rotary axes on a Maturo NCD controller.
+
+Commands: a public emulator of the NCD (HelgeStenstrom/sockets), and R&S's rssd package for a chamber
+with the same dialect. A command gets no reply unless it is refused; then the query that follows
+reads the error. The options `theta`, `phi` and `antenna` are the controller's device numbers.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import ClassVar
+
+from yd_drivers.axes import Axes
+
+
+class MaturoNcd(Axes):
+    identity = r"Maturo.*NCD"
+    default_names: ClassVar[Mapping[str, str]] = {"theta": "1", "phi": "3", "antenna": "2"}
+    name_pattern = r"\d\d?"
+
+    def start(self, axis: str, angle: float) -> None:
+        self._select(axis)
+        self._tell(f"LD {angle:.1f} DG NP GO")
+
+    def status(self, axis: str) -> tuple[bool, float]:
+        self._select(axis)
+        busy = self._busy()  # first: an angle read after "not busy" is the last one
+        if not re.fullmatch(r"[+-]?\d+\.\d+", reply := self.wire.ask("RP")):
+            raise self.wire.fault(f"{reply[:60]!r} where an angle was due")
+        return busy, float(reply)
+
+    def stop(self) -> None:
+        """No source says that ST reaches other axes than the selected one."""
+        for axis in self.driven:
+            self._select(axis)
+            self._tell("ST")
+
+    def _busy(self) -> bool:
+        if (reply := self.wire.ask("BU")) not in ("0", "1"):
+            raise self.wire.fault(f"the reply {reply[:60]!r} where 0 or 1 was due")
+        return reply == "1"
+
+    def _select(self, axis: str) -> None:
+        if axis != self.selected:
+            self._tell(f"LD {self.names[axis]} DV")
+            self.selected = axis
+
+    def _tell(self, command: str) -> None:
+        self.wire.send(command, answered=False)
+        if (reply := self.wire.ask("BU")) not in ("0", "1"):
+            raise self.wire.fault(f"the reply {reply[:60]!r} to {command!r}")
