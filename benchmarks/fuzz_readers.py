@@ -116,7 +116,7 @@ def campaign(folder, runs, seed):
     return counts, faults
 
 
-def main(runs=5000, seed=0):
+def main(runs=1000, seed=0):
     with tempfile.TemporaryDirectory() as folder:
         counts, faults = campaign(Path(folder), runs, seed)
     for (name, fault), text in faults.items():

@@ -42,16 +42,24 @@ def column_names(heading: list[Row]) -> list[str]:
 
 
 def _declared_names(heading: list[Row]) -> list[str]:
-    """A FieldFox declares "! DATA Freq,S21", "! FREQ UNIT Hz" and "! DATA UNIT dB"."""
+    """A FieldFox declares "! DATA Freq,S21", "! FREQ UNIT Hz" and "! DATA UNIT dB".
+
+    A complex trace has two columns, and "! XDATA UNIT Real" and "! YDATA UNIT Imaginary".
+    """
     declared: dict[str, list[str]] = {}
     for row in heading:
-        if found := re.fullmatch(r"! ?(FREQ UNIT|DATA UNIT|DATA) (.*)", row[0]):
+        if found := re.fullmatch(r"! ?((?:FREQ|[XY]?DATA) UNIT|DATA)\b ?(.*)", row[0]):
             declared[found[1]] = [found[2], *row.cells[1:]]
-    names, units = declared.get("DATA", []), declared.get("DATA UNIT", [])
-    if len(units) != len(names) - 1:  # one unit, for all columns that name none
-        units = ["" if name_of(name).unit else " ".join(units) for name in names[1:]]
-    units = [" ".join(declared.get("FREQ UNIT", [])), *units]
-    return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
+    if "DATA" not in declared:
+        return []
+    (first, *names), units = declared["DATA"], declared.get("DATA UNIT", [])
+    if parts := declared.get("XDATA UNIT", [])[:1] + declared.get("YDATA UNIT", [])[:1]:
+        names, units = [name for name in names for _ in parts], parts * len(names)
+    elif len(units) != len(names):  # one unit, for all levels that name none
+        own = [name_of(name).unit or "phase" in name_of(name).words for name in names]
+        units = ["" if has_own else " ".join(units) for has_own in own]
+    columns = zip([first, *names], [" ".join(declared.get("FREQ UNIT", [])), *units], strict=True)
+    return [f"{name} ({unit})" if unit else name for name, unit in columns]
 
 
 def is_units_row(row: Row) -> bool:

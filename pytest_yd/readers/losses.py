@@ -159,6 +159,9 @@ def _from_table(table: Table, curves: Curves, quantity: str) -> tuple[Array, Arr
     frequency, db = ascending(
         table, curves.frequency * HERTZ[curves.frequency_unit], curves.values[:, column]
     )
+    if gain and any("antenna" in name_of(row.text).words for row in curves.heading):
+        cause = f"{name.text!r} may be an antenna's gain, as a title speaks of one"
+        raise table.error(None, cause, 'If it is a path\'s, take "antenna" out of the title.')
     if {"gain", "loss"} <= name.words:
         cause = f"{name.text!r} does not say whether a positive number is a gain or a loss"
         raise table.error(None, cause, _header(quantity))

@@ -16,7 +16,7 @@ _MARKS = (
 )
 _STRAY = re.compile("[\udc80-\udcff]")
 _CONTROLS = bytes([*range(9), *range(14, 27), *range(28, 32)])
-_PADDING = 512  # NULs in a row; more is a block that a disk has lost
+_PADDING = 2048  # NULs in a row; more is a block that a disk has lost
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

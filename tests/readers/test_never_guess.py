@@ -60,6 +60,10 @@ def table(head, cells):
 
 
 FIELDFOX = "! FILETYPE CSV\n! DATA Freq,{}\n! FREQ UNIT MHz\n! DATA UNIT {}\nBEGIN"
+FIELDFOX_COMPLEX = (
+    "! FILETYPE CSV\n! VERSION 3.0,1\n! Mag_Offset, 0 dB\n! Slope, 0 dB/GHz\n! DATA Freq,S21\n"
+    "! FREQ UNIT MHz\n! XDATA UNIT Real\n! YDATA UNIT Imaginary\nBEGIN"
+)
 BLOCK = "BEGIN CH1_DATA\nFreq(MHz),{}\n800,{}\n2000,{}\nEND\n"
 CITI = "CITIFILE A.01.01\n#NA HP8753\nNAME DATA\nVAR FREQ MAG 2\nDATA S[2,1] {}\n{}BEGIN\n{}\n{}\nEND\n"
 SEGMENT = "SEG_LIST_BEGIN\nSEG 800000000 2000000000 2\nSEG_LIST_END\n"
@@ -78,6 +82,8 @@ SEGMENT = "SEG_LIST_BEGIN\nSEG 800000000 2000000000 2\nSEG_LIST_END\n"
         table("Freq (MHz),S21 Lin Mag(U)", "0.1"),
         table("Freq (MHz),S21(MAG),S21(DEG)", "0.1,45"),
         table("Freq (MHz),S11 Log Mag(dB),S21 Log Mag(dB),Phase (deg)", "-30,-20,9"),
+        table("freq[MHz],mag:Trc1_S21,ang:Trc1_S21", "0.1,45"),
+        table(FIELDFOX_COMPLEX, "0.06,0.08") + "END\n",
         table("Freq (MHz),S43 (dB)", "-20"),
         table("! COPPER MOUNTAIN\n! Stimulus(MHz),S21 [dB]", "-20"),
         table(FIELDFOX.format("S21", "dB"), "-20") + "END\n",
@@ -135,6 +141,8 @@ def test_a_20_db_pad_in_every_format(read, text):
         ),
         (table("Return loss of cable 4\nMHz,dB", "20"), "reflection"),
         ("f (MHz),loss (dB),pad\n800,1,n/a\n900,1,20\n", "'n/a' is not a reading"),
+        (table(FIELDFOX_COMPLEX.replace("t, 0", "t, -3"), "0.1,0") + "END\n", "Mag_Offset"),
+        (table("Horn antenna 3\nf (MHz),gain (dB)", "7"), "antenna's gain"),
         (table("f (Hz),loss (dB)", "20"), "Check the unit"),
         ("f (MHz),loss (dB)\n800000000,1\n900000000,1\n", "Check the unit"),
         (table("f (MHz),loss (dB)", "1") + table("f (MHz),loss (dB)", "2"), "2 tables"),
@@ -252,6 +260,9 @@ def test_a_column_that_may_belong_in_the_levels_and_its_cure(read, column):
         (pattern("EIS theta (-dBm),EIS phi (-dBm)", "-95,-95"), "cannot be a handset's EIS"),
         (pattern(BOTH, "90,90"), "cannot be a handset's EIRP"),
         (pattern("EIRP (dBm/MHz)", "20"), "dBm/MHz"),
+        (pattern("gain co (dBi),gain cross (dB)", "-1,-20"), "may be relative"),
+        (pattern("EIRP Ludwig3 X (dBm)", "20"), "one component"),
+        (pattern(f"{BOTH},EIRP offset (dB)", "20,20,3"), "EIRP offset"),
         (pattern("EIRP co-pol (dBm)", "20"), "polarisation only"),
         (pattern("EIRP co-pol (dBm),EIRP phi (dBm)", "20,20"), "not a pair"),
         ("##File Type: Far field\n##File Format: 4\n", "Feko"),

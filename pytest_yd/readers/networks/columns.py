@@ -23,6 +23,10 @@ _PARAMETER = re.compile(
     r"(?<![a-z])s[ _]?(?:[(\[](\d\d?), ?(\d\d?)[)\]]|(\d)[,_]?(\d)(?!\d))", re.A
 )
 _TRACE = re.compile(r"(?:trc|trace|tr|ch)[ _]?\d+")
+_OFFSET = re.compile(
+    r"\W*+(?:(?:mag(?:nitude)?|level|amplitude)?[ _]?offset|slope|electrical[ _]delay)\W++[0.,]*+[1-9]",
+    re.I,
+)
 _PARTS = {
     "real": {"real"},
     "imaginary": {"imaginary"},
@@ -61,6 +65,7 @@ def from_sweeps(table: Table, sweeps: list[Curves]) -> Network:
         same = sweep.frequency_unit == first.frequency_unit
         if not (same and np.array_equal(sweep.frequency, first.frequency)):
             raise table.error(None, "holds several sweeps, at different frequencies", _ONE_SWEEP)
+        _refuse_offsets(table, sweep)
         _collect(table, sweep, columns)
     if not columns:
         cause = f"no column is named as an S-parameter: {first.names[0].text!r} is not one"
@@ -69,6 +74,14 @@ def from_sweeps(table: Table, sweeps: list[Curves]) -> Network:
     frequency, order = ascending(table, first.frequency * HERTZ[unit], np.arange(len(joined) * 1.0))
     found = dict(zip(columns, joined[order.astype(np.int64)].T, strict=True))
     return assembled(table, frequency, found, _reference(sweeps))
+
+
+def _refuse_offsets(table: Table, sweep: Curves) -> None:
+    """Stop at a display setting such as a FieldFox's "! Mag_Offset, 3 dB"."""
+    for row in sweep.heading:
+        if _OFFSET.match(row.text[:200]):
+            cause = f"the setting {row.text[:60]!r} may have changed the data"
+            raise table.error(row, cause, "Set it to zero and export again, or export Touchstone.")
 
 
 def _reference(sweeps: list[Curves]) -> float:
@@ -139,8 +152,9 @@ def _joined(table: Table, parts: Parts) -> Complex:
 def _magnitudes(table: Table, part: str, parts: Parts) -> tuple[str, Array]:
     name, numbers = parts[part]
     if part == "size":
-        # Nothing but decibels goes below -1, and "(MAG)" beside an angle is Keysight's for linear.
-        linear = "(mag)" in name.lower() and "angle" in parts and numbers.min() >= 0
+        # Nothing but decibels goes below -1, and beside an angle "(MAG)" and "mag:" are linear.
+        makers = re.search(r"\(mag\)|^mag(:|trc)", name, re.I)
+        linear = makers and "angle" in parts and numbers.min() >= 0
         if not linear and (numbers.min() >= -1 or numbers.max() > 0):
             cause = f"{name!r} may be in dB or linear"
             raise table.error(None, cause, 'Add "(dB)" or "(linear)" to the column\'s name.')

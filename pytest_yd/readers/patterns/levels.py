@@ -107,7 +107,9 @@ def is_crossed(name: Name) -> bool:
 
 def is_correction(name: Name) -> bool:
     """Say whether a name is that of a loss or gain on the way to the receiver."""
-    if name.words & {"eirp", "erp", "eis", "return", "ignore"}:
+    if name.words & {"return", "ignore"} or (
+        name.words & {"eirp", "erp", "eis"} and name.unit != "dB"
+    ):
         return False
     of_the_range = name.words & _OF_THE_RANGE and (name.unit == "dB" or "gain" in name.words)
     return bool(name.words & _CORRECTIONS or of_the_range) and name.unit not in ("deg", *HERTZ)

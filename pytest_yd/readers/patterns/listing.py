@@ -190,7 +190,14 @@ class Listing:
             if len(first) > 1 or real != (len(imaginary) == 1):
                 texts = " or ".join(repr(self.names[n].text) for n in rivals[:3])
                 raise self.unclear(f"it is not clear whether to read {texts}")
+            if self.names[first[0]].words & {"x", "y", "z", "slant"}:
+                raise self.unclear(f"{self.names[first[0]].text!r} may be one component only")
             chosen.append(first + imaginary)
+        crossed = [
+            self.names[parts[0]] for parts in chosen if levels.is_crossed(self.names[parts[0]])
+        ]
+        if len({name.unit for name in crossed}) > 1:
+            raise self.unclear(f"{crossed[-1].text!r} may be relative to {crossed[0].text!r}")
         return chosen
 
     def _groups(
