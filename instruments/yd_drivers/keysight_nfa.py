@@ -24,12 +24,14 @@ class Nfa(ScpiDriver):
     def __init__(self, wire: Wire, setup: Setup) -> None:
         super().__init__(wire, setup)
         self._listed: list[int] = []
+        self.calibrated = False
 
     def prepare(self) -> None:
         self.command("*CLS", "INIT:CONT 0", "ABOR")
 
     @recovering
     def calibrate(self, frequencies: Sequence[Quantity]) -> None:
+        self.calibrated = False
         self._listed = sorted({round(hz(each)) for each in frequencies})
         self.command(f"FREQ:LIST:DATA {','.join(map(str, self._listed))}", "FREQ:MODE LIST")
         self.command(f"BAND {fixed(BANDWIDTH)}", f"AVER:COUN {AVERAGES}", "AVER 1")
@@ -38,6 +40,7 @@ class Nfa(ScpiDriver):
         if abs(made - self._listed).max() > BANDWIDTH / 10:
             raise self.wire.fault("it made other frequencies of the list")
         self.energise("CORR:COLL STAN", takes=SECONDS_A_POINT * len(self._listed))
+        self.calibrated = True
 
     @recovering
     def noise_figure(self, frequency: Quantity) -> tuple[Quantity, Quantity]:

@@ -52,7 +52,7 @@ class NoiseFigureAnalyser(ScpiInstrument):
     @on("INITiate:[IMMediate]")
     def _measure(self, _: str) -> None:
         cold, rise = self._cold_and_rise()
-        table = self.lab.bench.instruments[self.role].enr
+        table = self.lab.bench.instruments["noise_source"].enr  # as the lab has loaded it
         if self.own is None or table is None:
             self.results = {}
             return

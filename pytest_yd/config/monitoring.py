@@ -14,15 +14,13 @@ LINKS = [d + u for d in ("forward", "reverse") for u in ("", "_near", "_far")]
 KINDS = ("attenuation", "gain", "power", "switch", "threshold", "frequency")
 NONE = "none"
 
-# China Mobile's. Its downlink is the forward link. 0401 switches the whole repeater's RF.
+# China Mobile's. Its downlink is the forward link. No source says which switch serves which link.
 OBJECTS = {
     "forward_attenuation": {"id": "0441", "type": "u8"},
     "reverse_attenuation": {"id": "0440", "type": "u8"},
     "forward_gain": {"id": "0505", "type": "s8"},
     "forward_power": {"id": "0503", "type": "s8"},
     "reverse_power": {"id": "050D", "type": "s8"},
-    "forward_switch": {"id": "0401", "type": "u8"},
-    "reverse_switch": {"id": "0401", "type": "u8"},
     "forward_threshold": {"id": "0456", "type": "s8"},
     "reverse_threshold": {"id": "0457", "type": "s8"},
 }
@@ -82,6 +80,14 @@ class Monitoring(Section):
     @classmethod
     def _objects(cls, table: Any) -> Any:
         return _over(OBJECTS, table, [f"{link}_{kind}" for link in LINKS for kind in KINDS])
+
+    @field_validator("objects")
+    @classmethod
+    def _own_switches(cls, objects: dict[str, MonitoredObject]) -> dict[str, MonitoredObject]:
+        forward, reverse = objects.get("forward_switch"), objects.get("reverse_switch")
+        if (forward is None) != (reverse is None) or (forward and forward == reverse):
+            raise ValueError("give each link a switch of its own: tests turn one link off alone")
+        return objects
 
     @field_validator("alarms", mode="before")
     @classmethod

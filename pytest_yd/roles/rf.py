@@ -101,6 +101,8 @@ class Vna(Protocol):
 class NoiseFigureMeter(Protocol):
     """It switches its own noise source, and holds that source's table of ENR."""
 
+    calibrated: bool
+
     def calibrate(self, frequencies: Sequence[Quantity]) -> None:
         """Measure its own noise at these frequencies, with the source straight on its input."""
 

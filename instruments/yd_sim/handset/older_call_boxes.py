@@ -5,7 +5,9 @@ from typing import ClassVar
 
 from yd_sim.handset import costs
 from yd_sim.handset.call_box import CLASS_II_BITS, CallBox
+from yd_sim.handset.link import Link
 from yd_sim.scpi import NO_READING, ScpiError, choice, number, on, switch
+from yd_sim.world import World
 
 GSM, CDMA = "GSM/GPRS", "IS-2000/IS-95/AMPS"
 CLOSING_THE_LOOP = 0.5  # seconds before each count of the 8960
@@ -29,8 +31,12 @@ class E5515c(CallBox):
     format = GSM
     offset = 2.0  # dB; the amplitude offset that the last user left on, which outlasts a reset
 
+    def __init__(self, lab: World, role: str, link: Link) -> None:
+        super().__init__(lab, role, link)
+        link.switch(False)  # as the last run left it
+
     def reset(self) -> None:
-        """It starts as an active cell."""
+        """A reset makes it an active cell."""
         self._link.reset()
         if self.format == CDMA:
             self._link.band, self._link.channel = "cdma800", 384
@@ -188,11 +194,13 @@ class Cmu200(CallBox):
         "CONFigure:RXQuality:BER:CONTrol:LEVel:UTIMeslot": "_count_level",
         "CONFigure:MSSignal:MS:PCL": "_link.power_level",
     }
-    groups: dict[str, str]
+
+    def __init__(self, lab: World, role: str, link: Link) -> None:
+        self.groups = {"1": "RF_NSig"}  # by secondary address; they outlast a reset
+        super().__init__(lab, role, link)
 
     def reset(self) -> None:
         self._link.reset()
-        self.groups = getattr(self, "groups", {"1": "RF_NSig"})
         self._control_channel, self._control_level, self._count_level = 32, -85.0, -102.0
         self._frames, self._result = 100, "NAN,NAN,NAN,NAN"
 

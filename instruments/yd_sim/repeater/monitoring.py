@@ -70,8 +70,7 @@ class MonitoringPort(Port):
                 return 0, bytes([alarm in self.raised() and number == ids[0]])
             if number + 0x100 in ids:  # whether the alarm is enabled
                 return 0, b"\1"
-        error = UNKNOWN_ID
-        for name, entry in table.objects.items():  # links may share one object
+        for name, entry in table.objects.items():
             link, _, kind = name.rpartition("_")
             if entry.id != number or (link := link.replace("_", "-")) not in self.scene.links:
                 continue
@@ -79,8 +78,8 @@ class MonitoringPort(Port):
                 return WRONG_LENGTH, value
             if command == QUERY:
                 return self._read(entry, link, kind, len(value))
-            error = self._write(entry, link, kind, value)
-        return error, value
+            return self._write(entry, link, kind, value), value
+        return UNKNOWN_ID, value
 
     def _read(self, entry: MonitoredObject, link: str, kind: str, size: int) -> tuple[int, bytes]:
         settings = self.scene.settings[link]

@@ -24,7 +24,7 @@ SOURCES = {
     "generator3": "input3",
     "blocker": "blocker",
 }
-NOISE_SOURCES = ("noise_source", "noise_figure_analyser")  # which drives one of its own
+NOISE_SWITCHES = {"noise_source", "noise_figure_analyser"}  # either turns the source on
 CABLE_DELAY = 38e-9
 
 
@@ -81,9 +81,8 @@ class Scene:
         return Signal((line,)).through(self._gain(path)).lines if line else ()
 
     def _noise_source(self) -> Signal:
-        lit = (role for role in self.lab.radiating() if role in NOISE_SOURCES)
-        entry = self.lab.bench.instruments.get(next(lit, ""))
-        if not entry or entry.enr is None:
+        entry = self.lab.bench.instruments.get("noise_source")
+        if not entry or entry.enr is None or not NOISE_SWITCHES & set(self.lab.radiating()):
             return Signal()
         enr = entry.enr
         return Signal(density=lambda hz: KT * (1 + to_linear(np.interp(hz, enr.hz, enr.db))))
