@@ -34,7 +34,10 @@ class Trial:
         chamber = Chamber(station, bench.range)
         chamber.mount(Mounting("free-space"), battery=True)
         method = tables("yd1484")[f"{purpose}.{self.band.technology.name}"]
-        self.call = Call(chamber, self.band, method, radio_configuration=3)
+        self.call = Call(
+            chamber, station.role("call_box"), self.band, method, radio_configuration=3
+        )
+        self.analyser = station.role("analyser")
         self._began = self._clock.seconds()
 
     @property

@@ -14,7 +14,6 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -22,13 +21,11 @@ from typing import Any
 
 from fault_proxy import FAULTS, HOST, Fault, Proxy
 
-from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.evidence.folder import NoFolder
 from pytest_yd.evidence.model import Result
-from pytest_yd.running.executor import Executor
-from pytest_yd.running.job import Job
+from pytest_yd.plugin.rehearsal import rehearse
 from pytest_yd.running.served import write_bench
+from pytest_yd.running.setup import RunSetup
 from yd_sim.lab import Lab
 from yd_sim.server import CONTROL, Server
 
@@ -99,15 +96,9 @@ def run(
         write_bench(
             bench, addresses | {CONTROL: server.address(CONTROL)}, path, timeout=f"{TIMEOUT} s"
         )
-        job = Job(device, load_bench(str(path)))
-    station = Station(
-        job.bench, job.device, job.simulation(), console=lambda: redirect_stdout(None)
-    )
-    executor = Executor(job, station, NoFolder())
-    result = executor.run(
-        next(test for test in job.tests if test.id.endswith(f"::{scenario.test}"))
-    )
-    executor.close()
+        setup = RunSetup(device, load_bench(str(path)))
+    tests = [test for test in setup.tests if test.id.endswith(f"::{scenario.test}")]
+    (result,) = rehearse(setup, tests)
     for each in (server, *proxies.values()):
         each.close()
     return result, lab, {name: proxy.seen for name, proxy in proxies.items()}

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from pytest_yd.judging.clause import Case, clause
+from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import tables
 from pytest_yd.running import plan
@@ -15,12 +15,14 @@ def numbers() -> list[Case]:
     return [Case(str(number)) for number in range(int(os.environ["TESTS"]))]
 
 
-@clause("6.14", each=[numbers], limits=[tables("yd1596")["blocking.far"]])
 def test_number(judge: Judge) -> None:
     """One number is under its limit."""
     judge("blocking", quantity(1.0, "dB"))
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_configure() -> None:
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "clause: as the plugin has it, which is configured later")
+    limits = [tables("yd1596")["blocking.far"]]
+    pytest.mark.clause("6.14", each=[numbers], limits=limits)(test_number)
     plan._functions = lambda standard: [test_number]  # type: ignore[assignment]

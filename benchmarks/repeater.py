@@ -17,10 +17,10 @@ from unittest.mock import patch
 import numpy as np
 
 from pytest_yd.config.load import load_bench, load_device
+from pytest_yd.plugin.rehearsal import quiet_station, rehearse
 from pytest_yd.procedures.repeater import scan
 from pytest_yd.procedures.repeater.environment import Environment
-from pytest_yd.running.job import Job
-from pytest_yd.running.rehearsal import rehearsal
+from pytest_yd.running.setup import RunSetup
 
 REFERENCES = 3  # through, VNA through, noise source to analyser
 
@@ -32,10 +32,10 @@ def fixed_sweep(
     return scan.Scanned(trace.x, trace.dbm + weight(trace.x), np.ones(len(trace.x), bool))
 
 
-def fewest_cablings(job: Job) -> int:
+def fewest_cablings(setup: RunSetup) -> int:
     """Each climate needs each of its cablings once, and can take over one from the last."""
     needs: dict[Any, set[tuple[str, str]]] = {}
-    for test in job.tests:
+    for test in setup.tests:
         if test.setup not in ("", "safety") and not test.exempt:
             condition = test.args.get("condition")
             climate = condition.name if condition and condition.climate else ""
@@ -46,11 +46,11 @@ def fewest_cablings(job: Job) -> int:
 
 def run(seed: int, baseline: bool) -> tuple[float, int, int]:
     """Return hours without the soaks, the cablings made, and the fewest possible."""
-    job = Job(load_device("repeater-x"), load_bench("lab2"), seed)
+    setup = RunSetup(load_device("repeater-x"), load_bench("lab2"), seed)
     soak, soaked = Environment._soak, []
     with ExitStack() as stack:
-        executor = stack.enter_context(rehearsal(job))
-        lab: Any = executor.station.clock.lab  # type: ignore[attr-defined]
+        station = quiet_station(setup)
+        lab: Any = station.clock.lab  # type: ignore[attr-defined]
 
         def timed_soak(*args: Any) -> None:
             began = lab.seconds
@@ -60,14 +60,16 @@ def run(seed: int, baseline: bool) -> tuple[float, int, int]:
         stack.enter_context(patch.object(Environment, "_soak", timed_soak))
         if baseline:
             stack.enter_context(patch.object(scan, "scan", fixed_sweep))
-        kept = executor.station.points.kept
-        for test in job.tests if baseline else job.in_bench_order(job.tests):
+            stack.enter_context(patch.object(RunSetup, "in_bench_order", lambda _, tests: tests))
+        kept = station.points.kept
+
+        def after(result: Any) -> None:
             for known in [key for key in kept if baseline and key[0] in ("drive", "channel gain")]:
                 del kept[known]
-            if baseline:
-                executor._measure.levels._rig.environment.drives.clear()
-            assert executor.run(test).verdict in ("pass", "recorded"), test.id
-        return (lab.seconds - sum(soaked)) / 3600, lab.scene.recablings, fewest_cablings(job)
+
+        results = rehearse(setup, setup.tests, station, after)
+        assert {result.verdict for result in results} == {"pass", "recorded"}
+        return (lab.seconds - sum(soaked)) / 3600, lab.scene.recablings, fewest_cablings(setup)
 
 
 def main() -> None:

@@ -13,14 +13,14 @@ from pytest_yd.procedures.handset.route import route
 
 def ours(band, seed):
     trial = Trial(band, "power", seed)
-    scans = scan_power(trial.call, "TRP")
+    scans = scan_power(trial.call, trial.analyser, "TRP")
     return trial.seconds, max(abs(trial.error(n, each.pattern)) for n, each in scans.items())
 
 
 def channel_by_channel(band, seed, raster):
     """One scan for each channel, with both polarisations at a stop. A raster turns back each ring."""
     trial = Trial(band, "power", seed)
-    receiver, stops = Receiver(trial.call), route(15, "conical")
+    receiver, stops = Receiver(trial.call, trial.analyser), route(15, "conical")
     for channel in trial.band.channels:
         for number, stop in enumerate(sorted(stops) if raster else stops):
             for polarisation in POLARISATIONS[:: -1 if number % 2 else 1]:

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import pytest
 
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.running.job import Job
-from pytest_yd.running.rehearsal import rehearsal
+from pytest_yd.plugin.rehearsal import quiet_station, rehearse
 from pytest_yd.running.served import write_bench
+from pytest_yd.running.setup import RunSetup
 from yd_sim.lab import Lab
 from yd_sim.server import Server
 
@@ -18,17 +18,14 @@ def simulate():
     """Run the tests whose IDs start with any of `chosen` on lab2, in process."""
 
     def run(chosen, *settings, dut="repeater-x", device=None, bench=None, seed=0):
-        job = Job(load_device(dut, device), load_bench("lab2", bench), seed, settings)
+        setup = RunSetup(load_device(dut, device), load_bench("lab2", bench), seed, settings)
         prefixes = tuple(f"YD1596::{name}" for name in chosen.split())
-        tests = [test for test in job.tests if test.id.startswith(prefixes)]
+        tests = [test for test in setup.tests if test.id.startswith(prefixes)]
         assert tests
-        job.protect(tests)
-        with rehearsal(job) as executor:
-            lab = executor.station.clock.lab
-            results = []
-            for test in job.in_bench_order(tests):
-                results.append(executor.run(test))
-                assert lab.radiating() == []
+        station = quiet_station(setup)
+        lab, left_on = station.clock.lab, []
+        results = rehearse(setup, tests, station, lambda result: left_on.extend(lab.radiating()))
+        assert left_on == []
         assert not lab.damaged
         first = results[0]
         return SimpleNamespace(

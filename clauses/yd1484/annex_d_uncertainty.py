@@ -1,28 +1,40 @@
 """Annex D: the uncertainty of the whole system."""
 
-from pytest_yd.judging.clause import Case, clause
+import pytest
+
+from pytest_yd.finding import Finding
+from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit, tables
-from pytest_yd.procedures.handset import Measure
-from pytest_yd.procedures.handset.cases import RIPPLE_ROLES
+from pytest_yd.procedures.handset.chamber import Chamber
+from pytest_yd.procedures.handset.dut import Dut
+from pytest_yd.procedures.handset.ports import Analyser, Generator
 from pytest_yd.procedures.handset.site import Kind
 
 LIMITS = tables("yd1484")
 
 
-def limits(kind: Kind) -> list[Limit]:
-    return LIMITS.group(f"budget.{kind}")
+def limits(total: Kind) -> list[Limit]:
+    return LIMITS.group(f"budget.{total}")
 
 
-@clause("D.1", each=[lambda: [Case("trp", {"kind": "trp"})]], limits=limits, needs=RIPPLE_ROLES)
-@clause("D.2", each=[lambda: [Case("tis", {"kind": "tis"})]], limits=limits, needs=RIPPLE_ROLES)
-def test_budget(kind: Kind, measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause("D.1", each=[lambda: [Case("trp", {"total": "trp"})]], limits=limits)
+@pytest.mark.clause("D.2", each=[lambda: [Case("tis", {"total": "tis"})]], limits=limits)
+@pytest.mark.operator
+def test_budget(
+    total: Kind,
+    dut: Dut,
+    generator: Generator,
+    analyser: Analyser,
+    positioner: Chamber,
+    judge: Judge,
+) -> None:
     """The budget holds every contribution, and its expanded uncertainty is small enough."""
-    found = measure.site.uncertainty(kind)
+    found = dut.site.uncertainty(total, generator.instrument, analyser.instrument)
     missing = ", ".join(found.missing)
-    judge.confirm(f"budget.{kind}.complete", not missing, at=missing, source="file")
+    judge(f"budget.{total}.complete", Finding(not missing, missing, source="file"))
     unproven = f"the budget lacks {missing}" if missing else found.unproven
-    judge(f"budget.{kind}.expanded", found.expanded, unproven=unproven, source="file")
+    judge(f"budget.{total}.expanded", Finding(found.expanded, source="file", unproven=unproven))
     for name, standard in found.standard.items():
-        judge.record("standard uncertainty", standard, at=name, source="file")
+        judge.record("standard uncertainty", Finding(standard, name, source="file"))
     judge.attach(found.budget.path)

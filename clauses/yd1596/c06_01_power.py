@@ -1,28 +1,29 @@
 """6.1 Maximum output power."""
 
-import numpy as np
+import pytest
 
 from pytest_yd.config.repeater import Link
-from pytest_yd.judging.clause import clause
 from pytest_yd.judging.judge import Judge
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.cases import LEVELS
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.units import quantity
+from pytest_yd.planning.repeater import cases
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import levels
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.sources import Generator
 
 
-@clause(
+@pytest.mark.clause(
     "6.1",
-    each=[cases.units],
+    each=[cases.units],  # g)
     limits=lambda link: [LIMITS["power.normal"].around(link.max_power)],
     setup="conducted",
-    needs=LEVELS,
 )
-def test_max_power(link: Link, measure: Measure, judge: Judge) -> None:
+def test_max_power(
+    link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """The maximum linear output is close to the rated power."""
-    drive = measure.levels.full_drive(link)
-    found = judge("power", quantity(drive.output, "dBm"), unproven=drive.unproven)
-    judge.record("L_inmax", quantity(drive.input, "dBm"))
-    inputs, outputs = (quantity(column, "dBm") for column in np.array(drive.curve).T)
-    worst = (drive.reached_at, drive.output)
-    judge.curve("compression", ("input", inputs), ("output", outputs), against=found, worst=worst)
+    dut.connect(link, "conducted")  # a)
+    dut.switch_other_link(on=False)  # b)
+    dut.set_gain(link, link.max_gain)  # d)
+    drive = levels.full_drive(link, generator, analyser)  # c), e)
+    judge("power", drive.power)  # f)

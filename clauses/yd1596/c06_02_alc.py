@@ -1,24 +1,41 @@
 """6.2 Automatic level control."""
 
+import numpy as np
+import pytest
+
 from pytest_yd.config.repeater import Link
-from pytest_yd.judging.clause import clause
+from pytest_yd.finding import Finding, Plot
 from pytest_yd.judging.judge import Judge
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.cases import LEVELS
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.units import show
+from pytest_yd.planning.repeater import cases
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import levels
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.units import db, quantity
+
+ALC = LIMITS["alc"]
 
 
-@clause(
+@pytest.mark.clause(
     "6.2",
-    each=[cases.units],
-    limits=lambda link: [LIMITS["alc"].around(link.max_power)],
+    each=[cases.units],  # g)
+    limits=lambda link: [ALC.around(link.max_power)],
     setup="conducted",
-    needs=LEVELS,
 )
-def test_alc(link: Link, measure: Measure, judge: Judge) -> None:
+def test_alc(link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge) -> None:
     """The output stays close to the rated power while the input rises beyond L_inmax."""
-    rises, outputs = measure.levels.overdriven(link, judge.limit("alc"))
-    for rise, output in zip(rises, outputs, strict=True):
-        found = judge("alc", output, at=f"+{show(rise)}")
-    judge.curve("ALC", ("input above L_inmax", rises), ("output", outputs), against=found)
+    dut.connect(link, "conducted")  # a)
+    dut.switch_other_link(on=False)  # b)
+    dut.set_gain(link, link.max_gain)  # d)
+    drive = levels.full_drive(link, generator, analyser)  # c), e)
+
+    step = db(ALC["step"])  # f)
+    rises = step * np.arange(1, round(db(ALC["overdrive"]) / step) + 1)
+    outputs = np.array([levels.output(generator, analyser, drive.input + rise) for rise in rises])
+    levels.still_works(link, generator, analyser)
+
+    for rise, output in zip(rises, quantity(outputs, "dBm"), strict=True):
+        judged = judge("alc", Finding(output, f"+{rise:g} dB", source=analyser.source))
+    x, y = ("input above L_inmax", quantity(rises, "dB")), ("output", quantity(outputs, "dBm"))
+    judge.figure(Plot("ALC", x, y), against=judged)

@@ -1,56 +1,73 @@
 """6.3 Gain: its maximum, its range and its steps."""
 
 import numpy as np
+import pytest
 
 from pytest_yd.config.repeater import Link, Repeater
-from pytest_yd.judging.clause import clause
+from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.cases import LEVELS
-from pytest_yd.procedures.repeater.levels import nominal_steps
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.units import db, quantity, show, values
+from pytest_yd.planning.repeater import cases
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import levels
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.units import db, quantity
 
+MAXIMUM = LIMITS["gain.max"]
 TOTALS = LIMITS.group("gain.total_error")
 
 
-@clause(
+@pytest.mark.clause(
     "6.3.1",
-    each=[cases.units],
-    limits=lambda link: [LIMITS["gain.max"].around(link.max_gain)],
+    each=[cases.units],  # h)
+    limits=lambda link: [MAXIMUM.around(link.max_gain)],
     setup="conducted",
-    needs=LEVELS,
 )
-def test_max_gain(link: Link, measure: Measure, judge: Judge) -> None:
+def test_max_gain(
+    link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """The maximum gain is close to the declared one, at full drive and below it."""
-    for level, gain in measure.levels.max_gains(link, LIMITS["gain.max"]["back_off"]):
-        judge("gain.max", gain, at=level)
-
-
-def declared_range(link: Link) -> float:
-    return db(link.max_gain) - db(link.min_gain)
+    dut.connect(link, "conducted")  # a)
+    dut.switch_other_link(on=False)  # b)
+    dut.set_gain(link, link.max_gain)  # d)
+    level = levels.full_drive(link, generator, analyser).input  # c), e)
+    at_full = levels.gain(generator, analyser, level, "L_inmax")  # f)
+    back_off = db(MAXIMUM["back_off"])
+    below = levels.gain(generator, analyser, level - back_off, f"L_inmax - {back_off:g} dB")  # g)
+    levels.still_works(link, generator, analyser)
+    judge("gain.max", at_full)
+    judge("gain.max", below)
 
 
 def range_limit(device: Repeater, link: Link) -> list[Limit]:
     if device.indoor:
-        return [LIMITS["gain.range.indoor"].around(quantity(declared_range(link), "dB"))]
+        stated = quantity(db(link.max_gain) - db(link.min_gain), "dB")
+        return [LIMITS["gain.range.indoor"].around(stated)]
     return [LIMITS["gain.range.outdoor"]]
 
 
-@clause(
+@pytest.mark.clause(
     "6.3.2",
-    each=[cases.units],
+    each=[cases.units],  # j)
     limits=range_limit,
     exempt=cases.fixed_gain,
     setup="conducted",
-    needs=LEVELS,
 )
-def test_gain_range(link: Link, measure: Measure, judge: Judge) -> None:
+def test_gain_range(
+    link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """The gain can be turned down by at least the required range."""
-    highest = measure.levels.gain(link, link.max_gain)
-    lowest = measure.levels.gain(link, link.min_gain)
-    judge("gain.range", quantity(db(highest) - db(lowest), "dB"))
+    dut.connect(link, "conducted")  # a)
+    dut.switch_other_link(on=False)  # b)
+    dut.set_gain(link, link.max_gain)  # d)
+    level = levels.full_drive(link, generator, analyser).input  # c), e)
+    highest = levels.output(generator, analyser, level)  # f)
+    dut.set_gain(link, link.min_gain)  # g)
+    lowest = levels.output(generator, analyser, level)  # h)
+    levels.still_works(link, generator, analyser)
+    judge("gain.range", Finding(quantity(highest - lowest, "dB"), source=analyser.source))  # i)
 
 
 def total_row(attenuation: float) -> Limit:
@@ -58,30 +75,36 @@ def total_row(attenuation: float) -> Limit:
 
 
 def step_limits(link: Link) -> list[Limit]:
-    reached = dict.fromkeys(map(total_row, nominal_steps(link)[1:]))
+    reached = dict.fromkeys(map(total_row, levels.nominal_steps(link)[1:]))
     return [LIMITS["gain.step"], LIMITS["gain.step_error"], *reached]
 
 
-@clause(
+@pytest.mark.clause(
     "6.3.3",
-    each=[cases.units],
+    each=[cases.units],  # j)
     limits=step_limits,
     exempt=cases.fixed_gain,
     setup="conducted",
-    needs=LEVELS,
 )
-def test_gain_steps(link: Link, measure: Measure, judge: Judge) -> None:
+def test_gain_steps(
+    link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """Each step is small and true, and the error does not pile up."""
-    steps = measure.levels.steps(link)
-    every = np.ones(len(steps.nominal), bool)
-    judged = [
-        (LIMITS["gain.step"], steps.size, every),
-        (LIMITS["gain.step_error"], steps.error, every),
-    ]
-    rows = np.array([total_row(attenuation).key for attenuation in values(steps.nominal, "dB")])
-    judged += [(row, steps.total_error, rows == row.key) for row in TOTALS if row.key in rows]
-    for row, errors, within in judged:
-        settings, errors = steps.nominal[within], errors[within]
-        worst = int(np.abs(values(errors, "dB")).argmax())
-        found = judge(row, errors[worst], at=show(settings[worst]))
-        judge.curve(row.name, ("nominal attenuation", settings), (row.name, errors), against=found)
+    dut.connect(link, "conducted")  # a)
+    dut.switch_other_link(on=False)  # b)
+    nominal = levels.nominal_steps(link)  # d)
+    dut.set_gain(link, link.max_gain)  # e)
+    # c), f): 1 dB lower, so that the ALC, which begins at L_inmax, takes nothing from a step.
+    level = levels.full_drive(link, generator, analyser).input - 1
+    outputs = []
+    for attenuation in nominal:  # g), h)
+        dut.set_gain(link, quantity(db(link.max_gain) - attenuation, "dB"))
+        outputs.append(levels.output(generator, analyser, level))
+    levels.still_works(link, generator, analyser)
+
+    total, settings = outputs[0] - np.array(outputs) - nominal, nominal[1:]  # i)
+    judge("gain.step", levels.largest_error(settings, -np.diff(outputs), analyser.source))
+    judge("gain.step_error", levels.largest_error(settings, np.diff(total), analyser.source))
+    for row in judge.limits[2:]:
+        own = np.array([total_row(attenuation) == row for attenuation in settings])
+        judge(row, levels.largest_error(settings[own], total[1:][own], analyser.source))

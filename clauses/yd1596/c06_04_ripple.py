@@ -1,33 +1,68 @@
 """6.4 Ripple."""
 
-import numpy as np
+import pytest
 
-from pytest_yd.config.repeater import Link
-from pytest_yd.judging.clause import clause
+from pytest_yd.config.repeater import Link, Repeater
+from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.cases import LEVELS
-from pytest_yd.procedures.repeater.findings import Swept
-from pytest_yd.procedures.repeater.response import sliding_ripple
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.units import Quantity, hz, quantity, values
+from pytest_yd.judging.limits import Limit
+from pytest_yd.planning.repeater import cases, rows
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import levels, network
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.meters import Vna
+from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.procedures.repeater.spans import pass_spans
+from pytest_yd.units import Quantity, db
 
 CHANNEL = LIMITS["ripple.channel"]
 
 
-@clause(
-    "6.4",
-    each=[cases.units, cases.gains],
-    limits=lambda link: [CHANNEL] if link.selective else [CHANNEL, LIMITS["ripple.band"]],
-    setup=lambda link: "conducted" if link.shift else "transmission",
-    needs=lambda link: LEVELS if link.shift else ["vna"],
-)
-def test_ripple(link: Link, gain: Quantity, measure: Measure, judge: Judge) -> None:
+def limits(link: Link) -> list[Limit]:
+    return [CHANNEL] if link.selective else [CHANNEL, LIMITS["ripple.band"]]
+
+
+def plain_links(device: Repeater) -> list[Case]:
+    return [case for case in cases.units(device) if not case.args["link"].shift]
+
+
+def shifting_units(device: Repeater) -> list[Case]:
+    return [case for case in cases.units(device) if case.args["link"].shift]
+
+
+@pytest.mark.clause("6.4", each=[plain_links, cases.gains], limits=limits, setup="transmission")
+def test_ripple(link: Link, gain: Quantity, dut: Dut, vna: Vna, judge: Judge) -> None:
     """The gain is flat across every channel, and across the band."""
-    for response in measure.network.pass_band(link, gain, CHANNEL["back_off"]):
-        gains = values(response.values, "dB")
-        response.plot(judge, "gain")
-        in_channel = sliding_ripple(response.hz, gains, hz(CHANNEL["width"]))
-        Swept(response.hz, quantity(in_channel, "dB")).judged(judge, CHANNEL)
-        if not link.selective:
-            judge("ripple.band", quantity(np.ptp(gains), "dB"))
+    level = levels.max_input(link, dut) - db(CHANNEL["back_off"])  # d)
+    dut.connect(link, "transmission")  # c); the pads of a) and b) are paths of the bench file
+    dut.switch_other_link(on=False)
+    dut.set_gain(link, gain)  # d), f)
+    for span in pass_spans(link):  # b)
+        gains = network.swept_gain(vna, span, level, gain)  # e)
+        judge.figure(gains.plot)
+        for row in judge.limits:
+            judge(row, gains.ripple(rows.ripple_width(row)))
+
+
+@pytest.mark.clause(
+    "6.4", name="ripple", each=[shifting_units, cases.gains], limits=limits, setup="conducted"
+)
+def test_ripple_of_a_shifting_unit(
+    link: Link, gain: Quantity, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
+    """The gain is flat across every channel, and across the band.
+
+    g): a VNA listens only where it sends, so a tone is stepped instead.
+    """
+    dut.connect(link, "conducted")  # c)
+    dut.switch_other_link(on=False)
+    level = levels.full_drive(link, generator, analyser).input - db(CHANNEL["back_off"])  # d)
+    dut.set_gain(link, gain)  # d), f)
+    name = f"pass band/{link.name}/{db(gain)}"
+    swept = [network.stepped_gain(generator, analyser, [s], level, name) for s in pass_spans(link)]
+    levels.still_works(link, generator, analyser)
+    for gains in swept:  # e)
+        judge.figure(gains.plot)
+        for row in judge.limits:
+            judge(row, gains.ripple(rows.ripple_width(row)))

@@ -1,36 +1,49 @@
 """6.5 Frequency error and frequency step."""
 
+import pytest
+
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import NotRun
-from pytest_yd.judging.clause import clause
+from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.cases import LEVELS
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.units import Quantity
+from pytest_yd.planning.repeater import cases
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import levels, quality
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.meters import Counter
+from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.units import Quantity, db, hz
 
 ERROR = LIMITS["frequency_error"]
 
 
-@clause(
+@pytest.mark.clause(
     "6.5",
-    each=[cases.links, cases.frequencies],
+    each=[cases.links, cases.frequencies],  # f)
     limits=lambda frequency: [ERROR.around(frequency)],
     setup="conducted",
-    needs=[*LEVELS, "counter"],
 )
-def test_frequency_error(link: Link, frequency: Quantity, measure: Measure, judge: Judge) -> None:
+def test_frequency_error(
+    link: Link,
+    frequency: Quantity,
+    dut: Dut,
+    generator: Generator,
+    analyser: Analyser,
+    counter: Counter,
+    judge: Judge,
+) -> None:
     """A tone comes out on the frequency that it went in on."""
-    judge("frequency_error", measure.quality.frequency_error(link, frequency, ERROR["back_off"]))
+    dut.connect(link, "conducted")  # a), c)
+    level = levels.full_drive(link, generator, analyser).input - db(ERROR["back_off"])  # d)
+    dut.switch_other_link(on=False)
+    generator.tune(hz(frequency), level, "cw")  # b)
+    judge("frequency_error", quality.frequency_error(counter, frequency))  # e)
 
 
-@clause(
-    "6.5",
-    each=[cases.links],
-    exempt=cases.not_tuned,
-)
+@pytest.mark.clause("6.5", each=[cases.links], exempt=cases.not_tuned)
 def test_frequency_step(link: Link, judge: Judge) -> None:
     """The step in which the centre frequency is set is recorded."""
     if link.declared.frequency_step is None:
         raise NotRun(f"the device file has no {link.direction}.frequency_step")
-    judge.record("frequency step", link.declared.frequency_step, source="declared")
+    judge.record("frequency step", Finding(link.declared.frequency_step, source="declared"))

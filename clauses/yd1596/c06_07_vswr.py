@@ -1,23 +1,31 @@
 """6.7 Input and output VSWR."""
 
+import pytest
+
 from pytest_yd.config.repeater import Link
-from pytest_yd.judging.clause import Case, clause
+from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.rows import LIMITS
+from pytest_yd.planning.repeater import cases
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import levels, network
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.meters import Vna
 
 
 def ports() -> list[Case]:
     return [Case(port, {"port": port}, {"port": port}) for port in ("input", "output")]
 
 
-@clause(
+@pytest.mark.clause(
     "6.7",
-    each=[cases.units, ports],
+    each=[cases.units, ports],  # f), e)
     limits=lambda port: [LIMITS[f"vswr.{port}"]],
     setup=lambda port: f"{port}-match",
-    needs=["vna"],
 )
-def test_vswr(link: Link, port: str, measure: Measure, judge: Judge) -> None:
+def test_vswr(link: Link, port: str, dut: Dut, vna: Vna, judge: Judge) -> None:
     """The port is matched across the band."""
-    measure.network.match(link, port).judged(judge, "vswr")
+    level = levels.max_input(link, dut)  # c)
+    dut.connect(link, f"{port}-match")  # a)
+    dut.switch_other_link(on=False)  # b)
+    dut.set_gain(link, link.min_gain)  # d)
+    judge("vswr", network.worst_match(link, port, vna, level))  # e)

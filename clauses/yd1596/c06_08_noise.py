@@ -1,20 +1,35 @@
 """6.8 Noise figure."""
 
+import pytest
+
 from pytest_yd.config.repeater import Link
-from pytest_yd.judging.clause import clause
 from pytest_yd.judging.judge import Judge
-from pytest_yd.procedures.repeater import Measure, cases
+from pytest_yd.planning.repeater import cases
+from pytest_yd.procedures.repeater import noise
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.sources import NoiseSource
 from pytest_yd.units import Quantity
 
 
-@clause(
+@pytest.mark.clause(
     "6.8",
-    each=[cases.units, cases.gains],
+    each=[cases.units, cases.gains],  # g), f)
     limits=cases.noise_limits,
     exempt=cases.noise_exempt,
     setup="noise",
-    needs=["noise_source", "analyser"],
 )
-def test_noise_figure(link: Link, gain: Quantity, measure: Measure, judge: Judge) -> None:
+def test_noise_figure(
+    link: Link,
+    gain: Quantity,
+    dut: Dut,
+    noise_source: NoiseSource,
+    analyser: Analyser,
+    judge: Judge,
+) -> None:
     """The repeater adds little noise."""
-    measure.noise.figure(link, gain).judged(judge, "noise_figure")
+    alone = noise.calibrate(link, noise_source, analyser)  # b)
+    dut.connect(link, "noise")  # a)
+    dut.switch_other_link(on=False)  # c)
+    dut.set_gain(link, gain)  # d), f)
+    judge("noise_figure", noise.noise_figure(link, gain, noise_source, analyser, alone))  # e)

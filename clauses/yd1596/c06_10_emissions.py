@@ -1,56 +1,79 @@
-"""6.10 The emission mask, and spurious emissions."""
+"""6.10 The emission mask, and spurious emissions. Their methods have the same steps."""
 
 from collections.abc import Iterator
 
+import pytest
+
 from pytest_yd.config.repeater import Link
-from pytest_yd.judging.clause import Case, clause
+from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater.stimulus import Stimulus
+from pytest_yd.planning.repeater import cases, rows
+from pytest_yd.planning.repeater.cases import Stimulus
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import emissions
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.load import at_full_output
+from pytest_yd.procedures.repeater.sources import Generator
 from pytest_yd.units import show
 
 
 def mask_rows(stimulus: Stimulus) -> Iterator[Case]:
     """The rows of Table 4 for this many carriers; one of them has two limits."""
     carriers = "one" if len(stimulus.carriers) == 1 else "several"
-    rows = [row for row in LIMITS.group("mask") if carriers in row.tags]
-    for name in dict.fromkeys(row.key.split(".")[1] for row in rows):
-        limits = [row for row in rows if row.key.split(".")[1] == name]
+    fitting = [row for row in LIMITS.group("mask") if carriers in row.tags]
+    for name in dict.fromkeys(row.key.split(".")[1] for row in fitting):
+        limits = [row for row in fitting if row.key.split(".")[1] == name]
         conditions = {
             "offset": f"{show(limits[0]['start'])} – {show(limits[0]['stop'])}",
             "bandwidth": show(limits[0]["bandwidth"]),
         }
-        yield Case(name, {"rows": limits}, conditions)
+        yield Case(name, {"limits": limits}, conditions)
 
 
-def needs(stimulus: Stimulus) -> list[str]:
-    return [*stimulus.generators, "analyser"]
-
-
-@clause(
+@pytest.mark.clause(
     "6.10.1",
     each=[cases.links, cases.loads, mask_rows],
-    limits=lambda rows: rows,
+    limits=lambda limits: limits,
     setup="conducted",
-    needs=needs,
+    needs=cases.generators,
 )
-def test_mask(link: Link, stimulus: Stimulus, measure: Measure, judge: Judge) -> None:
+def test_mask(
+    link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """Emissions beside the outermost channels stay under the mask."""
-    for row in judge.limits:
-        measure.emissions.judge(link, row, stimulus, judge)
+    dut.connect(link, "conducted")  # a), b)
+    dut.set_gain(link, link.max_gain)  # c)
+    load = at_full_output(link, stimulus.carriers, generator, analyser)  # d), g)
+    load = load.raised(stimulus.overdrive)  # f)
+    dut.switch_other_link(on=False)
+    for row in judge.limits:  # e)
+        region = rows.region(row, link)
+        judge(row, emissions.highest_emission(load, analyser, region, judge.ceiling(row)))
 
 
-@clause(
+@pytest.mark.clause(
     "6.10.2",
     each=[cases.links, cases.spurious, cases.loads],
     limits=lambda row: [row],
     setup="conducted",
-    needs=needs,
+    needs=cases.generators,
 )
 def test_spurious(
-    link: Link, row: Limit, stimulus: Stimulus, measure: Measure, judge: Judge
+    link: Link,
+    row: Limit,
+    stimulus: Stimulus,
+    dut: Dut,
+    generator: Generator,
+    analyser: Analyser,
+    judge: Judge,
 ) -> None:
     """Spurious emissions in this range stay under its limit."""
-    measure.emissions.judge(link, row, stimulus, judge)
+    dut.connect(link, "conducted")  # a), b)
+    dut.set_gain(link, link.max_gain)  # c)
+    load = at_full_output(link, stimulus.carriers, generator, analyser)  # d), g)
+    load = load.raised(stimulus.overdrive)  # f)
+    dut.switch_other_link(on=False)
+    region = rows.region(row, link)  # e)
+    judge(row, emissions.highest_emission(load, analyser, region, judge.ceiling(row)))

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 
-from pytest_yd.config.repeater import Link
-from pytest_yd.judging.clause import Case, clause
-from pytest_yd.judging.judge import Judge
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.cases import LEVELS
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater.stimulus import Stimulus
-from pytest_yd.units import show_hz
+import pytest
 
-NEEDS = [*LEVELS, "generator2", "generator3"]
+from pytest_yd.config.repeater import Link
+from pytest_yd.judging.clause import Case
+from pytest_yd.judging.judge import Judge
+from pytest_yd.planning.repeater import cases, rows
+from pytest_yd.planning.repeater.cases import Stimulus
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import emissions, levels, quality
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.load import at_full_output
+from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.units import show_hz
 
 
 def wanted(link: Link) -> Iterator[Case]:
@@ -20,25 +24,46 @@ def wanted(link: Link) -> Iterator[Case]:
         yield Case(name, {"stimulus": stimulus}, {"wanted carrier": show_hz(stimulus.carriers[0])})
 
 
-@clause(
+def mid_band(link: Link) -> list[Case]:
+    return [Case("", {"stimulus": cases.three_carriers(link, -1)})]
+
+
+@pytest.mark.clause(
     "6.12",
     each=[cases.links, wanted],
     limits=[LIMITS["input_intermodulation"]],
     setup="conducted",
-    needs=NEEDS,
+    needs=cases.generators,
 )
-def test_rho(link: Link, stimulus: Stimulus, measure: Measure, judge: Judge) -> None:
+def test_rho(
+    link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """Of three adjacent carriers at full output, the outer one keeps its waveform quality."""
-    judge("input_intermodulation", measure.quality.rho_loss(link, stimulus))
+    reference = quality.rho_of_the_bench(link, generator, analyser)
+    dut.connect(link, "conducted")  # a), d)
+    dut.switch_other_link(on=False)  # b)
+    dut.set_gain(link, link.max_gain)  # c)
+    levels.full_drive(link, generator, analyser)
+    load = at_full_output(link, stimulus.carriers, generator, analyser)  # e)
+    judge("input_intermodulation", quality.rho_loss(load, analyser, reference))  # f)
 
 
-@clause(
+@pytest.mark.clause(
     "6.12",
-    each=[cases.links, cases.spurious],
+    each=[cases.links, cases.spurious, mid_band],
     limits=lambda row: [row.under("input_intermodulation")],
     setup="conducted",
-    needs=NEEDS,
+    needs=cases.generators,
 )
-def test_spurious(link: Link, measure: Measure, judge: Judge) -> None:
+def test_spurious(
+    link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """With three adjacent carriers at full output, spurious emissions stay under their limit."""
-    measure.emissions.judge(link, judge.limit("spurious"), cases.three_carriers(link, -1), judge)
+    dut.connect(link, "conducted")  # a), d)
+    dut.switch_other_link(on=False)  # b)
+    dut.set_gain(link, link.max_gain)  # c)
+    load = at_full_output(link, stimulus.carriers, generator, analyser)  # e)
+    row = judge.limit("spurious")  # g)
+    judge(
+        row, emissions.highest_emission(load, analyser, rows.region(row, link), judge.ceiling(row))
+    )

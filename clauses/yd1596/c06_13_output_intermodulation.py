@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 
+import pytest
+
 from pytest_yd.config.repeater import Link, Repeater
-from pytest_yd.judging.clause import Case, clause
+from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.procedures.repeater import Measure
-from pytest_yd.procedures.repeater.cases import LEVELS
-from pytest_yd.procedures.repeater.emissions import spans_under
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater.stimulus import Stimulus
-from pytest_yd.units import hz, show_hz
+from pytest_yd.planning.repeater import rows
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import emissions
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.load import at_rated_output
+from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.units import db, dbm, hz, show_hz
 
 METHOD = LIMITS["output_intermodulation"]
 # Third- and fifth-order products lie at most 11.25 MHz from the carrier, so within these rows.
@@ -22,28 +26,42 @@ ROWS = [
 
 
 def interferers(device: Repeater) -> Iterator[Case]:
-    link, band, spacing = device.links[0], LIMITS["band.forward"], hz(METHOD["spacing"])
-    steps = round(hz(METHOD["farthest"]) / spacing)
+    link, spacing = device.links[0], hz(METHOD["spacing"])
+    steps, (low, high) = round(hz(METHOD["farthest"]) / spacing), rows.allowed_band(link)
     for offset in (spacing * step for step in range(-steps, steps + 1) if step):
-        inside = (band.low or 0) <= (link.middle + offset) / 1e6 <= (band.high or 0)
+        inside = low <= link.middle + offset <= high
         yield Case(
             f"{'above' if offset > 0 else 'below'}-{abs(offset) / 1e3:.0f}k",
-            {"link": link, "stimulus": Stimulus((link.middle,), interferer=link.middle + offset)},
+            {"link": link, "carrier": link.middle, "interferer": link.middle + offset},
             {"link": "forward", "interferer": show_hz(link.middle + offset)},
             "" if inside else "this interferer would lie outside the forward band",
         )
 
 
-def rows(link: Link, stimulus: Stimulus) -> list[Limit]:
+def limits(link: Link, interferer: float) -> list[Limit]:
     """Those that the interferer's own channel does not cover whole."""
-    return [row for row in ROWS if spans_under(row, link, stimulus)]
+    return [row for row in ROWS if rows.region(row, link, interferer).spans]
 
 
-@clause("6.13", each=[interferers], limits=rows, setup="interferer", needs=[*LEVELS, "generator2"])
+@pytest.mark.clause(
+    "6.13", each=[interferers], limits=limits, setup="interferer", needs=["generator2"]
+)
 def test_output_intermodulation(
-    link: Link, stimulus: Stimulus, measure: Measure, judge: Judge
+    link: Link,
+    carrier: float,
+    interferer: float,
+    dut: Dut,
+    generator: Generator,
+    analyser: Analyser,
+    judge: Judge,
 ) -> None:
     """With a signal fed into its output, the repeater's products stay under the limits of 6.10."""
-    for row in judge.limits:
-        measure.emissions.judge(link, row, stimulus, judge)
-    measure.emissions.check_interferer(link, stimulus)
+    load = at_rated_output(link, carrier, generator, analyser)  # d), e)
+    load = load.with_interferer(interferer, dbm(link.max_power) - db(METHOD["below"]))  # d), f)
+    dut.connect(link, "interferer")  # a), b)
+    dut.set_gain(link, link.max_gain)  # c)
+    dut.switch_other_link(on=False)
+    for row in judge.limits:  # g), h)
+        region = rows.region(row, link, interferer)
+        judge(row, emissions.highest_emission(load, analyser, region, judge.ceiling(row)))
+    emissions.check_interferer(load, analyser)

@@ -2,19 +2,26 @@
 
 from collections.abc import Iterator
 
+import pytest
+
 from pytest_yd.config.repeater import Link
-from pytest_yd.judging.clause import Case, clause
+from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.cases import LEVELS
-from pytest_yd.procedures.repeater.rows import LIMITS, blocker_spans
-from pytest_yd.units import show, show_hz
+from pytest_yd.planning.repeater import cases, rows
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import blocking, levels
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.units import db, show, show_hz
+
+BACK_OFF = LIMITS["blocked_signal"]["back_off"]
 
 
 def interferers(link: Link) -> Iterator[Case]:
     for row in LIMITS.group("blocking"):
-        spans = blocker_spans(row, link)
+        spans = rows.interferer(row, link).spans
         conditions = {
             "range": ", ".join(f"{show_hz(low)} – {show_hz(high)}" for low, high in spans),
             "interferer": show(row["level"]),
@@ -23,13 +30,16 @@ def interferers(link: Link) -> Iterator[Case]:
         yield Case(row.key.partition(".")[2], {"row": row}, conditions, exempt)
 
 
-@clause(
-    "6.14",
-    each=[cases.links, interferers],
-    limits=lambda row: [row],
-    setup="conducted",
-    needs=LEVELS,
+@pytest.mark.clause(
+    "6.14", each=[cases.links, interferers], limits=lambda row: [row], setup="conducted"
 )
-def test_blocking(link: Link, row: Limit, measure: Measure, judge: Judge) -> None:
+def test_blocking(
+    link: Link, row: Limit, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """A strong signal outside the band takes little from the gain."""
-    measure.blocking.drop(link, row).judged(judge, row)
+    dut.connect(link, "conducted")  # a)
+    wanted = levels.full_drive(link, generator, analyser).input - db(BACK_OFF)  # b)
+    dut.switch_other_link(on=False)
+    interferer = rows.interferer(row, link)  # c)
+    source = blocking.source_for(interferer, generator)
+    judge(row, blocking.largest_drop(interferer, source, generator, analyser, wanted))  # d)

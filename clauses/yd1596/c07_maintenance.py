@@ -1,19 +1,28 @@
-"""7 Operation and maintenance."""
+"""7 Operation and maintenance. The letters are those of Tables 10, 12 and 13."""
 
-from pytest_yd.config.repeater import Repeater
-from pytest_yd.judging.clause import Case, clause
+import pytest
+
+from pytest_yd.config.repeater import Link, Repeater
+from pytest_yd.finding import Finding
+from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.cases import LEVELS
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.units import dbm
+from pytest_yd.planning.repeater import cases, rows
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import centre, maintenance
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.management import Management
+from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.roles.station import Prompt
+from pytest_yd.units import db, dbm
 
 INDICATORS = {
     "supply": "Does the repeater show that it is powered?",
     "power": "Does the repeater show its output power?",
     "fault": "Does the repeater show when it has a fault?",
 }
+POWER_WITHIN, GAIN_WITHIN = (db(LIMITS[f"query.{name}"]["within"]) for name in ("power", "gain"))
 
 
 def may_be_unmanaged(device: Repeater) -> bool:
@@ -23,108 +32,164 @@ def may_be_unmanaged(device: Repeater) -> bool:
 
 def unmanaged(device: Repeater) -> str:
     exempt = not device.managed and may_be_unmanaged(device)
-    return "a small unmanaged indoor repeater needs 7.1 only" * exempt
+    return "a small unmanaged indoor repeater needs 7.1 only" if exempt else ""
 
 
-@clause("7.1", each=[cases.rows_of("indicator")], limits=lambda row: [row])
-def test_indicator(row: Limit, measure: Measure, judge: Judge) -> None:
+def links(device: Repeater) -> list[Case]:
+    return [Case("", {"link": device.links[0]})]
+
+
+@pytest.mark.clause("7.1", each=[cases.rows_of("indicator")], limits=lambda row: [row])
+@pytest.mark.operator
+def test_indicator(row: Limit, dut: Dut, judge: Judge) -> None:
     """The repeater has this indicator."""
+    dut.environment.establish()
     name = row.key.partition(".")[2]
-    judge.confirm(row, measure.maintenance.indicates(name, INDICATORS[name]))
+    judge(row, dut.bench.operator.confirm(Prompt("indicator", INDICATORS[name], {"name": name})))
 
 
-@clause("7.1", limits=[LIMITS["managed"]])
-def test_managed(device: Repeater, judge: Judge) -> None:
+@pytest.mark.clause("7.1", limits=[LIMITS["managed"]])
+def test_managed(dut: Dut, judge: Judge) -> None:
     """Only a small indoor repeater goes without management."""
-    judge.confirm("managed", device.managed or may_be_unmanaged(device), source="declared")
+    judge("managed", Finding(dut.device.managed or may_be_unmanaged(dut.device), source="declared"))
 
 
-@clause("7.2", limits=[LIMITS["query.power"]], exempt=unmanaged, setup="conducted", needs=LEVELS)
-def test_query_power(measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause(
+    "7.2", each=[links], limits=[LIMITS["query.power"]], exempt=unmanaged, setup="conducted"
+)
+def test_query_power(
+    link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """The management centre gets the output power that the bench measures."""
-    judge.confirm("query", measure.maintenance.reports_power())
+    with maintenance.working(link, generator, analyser) as driven:
+        correct = maintenance.reports_power(driven, dut.remote, POWER_WITHIN)  # a)
+    judge("query", correct)
 
 
-@clause("7.2", limits=[LIMITS["query.gain"]], exempt=unmanaged, setup="conducted", needs=LEVELS)
-def test_query_gain(measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause(
+    "7.2", each=[links], limits=[LIMITS["query.gain"]], exempt=unmanaged, setup="conducted"
+)
+def test_query_gain(
+    link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """The management centre gets the gain that the bench measures."""
-    judge.confirm("query", measure.maintenance.reports_gain())
+    with maintenance.working(link, generator, analyser) as driven:
+        correct = maintenance.reports_gain(driven, dut.remote, GAIN_WITHIN)  # b)
+    judge("query", correct)
 
 
-@clause("7.2", limits=[LIMITS["query.settings"]], exempt=unmanaged)
-def test_query_settings(measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause("7.2", each=[links], limits=[LIMITS["query.settings"]], exempt=unmanaged)
+def test_query_settings(link: Link, dut: Dut, judge: Judge) -> None:
     """The management centre gets a control parameter as it was set at the repeater."""
-    judge.confirm("query", measure.maintenance.keeps_threshold("local", "remote"))
+    dut.environment.establish()
+    judge("query", maintenance.keeps_threshold(link, dut.local, dut.remote))  # c)
 
 
 def records() -> list[Case]:
     return [Case(name, {"record": name}) for name in ("operations", "faults")]
 
 
-@clause("7.2", each=[records], limits=lambda record: [LIMITS[f"query.{record}"]], exempt=unmanaged)
-def test_query_record(record: str, measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause(
+    "7.2", each=[records], limits=lambda record: [LIMITS[f"query.{record}"]], exempt=unmanaged
+)
+def test_query_record(record: str, dut: Dut, judge: Judge) -> None:
     """The management centre gets the dated entries of this record."""
-    judge.confirm("query", bool(measure.maintenance.records(record)))
+    dut.environment.establish()
+    judge("query", bool(centre.records(dut, record)))  # d)
 
 
 def alarm_exempt(device: Repeater, row: Limit) -> str:
     optional = row.key == "alarm.self_oscillation" and not device.self_oscillation_alarm
-    return unmanaged(device) or "this alarm is optional, and not declared" * optional
+    return unmanaged(device) or ("this alarm is optional, and not declared" if optional else "")
 
 
-@clause("7.3", each=[cases.rows_of("alarm")], limits=lambda row: [row], exempt=alarm_exempt)
-def test_alarm(row: Limit, measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause(
+    "7.3", each=[cases.rows_of("alarm")], limits=lambda row: [row], exempt=alarm_exempt
+)
+@pytest.mark.operator
+def test_alarm(row: Limit, dut: Dut, judge: Judge) -> None:
     """This fault raises its alarm at the management centre."""
+    dut.environment.establish()
     words = row.name.removeprefix("the ").removesuffix(" alarm is raised")
-    judge.confirm(row, measure.maintenance.raises_alarm(row.key.partition(".")[2], words))
+    judge(row, centre.raises_alarm(dut, row.key.partition(".")[2], words))
 
 
 def ports(device: Repeater) -> list[Case]:
-    exempt = "7.4 is not asked of an indoor repeater" * device.indoor
+    exempt = "7.4 is not asked of an indoor repeater" if device.indoor else ""
     return [Case(port, {"port": port}, {"control": port}, exempt) for port in ("local", "remote")]
 
 
-@clause("7.4", each=[ports], limits=[LIMITS["control.threshold"]])
-def test_set_threshold(port: str, measure: Measure, judge: Judge) -> None:
+def control(dut: Dut, port: str) -> Management:
+    dut.environment.establish()
+    return dut.local if port == "local" else dut.remote
+
+
+@pytest.mark.clause("7.4", each=[ports, links], limits=[LIMITS["control.threshold"]])
+def test_set_threshold(port: str, link: Link, dut: Dut, judge: Judge) -> None:
     """The power alarm threshold is set, and read back."""
-    judge.confirm("control", measure.maintenance.keeps_threshold(port, port))
+    used = control(dut, port)
+    judge("control", maintenance.keeps_threshold(link, used, used))  # a), b)
 
 
-@clause("7.4", each=[ports], limits=[LIMITS["control.amplifier"]], setup="conducted", needs=LEVELS)
-def test_switch_amplifier(port: str, measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause(
+    "7.4", each=[ports, links], limits=[LIMITS["control.amplifier"]], setup="conducted"
+)
+def test_switch_amplifier(
+    port: str, link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """The amplifier is switched off and on, and the output follows."""
-    judge.confirm("control", measure.maintenance.switches_amplifier(port))
+    with maintenance.working(link, generator, analyser) as driven:
+        works = maintenance.switches_amplifier(driven, control(dut, port), POWER_WITHIN)  # c), d)
+    judge("control", works)
 
 
-@clause(
+@pytest.mark.clause(
     "7.4",
-    each=[ports],
+    each=[ports, links],
     limits=[LIMITS["control.frequency"]],
     exempt=cases.not_tuned,
     setup="conducted",
-    needs=LEVELS,
 )
-def test_set_frequency(port: str, measure: Measure, judge: Judge) -> None:
+def test_set_frequency(
+    port: str, link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """The channel frequency is set and read back, and the pass band follows."""
-    judge.confirm("control", measure.maintenance.sets_frequency(port))
+    with maintenance.working(link, generator, analyser) as driven:
+        works = maintenance.sets_frequency(
+            driven, control(dut, port), rows.allowed_band(link)
+        )  # e), f)
+    judge("control", works)
 
 
-@clause("7.4", each=[ports], limits=[LIMITS["control.gain"]], setup="conducted", needs=LEVELS)
-def test_set_gain(device: Repeater, port: str, measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause("7.4", each=[ports, links], limits=[LIMITS["control.gain"]], setup="conducted")
+def test_set_gain(
+    port: str, link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """The gain is set and read back, and the measured gain follows."""
-    judge.confirm("control", device.links[0].adjustable and measure.maintenance.sets_gain(port))
+    if not link.adjustable:
+        judge("control", Finding(False, source="declared"))
+        return
+    with maintenance.working(link, generator, analyser) as driven:
+        works = maintenance.sets_gain(driven, control(dut, port), GAIN_WITHIN)  # g), h)
+    judge("control", works)
 
 
-@clause("7.5", each=[cases.rows_of("login")], limits=lambda row: [row], exempt=unmanaged)
-def test_login(row: Limit, measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause(
+    "7.5", each=[cases.rows_of("login")], limits=lambda row: [row], exempt=unmanaged
+)
+def test_login(row: Limit, dut: Dut, judge: Judge) -> None:
     """Only a valid user with the right password gets in."""
+    dut.environment.establish()
     case = row.key.partition(".")[2]
     user, password = case in ("valid", "wrong_password"), case in ("valid", "wrong_user")
-    judge.confirm(row, measure.maintenance.admits(user, password) == (user and password))
+    judge(row, centre.admits(dut, user, password) == (user and password))  # a) to d)
 
 
-@clause("7.5", each=[records], limits=lambda record: [LIMITS[f"record.{record}"]], exempt=unmanaged)
-def test_record_is_kept(record: str, measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause(
+    "7.5", each=[records], limits=lambda record: [LIMITS[f"record.{record}"]], exempt=unmanaged
+)
+def test_record_is_kept(record: str, dut: Dut, judge: Judge) -> None:
     """This record reaches back at least three months."""
-    age, doubt = measure.maintenance.record_age(record)
-    judge("record", age, doubt=doubt)
+    dut.environment.establish()
+    row = judge.limit("record")
+    judge(row, centre.record_age(dut, record, row.low or 0.0))  # e), f)

@@ -1,18 +1,25 @@
 """8 Cold, heat and damp heat, and 10 Supply voltage: items of chapter 6, measured again."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
+import pytest
+
 from pytest_yd.config.repeater import Link
-from pytest_yd.judging.clause import Axis, Function, clause
+from pytest_yd.judging.clause import Axis
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.procedures.repeater import Measure, cases
-from pytest_yd.procedures.repeater.cases import LEVELS
-from pytest_yd.procedures.repeater.environment import Condition
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater.stimulus import Stimulus
-from pytest_yd.units import Quantity, quantity
+from pytest_yd.planning.repeater import cases
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater import levels, noise, quality
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.environment import Condition, Proof
+from pytest_yd.procedures.repeater.load import at_full_output
+from pytest_yd.procedures.repeater.meters import Counter
+from pytest_yd.procedures.repeater.sources import Generator, NoiseSource
+from pytest_yd.units import Quantity, db, hz
 
 CLIMATES = {
     "8.2": cases.climates("cold"),
@@ -20,84 +27,141 @@ CLIMATES = {
     "8.4": cases.climates("damp"),
 }
 EXTREMES = {**CLIMATES, "10": cases.supplies}
-ERROR = LIMITS["frequency_error"]
+MAXIMUM, ERROR = LIMITS["gain.max"], LIMITS["frequency_error"]
+Test = Callable[..., None]
 
 
-def repeated(
-    under: dict[str, Axis], each: Sequence[Axis], needs: Sequence[str], **rest: Any
-) -> Callable[[Function], Function]:
+def repeated(clauses: dict[str, Axis], each: Sequence[Axis], **rest: Any) -> Callable[[Test], Test]:
     """Make a function a test of each of these clauses."""
 
-    def mark(function: Function) -> Function:
-        for number, conditions in under.items():
-            roles = [*needs, "supply" if number == "10" else "climate"]
-            clause(number, each=[conditions, *each], needs=roles, **rest)(function)
+    def mark(function: Test) -> Test:
+        for number, conditions in clauses.items():
+            needs = ["supply" if number == "10" else "climate"]
+            pytest.mark.clause(number, each=[conditions, *each], needs=needs, **rest)(function)
         return function
 
     return mark
 
 
+@contextmanager
+def under(condition: Condition, dut: Dut, judge: Judge) -> Iterator[None]:
+    """Steps a) to d) of chapter 8, or the voltage of 10.2, with the proof that it held."""
+    proof = Proof()
+    try:
+        with dut.environment.under(condition, proof):
+            yield
+    finally:
+        for log in proof.logs:
+            judge.figure(log)
+        for name, reading in proof.readings.items():
+            judge.record(name, reading)
+
+
 @repeated(
-    EXTREMES,
-    [cases.units],
-    LEVELS,
-    limits=lambda link: [LIMITS["gain.max"].around(link.max_gain)],
-    setup="conducted",
+    EXTREMES, [cases.units], limits=lambda link: [MAXIMUM.around(link.max_gain)], setup="conducted"
 )
-def test_max_gain(condition: Condition, link: Link, measure: Measure, judge: Judge) -> None:
+def test_max_gain(
+    condition: Condition,
+    link: Link,
+    dut: Dut,
+    generator: Generator,
+    analyser: Analyser,
+    judge: Judge,
+) -> None:
     """The maximum gain is still as 6.3.1 asks."""
-    with measure.under(condition, judge):
-        for level, gain in measure.levels.max_gains(link, LIMITS["gain.max"]["back_off"]):
-            judge("gain.max", gain, at=level)
+    with under(condition, dut, judge):
+        level, back_off = (
+            levels.full_drive(link, generator, analyser).input,
+            db(MAXIMUM["back_off"]),
+        )
+        dut.switch_other_link(on=False)
+        at_full = levels.gain(generator, analyser, level, "L_inmax")
+        below = levels.gain(generator, analyser, level - back_off, f"L_inmax - {back_off:g} dB")
+        levels.still_works(link, generator, analyser)
+        judge("gain.max", at_full)
+        judge("gain.max", below)
 
 
 def power_limit(condition: Condition, link: Link) -> list[Limit]:
     return [LIMITS["power.extreme" if condition.extreme else "power.normal"].around(link.max_power)]
 
 
-@repeated(EXTREMES, [cases.units], LEVELS, limits=power_limit, setup="conducted")
-def test_max_power(condition: Condition, link: Link, measure: Measure, judge: Judge) -> None:
+@repeated(EXTREMES, [cases.units], limits=power_limit, setup="conducted")
+def test_max_power(
+    condition: Condition,
+    link: Link,
+    dut: Dut,
+    generator: Generator,
+    analyser: Analyser,
+    judge: Judge,
+) -> None:
     """The maximum output power is still as 6.1 asks."""
-    with measure.under(condition, judge):
-        drive = measure.levels.full_drive(link)
-        judge("power", quantity(drive.output, "dBm"), unproven=drive.unproven)
+    with under(condition, dut, judge):
+        judge("power", levels.full_drive(link, generator, analyser).power)
 
 
 @repeated(
     EXTREMES,
     [cases.links, cases.frequencies],
-    [*LEVELS, "counter"],
     limits=lambda frequency: [ERROR.around(frequency)],
     setup="conducted",
 )
 def test_frequency_error(
-    condition: Condition, link: Link, frequency: Quantity, measure: Measure, judge: Judge
+    condition: Condition,
+    link: Link,
+    frequency: Quantity,
+    dut: Dut,
+    generator: Generator,
+    analyser: Analyser,
+    counter: Counter,
+    judge: Judge,
 ) -> None:
     """The frequency error is still as 6.5 asks."""
-    with measure.under(condition, judge):
-        judge(
-            "frequency_error", measure.quality.frequency_error(link, frequency, ERROR["back_off"])
-        )
+    with under(condition, dut, judge):
+        level = levels.full_drive(link, generator, analyser).input - db(ERROR["back_off"])
+        dut.switch_other_link(on=False)
+        generator.tune(hz(frequency), level, "cw")
+        judge("frequency_error", quality.frequency_error(counter, frequency))
 
 
 @repeated(
     EXTREMES,
     [cases.units, cases.gains],
-    ["noise_source", "analyser"],
     limits=cases.noise_limits,
     exempt=cases.noise_exempt,
     setup="noise",
 )
 def test_noise_figure(
-    condition: Condition, link: Link, gain: Quantity, measure: Measure, judge: Judge
+    condition: Condition,
+    link: Link,
+    gain: Quantity,
+    dut: Dut,
+    noise_source: NoiseSource,
+    analyser: Analyser,
+    judge: Judge,
 ) -> None:
     """The noise figure is still as 6.8 asks."""
-    with measure.under(condition, judge):
-        measure.noise.figure(link, gain).judged(judge, "noise_figure")
+    with under(condition, dut, judge):
+        alone = noise.calibrate(link, noise_source, analyser)
+        dut.connect(link, "noise")
+        dut.switch_other_link(on=False)
+        dut.set_gain(link, gain)
+        judge("noise_figure", noise.noise_figure(link, gain, noise_source, analyser, alone))
 
 
-@repeated(CLIMATES, [cases.links], LEVELS, limits=[LIMITS["rho"]], setup="conducted")
-def test_rho(condition: Condition, link: Link, measure: Measure, judge: Judge) -> None:
+@repeated(CLIMATES, [cases.links], limits=[LIMITS["rho"]], setup="conducted")
+def test_rho(
+    condition: Condition,
+    link: Link,
+    dut: Dut,
+    generator: Generator,
+    analyser: Analyser,
+    judge: Judge,
+) -> None:
     """The waveform quality is still as 6.11 asks."""
-    with measure.under(condition, judge):
-        judge("rho", measure.quality.rho_loss(link, Stimulus((link.middle,))))
+    with under(condition, dut, judge):
+        reference = quality.rho_of_the_bench(link, generator, analyser)
+        levels.full_drive(link, generator, analyser)
+        dut.switch_other_link(on=False)
+        load = at_full_output(link, (link.middle,), generator, analyser)
+        judge("rho", quality.rho_loss(load, analyser, reference))

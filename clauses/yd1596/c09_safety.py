@@ -1,13 +1,19 @@
 """9 Safety."""
 
-from pytest_yd.config.repeater import Repeater
-from pytest_yd.judging.clause import Case, clause
-from pytest_yd.judging.judge import Judge
-from pytest_yd.procedures.repeater import Measure
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater.safety import bond_row, withstand_row
+import pytest
 
-TESTER = ["safety_tester"]
+from pytest_yd.config.repeater import Repeater
+from pytest_yd.errors import NotRun
+from pytest_yd.finding import Finding
+from pytest_yd.judging.clause import Case
+from pytest_yd.judging.judge import Judge
+from pytest_yd.judging.limits import Limit
+from pytest_yd.planning.repeater import rows
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.safety import SafetyTester
+from pytest_yd.units import quantity, show, value
+
 SUPPLY_POINTS = {
     "enclosure": "the primary circuit and the enclosure",
     "secondary": "the primary and the secondary circuit",
@@ -23,50 +29,77 @@ def no_port(device: Repeater) -> str:
     return "" if device.supply.telecom_port else "the repeater has no communication port"
 
 
-@clause(
+def bond_limit(device: Repeater) -> list[Limit]:
+    small = value(device.supply.current, "A") <= value(LIMITS["bond.resistance"]["up_to"], "A")
+    return [LIMITS["bond.resistance" if small else "bond.drop"]]
+
+
+@pytest.mark.clause(
     "9.1",
-    limits=lambda device: [bond_row(device)],
+    limits=bond_limit,
     exempt=lambda device: "" if device.supply.earthed else "the repeater has no protective earth",
     setup="safety",
-    needs=TESTER,
 )
-def test_earth_bond(measure: Measure, judge: Judge) -> None:
+@pytest.mark.operator
+def test_earth_bond(dut: Dut, safety_tester: SafetyTester, judge: Judge) -> None:
     """The protective conductor carries the test current with little loss."""
-    current, reading = measure.safety.bond(judge.limit("bond"))
-    judge("bond", reading)
-    judge.record("test current", current, source="declared")
+    row, supply = judge.limit("bond"), dut.device.supply
+    current = quantity(value(supply.current, "A") * value(row["factor"], "%") / 100, "A")
+    time = row["time"]
+    if row.key == "bond.drop" and supply.kind == "dc":
+        if supply.bond_current is None or supply.bond_time is None:
+            raise NotRun("the device file needs supply.bond_current and supply.bond_time")
+        current, time = supply.bond_current, supply.bond_time
+    reading = safety_tester.bond(current, row["voltage"], time)
+    if row.key == "bond.drop":
+        reading = quantity(value(reading, "Ω") * value(current, "A"), "V")
+    judge(row, Finding(reading, source=safety_tester.source))
+    judge.record("test current", Finding(current, source="declared"))
 
 
-@clause(
+def withstand_limit(device: Repeater) -> list[Limit]:
+    """The row of 9.2.1 for the supply's peak voltage; the last, if it is beyond them."""
+    earthing = "earthed" if device.supply.earthed else "unearthed"
+    low, mains = (LIMITS[f"withstand.{name}.{earthing}"] for name in ("low", "mains"))
+    return [low if rows.peak_volts(device) <= value(low["up_to"], "V") else mains]
+
+
+@pytest.mark.clause(
     "9.2.1",
     each=[lambda: [Case(point, {"point": point}) for point in SUPPLY_POINTS]],
-    limits=lambda device: [withstand_row(device)],
+    limits=withstand_limit,
     setup="safety",
-    needs=TESTER,
 )
-@clause(
+@pytest.mark.clause(
     "9.2.2",
     each=[lambda: [Case(point, {"point": point}) for point in PORT_POINTS]],
     limits=lambda point: [LIMITS[f"withstand.port.{point}"]],
     exempt=no_port,
     setup="safety",
-    needs=TESTER,
 )
-def test_withstand(point: str, measure: Measure, judge: Judge) -> None:
+@pytest.mark.operator
+def test_withstand(point: str, dut: Dut, safety_tester: SafetyTester, judge: Judge) -> None:
     """The insulation does not break down under the test voltage."""
-    row = judge.limit("withstand")
-    judge.confirm(row, measure.safety.withstands(row, point, (SUPPLY_POINTS | PORT_POINTS)[point]))
-    judge.record("test voltage", row["voltage"], source="declared")
+    row, between = judge.limit("withstand"), (SUPPLY_POINTS | PORT_POINTS)[point]
+    if "up_to" in row.numbers and rows.peak_volts(dut.device) > value(row["up_to"], "V"):
+        raise NotRun(f"the standard gives no test voltage above {show(row['up_to'])} peak")
+    held = safety_tester.withstand(row["voltage"], row["time"], point, between)
+    judge(row, Finding(held, source=safety_tester.source))
+    judge.record("test voltage", Finding(row["voltage"], source="declared"))
 
 
-@clause("9.3.1", limits=[LIMITS["touch.supply"]], setup="safety", needs=TESTER)
-def test_touch_current(measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause("9.3.1", limits=[LIMITS["touch.supply"]], setup="safety")
+@pytest.mark.operator
+def test_touch_current(safety_tester: SafetyTester, judge: Judge) -> None:
     """Little current flows from the supply circuit to whoever touches the repeater."""
-    judge("touch", measure.safety.touch_current("supply", "the enclosure and earth"))
+    current = safety_tester.touch_current("supply", "the enclosure and earth")
+    judge("touch", Finding(current, source=safety_tester.source))
 
 
-@clause("9.3.2", limits=[LIMITS["touch.port"]], exempt=no_port, setup="safety", needs=TESTER)
-def test_port_touch_current(measure: Measure, judge: Judge) -> None:
+@pytest.mark.clause("9.3.2", limits=[LIMITS["touch.port"]], exempt=no_port, setup="safety")
+@pytest.mark.operator
+def test_port_touch_current(safety_tester: SafetyTester, judge: Judge) -> None:
     """Little current flows from any communication port to the other parts."""
     between = "the worst communication port and the other parts"
-    judge("touch", measure.safety.touch_current("port", between))
+    current = safety_tester.touch_current("port", between)
+    judge("touch", Finding(current, source=safety_tester.source))

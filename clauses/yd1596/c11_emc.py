@@ -1,17 +1,18 @@
 """11 Electromagnetic compatibility."""
 
-from pytest_yd.config.repeater import Repeater
+import pytest
+
 from pytest_yd.errors import NotRun
-from pytest_yd.judging.clause import clause
+from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
-from pytest_yd.procedures.repeater.rows import LIMITS
+from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.procedures.repeater.dut import Dut
 
 
-@clause("11", limits=[LIMITS["emc"]])
-def test_emc(device: Repeater, judge: Judge) -> None:
+@pytest.mark.clause("11", limits=[LIMITS["emc"]])
+def test_emc(dut: Dut, judge: Judge) -> None:
     """Another laboratory's report shows conformance to 3GPP TS 25.113."""
-    if device.emc is None:
+    if (emc := dut.device.emc) is None:
         raise NotRun("the device file has no [emc] report")
-    judge.attach(device.emc.report)
-    at = f"{device.emc.number}, {device.emc.issuer}"
-    judge.confirm("emc", device.emc.verdict == "pass", at=at, source="file")
+    at = f"{emc.number}, {emc.issuer}"
+    judge("emc", Finding(emc.verdict == "pass", at, source="file", files=(emc.report,)))

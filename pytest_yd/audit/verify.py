@@ -98,7 +98,8 @@ def _measurement(criteria: Criteria, stored: Measurement) -> Iterator[str]:
 
 def _limit(tables: Tables, stored: Measurement) -> Limit:
     if not stored.limit:
-        return Limit(key="", clause="", unit=stored.unit)
+        low, high = stored.required_low, stored.required_high
+        return Limit(key="", clause="", unit=stored.unit, low=low, high=high)
     row = tables[stored.limit]
     if row.relative and stored.nominal is not None:
         row = row.around(units.quantity(stored.nominal, stored.unit))

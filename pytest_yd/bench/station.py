@@ -45,7 +45,9 @@ class Station:
         self.clock: Clock = simulation or WallClock()
         self.progress = Progress(self.clock, console, modelled=simulation is not None)
         self.points = points or Points()
-        self.resets = 0
+        self.resets = self.silences = 0
+        self.notes: list[str] = []  # of the test that is running
+        self.touched: dict[str, None] = {}  # the roles that it has used
         self._ratings = {role: drivers.ratings(config, role) for role in ROLES}
         stamp = simulation.stamp if simulation else self.clock.seconds
         self._log = lambda name, direction, text: log(stamp(), name, direction, text)
@@ -61,6 +63,15 @@ class Station:
     def has(self, role: str) -> bool:
         return role in self.config.instruments
 
+    def by_hand(self, role: str) -> bool:
+        return self.has(role) and self.config.instruments[role].driver == drivers.MANUAL
+
+    def begin(self, test_id: str) -> None:
+        self.points.test, self.notes, self.touched = test_id, [], {}
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
     def ratings(self, role: str) -> Ratings:
         return self._ratings[role]
 
@@ -72,6 +83,7 @@ class Station:
             if not self.has(role):
                 raise NotRun(f"the bench has no {role}")
             self._used[role] = self.record(role)
+        self.touched[role] = None
         return self._filled[role]
 
     def used(self) -> list[InstrumentRecord]:
@@ -154,12 +166,14 @@ class Station:
         return self._everywhere(present, secure)
 
     def rf_off(self) -> None:
+        self.silences += 1
         if problems := self._everywhere(list(self._used), lambda r: self._filled[r].rf_off()):
             raise BenchError("RF may still be on: " + "; ".join(problems))
 
     def make_safe(self) -> list[str]:
         """Make safe all that the run has used; return what could not be."""
         self.resets += 1
+        self.silences += 1
         return self._everywhere(list(self._used), lambda role: self._filled[role].make_safe())
 
     def close(self) -> None:

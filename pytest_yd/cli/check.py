@@ -12,9 +12,9 @@ from pytest_yd.cli.path_losses import print_losses
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import BenchError
 from pytest_yd.judging.overall import UNCALIBRATED
-from pytest_yd.running.job import Job
+from pytest_yd.plugin.rehearsal import rehearse, twin
 from pytest_yd.running.plan import select
-from pytest_yd.running.rehearsal import rehearse, twin
+from pytest_yd.running.setup import RunSetup
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,12 +25,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--no-connect", action="store_true", help="check the files alone, and open no instrument")
 
 
-def _instruments(job: Job, connect: bool) -> Iterator[tuple[bool, str]]:
+def _instruments(setup: RunSetup, connect: bool) -> Iterator[tuple[bool, str]]:
     """Yield whether each instrument is in order, and its line. Each is only asked who it is."""
-    station = Station(job.bench, job.device, job.simulation() if connect else None)
+    station = Station(setup.bench, setup.device, setup.simulation() if connect else None)
     try:
-        for role in filter(station.has, job.standard.roles):
-            entry = job.bench.instruments[role]
+        for role in filter(station.has, setup.standard.roles):
+            entry = setup.bench.instruments[role]
             try:
                 idn = station.record(role).idn if connect else "not opened"
             except BenchError as error:
@@ -41,10 +41,8 @@ def _instruments(job: Job, connect: bool) -> Iterator[tuple[bool, str]]:
                 entry.calibration_due,
             )
             if due is None:
-                yield (
-                    role in UNCALIBRATED,
-                    line + "; no calibration_due" * (role not in UNCALIBRATED),
-                )
+                needless = role in UNCALIBRATED
+                yield needless, line if needless else f"{line}; no calibration_due"
             else:
                 valid = due >= station.clock.now().date()
                 yield valid, f"{line}; calibration {'due' if valid else 'EXPIRED'} {due}"
@@ -53,30 +51,34 @@ def _instruments(job: Job, connect: bool) -> Iterator[tuple[bool, str]]:
 
 
 def run(args: argparse.Namespace) -> int:
-    job = Job(load_device(args.dut), load_bench(args.bench))
-    tests = select(job.tests, args.clause)
-    job.protect(tests)
-    label = " (SIMULATED)" * job.bench.simulated
+    setup = RunSetup(load_device(args.dut), load_bench(args.bench))
+    tests = select(setup.tests, args.clause)
+    setup.protect(tests)
+    label = " (SIMULATED)" if setup.bench.simulated else ""
     print(
-        f"{job.device.name} on {job.bench.name}{label}: the files are valid, and no rating is exceeded"
+        f"{setup.device.name} on {setup.bench.name}{label}: the files are valid, and no rating is exceeded"
     )
     print_losses(job.device, job.bench)
     sound = True
-    needed = [] if args.no_connect else instruments_of(job.bench, job.bench_file.path)
-    with hold(needed, job.bench.name, "yd check"):
-        for in_order, line in _instruments(job, not args.no_connect):
+    needed = [] if args.no_connect else instruments_of(setup.bench, setup.bench_file.path)
+    with hold(needed, setup.bench.name, "yd check"):
+        for in_order, line in _instruments(setup, not args.no_connect):
             print(f"  {'ok   ' if in_order else 'FAULT'} {line}")
             sound &= in_order
     print("Rehearsing on a simulated copy of this bench, with a good device...", flush=True)
-    device = replace(job.device_file, content=job.device.model_copy(update={"simulation": ()}))
-    results = rehearse(Job(device, replace(job.bench_file, content=twin(job.bench))), tests)
+    device = replace(setup.device_file, content=setup.device.model_copy(update={"simulation": ()}))
+    results = rehearse(
+        RunSetup(device, replace(setup.bench_file, content=twin(setup.bench))), tests
+    )
     hindered = defaultdict(list)
     for result in results:
         if result.verdict in ("not-run", "inconclusive", "error", "fail"):
             hindered[result.verdict, result.reason].append(result.clause)
     for (verdict, reason), clauses in hindered.items():
         numbers = ", ".join(dict.fromkeys(clauses))
-        print(f"  {len(clauses)} would be {verdict} ({numbers})" + f": {reason}" * bool(reason))
+        print(
+            f"  {len(clauses)} would be {verdict} ({numbers})" + (f": {reason}" if reason else "")
+        )
     due = [result for result in results if result.verdict != "not-applicable"]
     able = sum(result.verdict in ("pass", "recorded") for result in due)
     seconds = sum(result.bench_seconds for result in results)

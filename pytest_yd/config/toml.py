@@ -124,7 +124,8 @@ def validate(model: type[Model], data: Any, origin: Origin) -> Model:
         error = errors.errors()[0]
         place = ""
         for part in error["loc"]:
-            place += f"[{part + 1}]" if isinstance(part, int) else f".{part}" * (part != "[key]")
+            if part != "[key]":
+                place += f"[{part + 1}]" if isinstance(part, int) else f".{part}"
         if error["type"] == "missing":
             cause, cure = "missing", "Add it; `yd init` writes a file with every key explained."
         elif error["type"] == "value_error":

@@ -68,7 +68,7 @@ def _csv(columns: Mapping[str, Array]) -> str:
 
 
 class RunFolder:
-    """Implements `judging.judge.DataStore`. Nothing under data/ is ever overwritten."""
+    """Implements `judging.figures.DataStore`. Nothing under data/ is ever overwritten."""
 
     def __init__(self, path: Path) -> None:
         self.path = path

@@ -4,11 +4,12 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from pytest_yd.finding import Source
+
 FORMAT = 1
 
 Verdict = Literal["pass", "fail", "recorded", "inconclusive", "not-applicable", "not-run", "error"]
 RunVerdict = Literal["pass", "fail", "incomplete"]
-Source = Literal["instrument", "file", "operator", "declared"]
 
 
 class Record(BaseModel):
@@ -83,6 +84,8 @@ class Result(Record):
     notes: list[str] = []  # flags that do not change the verdict
     started: str = ""
     bench_seconds: float = 0.0
+    instruments: list[str] = []  # the roles that it used
+    own: bool = False  # a lab's own test; it has no part in the run's verdict
     attempts: list["Result"] = []  # earlier attempts at this test, oldest first
 
 
@@ -145,4 +148,4 @@ class Run(Record):
     instruments: list[InstrumentRecord] = []
     clauses: list[ClauseEntry] = []
     readings: list[Reading] = []
-    results: list[Result] = []  # every test of the device, also those not run, in clause order
+    results: list[Result] = []  # every test of the device in clause order; then the lab's own

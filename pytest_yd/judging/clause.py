@@ -1,14 +1,20 @@
-"""How a clause module declares its tests.
+"""What the marker `clause` says of a standard's test, beyond its number.
 
-    @clause("6.3.1", each=[units], limits=lambda link: [LIMITS["gain.max"].around(link.max_gain)])
-    def test_max_gain(link, measure, judge): ...
+    @pytest.mark.clause("6.7", each=[units, ports], limits=lambda port: [LIMITS[f"vswr.{port}"]])
+    def test_vswr(link, port, dut, vna, judge): ...
 
-Every callable here takes what it names: `device`, and the arguments of the cases before it. The
-test function may also take `measure` and `judge`.
+each     axes of cases, by which pytest parametrizes the function
+limits   the rows that the test must judge; one left out is an error
+exempt   why the standard does not apply the test to this device, if so
+setup    the cabling or mounting, by which the run is ordered
+needs    roles that only some cases need; the others are the fixtures that the function asks for
+name     the name in the test's ID, where it is not the function's
+
+Each may be a callable, which takes what it names: `device`, and the arguments of the cases.
 """
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, TypeVar
@@ -29,57 +35,23 @@ class Case:
 Axis = Callable[..., Iterable[Case]]
 
 
-@dataclass(frozen=True)
-class Declaration:
-    clause: str
-    each: Sequence[Axis]
-    limits: Sequence[Limit] | Callable[..., Iterable[Limit]]
-    exempt: Callable[..., str] | None
-    setup: str | Callable[..., str]
-    needs: Sequence[str] | Callable[..., Iterable[str]]
-
-
 @dataclass(frozen=True, eq=False)
 class PlannedTest:
     id: str
     clause: str
     title: str
-    function: Callable[..., None]
+    function: Callable[..., object]
     args: Mapping[str, Any]  # with `device`
-    conditions: Mapping[str, str]
-    limits: tuple[Limit, ...]  # each must be judged, or the test cannot pass
-    exempt: str
-    setup: str  # the cabling or mounting, by which tests are ordered
-    needs: tuple[str, ...]  # the roles without which it is not run
-
-
-Function = TypeVar("Function", bound=Callable[..., None])
-
-
-def clause(
-    number: str,
-    *,
-    each: Sequence[Axis] = (),
-    limits: Sequence[Limit] | Callable[..., Iterable[Limit]] = (),
-    exempt: Callable[..., str] | None = None,
-    setup: str | Callable[..., str] = "",
-    needs: Sequence[str] | Callable[..., Iterable[str]] = (),
-) -> Callable[[Function], Function]:
-    """Make a function a test of a clause, once for every combination of the axes in `each`.
-
-    Stack it to give one function to several clauses.
-    """
-
-    def mark(function: Function) -> Function:
-        declared = Declaration(number, each, limits, exempt, setup, needs)
-        function.__dict__.setdefault("declarations", []).insert(0, declared)
-        return function
-
-    return mark
+    conditions: Mapping[str, str] = field(default_factory=dict)
+    limits: tuple[Limit, ...] = ()
+    exempt: str = ""
+    setup: str = ""
+    needs: tuple[str, ...] = ()  # the roles without which it is not run
+    own: bool = False  # a lab's own test, and not the standard's
 
 
 @cache
-def _parameters(function: Callable[..., Any]) -> tuple[str, ...]:
+def parameters(function: Callable[..., Any]) -> tuple[str, ...]:
     return tuple(inspect.signature(function).parameters)
 
 
@@ -88,7 +60,12 @@ Value = TypeVar("Value")
 
 def call(function: Callable[..., Value], available: Mapping[str, Any]) -> Value:
     """Call a function with those of the available arguments that it names."""
-    return function(**{n: available[n] for n in _parameters(function) if n in available})
+    return function(**{n: available[n] for n in parameters(function) if n in available})
+
+
+def title_of(function: Callable[..., object]) -> str:
+    """Return the first paragraph of a test's docstring."""
+    return " ".join((inspect.getdoc(function) or "").split("\n\n")[0].split())
 
 
 def within(number: str, chosen: str) -> bool:
@@ -98,4 +75,5 @@ def within(number: str, chosen: str) -> bool:
 
 def clause_order(number: str) -> tuple[tuple[int, str], ...]:
     """Return the key that sorts 6.2 before 6.10, and the annexes last."""
-    return tuple((int(part), "") if part.isdigit() else (99, part) for part in number.split("."))
+    parts = number.split(".")
+    return tuple((int(part), "") if part.isdecimal() else (99, part) for part in parts)

@@ -94,6 +94,11 @@ class Criteria:
                 unstated.append(f'{name} = "... {unit}"')
         return Tolerance(round(granted - excess, 9), largest, ", ".join(unstated))
 
+    def meets(self, limit: Limit, value: float) -> bool:
+        """Return whether a value, which may be infinite, lies within a row's criteria."""
+        bounded = max(min(value, NOT_A_READING / 2), -NOT_A_READING / 2)
+        return (found := self.assess(limit, bounded)).value is not None and found.verdict != "fail"
+
     def assess(
         self, limit: Limit, value: float, doubt: str = "", unproven: str = ""
     ) -> Measurement:

@@ -19,12 +19,17 @@ def run_verdict(
     results: Sequence[Result], instruments: Sequence[InstrumentRecord], interrupted: bool = False
 ) -> tuple[RunVerdict, list[str]]:
     """Return a run's verdict, and whatever other than a fail keeps it from `pass`."""
-    counts = Counter(result.verdict for result in results)
+    standard = [result for result in results if not result.own]
+    only_own = {role for result in results if result.own for role in result.instruments}
+    only_own -= {role for result in standard for role in result.instruments}
+    counts = Counter(result.verdict for result in standard)
     reasons = ["the run was interrupted"] if interrupted else []
     reasons += [f"{n} {v}" for v, n in counts.items() if v in ("error", "inconclusive", "not-run")]
     if not counts["pass"] and not counts["fail"]:
         reasons.append("nothing was judged")
     for instrument in instruments:
+        if instrument.name in only_own:
+            continue
         if instrument.expired:
             reasons.append(f"the calibration of {instrument.name} has expired")
         elif not instrument.calibration_due and instrument.name not in UNCALIBRATED:

@@ -1,4 +1,4 @@
-"""Judging tests from files instead of instruments."""
+"""Findings from files and typed readings instead of instruments."""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -7,7 +7,6 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.errors import InputError
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.judging.judge import Judge
 from pytest_yd.offline.claim import Claim
 
 # A key of [files] -> the module that reads it, and the type of device that it is for.
@@ -37,8 +36,5 @@ class Offline:
     def covers(self, test: PlannedTest) -> bool:
         return test.id in self._claims
 
-    def judge(self, test: PlannedTest, judge: Judge) -> None:
-        claim = self._claims[test.id]
-        for path in claim.files:
-            judge.attach(path)
-        claim.decide(judge)
+    def claim(self, test: PlannedTest) -> Claim:
+        return self._claims[test.id]

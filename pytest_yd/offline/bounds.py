@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pytest_yd.procedures.repeater.rows import Span, without
+from pytest_yd.procedures.repeater.response import summed
+from pytest_yd.procedures.repeater.spans import Span, without
 from pytest_yd.readers.traces import Trace
 from pytest_yd.roles.rf import NOISE_BANDWIDTH
-from pytest_yd.units import Array, show_hz, to_db, to_linear
+from pytest_yd.units import Array, show_hz, to_db
 
 _SAME_BANDWIDTH = 1.01
 _CREST_DB = 12.0  # by which a peak or a single sample of noise may exceed its mean
@@ -35,7 +36,7 @@ class Bounds:
     reach: float
     lack: str  # why `high` does not stand, if so
     looseness: str  # why `high` may be well above the truth, if so
-    rank: tuple[bool, float]  # of several traces, the lowest bounds the power most closely
+    rank: tuple[bool, bool, float]  # of several traces, the lowest bounds the power most closely
 
     def cover(self, row: list[Span]) -> list[Span]:
         """Return where in a row it holds. A summed window is whole only `reach` from a sweep's end."""
@@ -98,29 +99,12 @@ def _scallop(detector: str | None, step: float) -> float:
     return -float(to_db(np.mean(0.5 ** (2 * np.minimum(offsets, 2)) ** 2)))
 
 
-def _summed(level: Array, left: Array, right: Array, centres: Array, width: float) -> Array:
-    """Return the integral over frequency of the power in each window, as dB(mW·Hz).
-
-    Floating point would lose a weak window after a strong carrier in a running sum, so each window
-    is summed on its own; the cells at its ends count by the share that lies inside it.
-    """
-    power = to_linear(level)
-    starts, stops = centres - width / 2, centres + width / 2
-    first = np.minimum(np.searchsorted(right, starts, "right"), len(level) - 1)
-    last = np.maximum(np.searchsorted(left, stops) - 1, first)
-    whole = np.append(power * (right - left), 0)
-    sums = np.add.reduceat(whole, np.column_stack([first, last + 1]).ravel())[::2]
-    sums -= power[first] * np.clip(starts - left[first], 0, None)
-    sums -= power[last] * np.clip(right[last] - stops, 0, None)
-    return to_db(np.maximum(sums, 1e-300))
-
-
 def power_around(trace: Trace, centre: float, width: float) -> float | None:
     """Return the dBm that the trace shows in a channel, or None if it does not span it."""
     left, right = _cells(trace)
     if trace.rbw is None or left[0] > centre - width / 2 or right[-1] < centre + width / 2:
         return None
-    total = _summed(trace.level, left, right, np.array([centre]), width)[0]
+    total = summed(trace.level, left, right, np.array([centre]), width)[0]
     return float(total - to_db(min(trace.rbw * NOISE_BANDWIDTH, width)))
 
 
@@ -135,7 +119,7 @@ def bounds(trace: Trace, bandwidth: float) -> Bounds | None:
     high, low, reach, looseness = level, level, 0.0, ""
     if rbw < bandwidth / _SAME_BANDWIDTH:
         # Where a cell is wider than the window, its whole level may be one line or many.
-        total = _summed(level, left, right, hz, bandwidth) - to_db(rbw * NOISE_BANDWIDTH)
+        total = summed(level, left, right, hz, bandwidth) - to_db(rbw * NOISE_BANDWIDTH)
         high, reach = np.maximum(total, level), bandwidth / 2
         low = high if step <= rbw * _SAME_BANDWIDTH else level
     elif rbw > bandwidth * _SAME_BANDWIDTH:
@@ -146,6 +130,7 @@ def bounds(trace: Trace, bandwidth: float) -> Bounds | None:
         low = low - _CREST_DB
         looseness = looseness or "only an RMS detector can show that this is over the limit"
     slack = _scallop(trace.detector, step / rbw) if bandwidth < 3 * rbw else 0.0
-    slack += _LOG_AVERAGE_DB * (trace.vbw is not None and trace.vbw < rbw)
-    rank = trace.detector != "rms", abs(math.log(rbw / bandwidth)) + 100 * (rbw > bandwidth * 1.1)
+    if trace.vbw is not None and trace.vbw < rbw:
+        slack += _LOG_AVERAGE_DB
+    rank = trace.detector != "rms", rbw > bandwidth * 1.1, abs(math.log(rbw / bandwidth))
     return Bounds(hz, left, right, high, low, slack, reach, _lack(trace, step), looseness, rank)

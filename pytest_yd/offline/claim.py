@@ -1,15 +1,19 @@
 """A test that files will decide."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.judging.judge import Judge
+from pytest_yd.judging.limits import Limit
+
+Ceiling = Callable[[Limit], float]  # a row's upper criterion: how closely a file must be read
+Findings = Iterable[tuple[Limit, Finding]]
 
 
 @dataclass(frozen=True)
 class Claim:
     test: PlannedTest
     files: Sequence[Path]
-    decide: Callable[[Judge], None]
+    findings: Callable[[Ceiling], Findings]

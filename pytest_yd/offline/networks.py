@@ -10,18 +10,16 @@ import numpy as np
 from pytest_yd.config.files import NetworkFile
 from pytest_yd.config.repeater import CHANNEL_HZ, Link
 from pytest_yd.errors import Inconclusive, InputError
+from pytest_yd.finding import Finding, highest
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.offline.claim import Claim
+from pytest_yd.offline.claim import Ceiling, Claim, Findings
+from pytest_yd.planning.repeater.rows import offset_spans, ripple_width
 from pytest_yd.procedures.repeater import response
-from pytest_yd.procedures.repeater.findings import Swept
-from pytest_yd.procedures.repeater.rows import Span, offset_spans, pass_spans
+from pytest_yd.procedures.repeater.spans import Span, pass_spans, port_span
 from pytest_yd.readers.table import Table
 from pytest_yd.readers.touchstone import SYSTEM_OHMS, read_network
-from pytest_yd.units import Array, db, hz, quantity, show_hz
-
-Findings = list[tuple[Limit, Swept]]
+from pytest_yd.units import Array, db, quantity, show_hz
 
 _GAIN_STEP = CHANNEL_HZ / 10
 # A step must be under 1/2τ for the longest delay that the device could have.
@@ -60,13 +58,16 @@ class _Sweep:
             return test.args["port"] in self.ports
         return len(self.ports) == 2 and not link.shift
 
-    def findings(self, test: PlannedTest) -> Findings:
+    def findings(self, test: PlannedTest) -> list[tuple[Limit, Finding]]:
         method = {"6.4": self._ripple, "6.6": self._delay, "6.7": self._vswr, "6.9": self._skirts}
         found = list(method[test.clause](test, test.args["link"]))
         doubts = list(self._doubts(test.clause, test.args["link"]))
         return [
-            (row, replace(swept, unproven="; ".join(filter(None, [swept.unproven, *doubts]))))
-            for row, swept in found
+            (
+                row,
+                replace(f, source="file", unproven="; ".join(filter(None, [f.unproven, *doubts]))),
+            )
+            for row, f in found
         ]
 
     def _doubts(self, clause: str, link: Link) -> Iterator[str]:
@@ -126,18 +127,14 @@ class _Sweep:
         clipped = np.clip(frequency, *span)
         return clipped, np.interp(clipped, frequency, values)
 
-    def _ripple(self, test: PlannedTest, link: Link) -> Iterator[tuple[Limit, Swept]]:
+    def _ripple(self, test: PlannedTest, link: Link) -> Findings:
         for span in pass_spans(link):
             chosen, lack = self._select(span, _GAIN_STEP, least=2)
             frequency, gain = self._within(span, chosen, self._gain(chosen))
             for row in test.limits:
-                if "width" in row.numbers:
-                    ripple = _sliding(frequency, gain, hz(row["width"]))
-                else:
-                    ripple = gain.max() - gain
-                yield row, Swept(frequency, quantity(ripple, "dB"), unproven=lack)
+                yield row, response.ripple(frequency, gain, ripple_width(row), unproven=lack)
 
-    def _delay(self, test: PlannedTest, link: Link) -> Iterator[tuple[Limit, Swept]]:
+    def _delay(self, test: PlannedTest, link: Link) -> Findings:
         source, to = self.entry.ports
         self._measured(to, source)
         step = 1 / (2 * _LONGEST_DELAY[test.args["device"].transport])
@@ -151,19 +148,18 @@ class _Sweep:
             centres, seconds = response.group_delay(frequency, s21, min(aperture, len(s21) - 1))
             if not lack and np.median(seconds) < 1e-9:
                 lack = "the phase shows no delay; export it, with no electrical delay taken out"
-            yield test.limits[0], Swept(centres, quantity(seconds * 1e6, "µs"), unproven=lack)
+            yield test.limits[0], highest(centres, quantity(seconds * 1e6, "µs"), unproven=lack)
 
-    def _vswr(self, test: PlannedTest, link: Link) -> Iterator[tuple[Limit, Swept]]:
+    def _vswr(self, test: PlannedTest, link: Link) -> Findings:
         port = self.ports[test.args["port"]]
         self._measured(port, port)
-        shift = link.shift if test.args["port"] == "output" else 0.0
-        span = link.band[0] + shift, link.band[1] + shift
+        span = port_span(link, test.args["port"])
         chosen, lack = self._select(span, CHANNEL_HZ)
         ratios = response.vswr(self.network.s[chosen, port - 1, port - 1])
         frequency, ratios = self._within(span, chosen, ratios)
-        yield test.limits[0], Swept(frequency, quantity(ratios, "VSWR"), unproven=lack)
+        yield test.limits[0], highest(frequency, quantity(ratios, "VSWR"), unproven=lack)
 
-    def _skirts(self, test: PlannedTest, link: Link) -> Iterator[tuple[Limit, Swept]]:
+    def _skirts(self, test: PlannedTest, link: Link) -> Findings:
         sides = [(s, *self._select(s, _GAIN_STEP, 0)) for s in offset_spans(test.limits[0], link)]
         lack = "; ".join(dict.fromkeys(lack for _, _, lack in sides if lack))
         parts = [
@@ -172,20 +168,7 @@ class _Sweep:
         if not parts:
             raise Inconclusive(lack)
         frequency, gain = np.concatenate(parts, axis=1)
-        yield test.limits[0], Swept(frequency, quantity(gain, "dB"), unproven=lack)
-
-
-def _sliding(frequency: Array, gain: Array, width: float) -> Array:
-    """Return the ripple in the windows that start or end at each of unevenly spaced points."""
-    ripple = np.zeros(len(gain))
-    for far in (frequency - width, frequency + width):
-        ends = np.searchsorted(frequency, np.sort([frequency, far], axis=0) + np.c_[[-1, 1]])
-        bounds, padded = ends.T.ravel(), np.append(gain, 0)
-        edge = np.interp(far, frequency, gain)
-        highest = np.maximum(np.maximum.reduceat(padded, bounds)[::2], edge)
-        lowest = np.minimum(np.minimum.reduceat(padded, bounds)[::2], edge)
-        ripple = np.maximum(ripple, highest - lowest)
-    return ripple
+        yield test.limits[0], highest(frequency, quantity(gain, "dB"), unproven=lack)
 
 
 def claims(entries: Sequence[NetworkFile], tests: Sequence[PlannedTest]) -> Iterator[Claim]:
@@ -199,22 +182,21 @@ def claims(entries: Sequence[NetworkFile], tests: Sequence[PlannedTest]) -> Iter
             raise InputError(sweep.entry.file, "", cause, cure)
     for test in tests:
         if own := [sweep for sweep in sweeps if sweep.serves(test)]:
-            yield Claim(test, [sweep.entry.file for sweep in own], partial(_decide, test, own))
+            yield Claim(test, [sweep.entry.file for sweep in own], partial(_findings, test, own))
 
 
-def _decide(test: PlannedTest, sweeps: list[_Sweep], judge: Judge) -> None:
-    """Judge the sweeps that can decide the test; another counts only where it shows a fail."""
-    found: list[Findings] = []
-    lacks = []
+def _findings(test: PlannedTest, sweeps: list[_Sweep], ceiling: Ceiling) -> Findings:
+    """Use the sweeps that can decide the test; another counts only where it shows a fail."""
+    found: list[tuple[Limit, Finding]] = []
+    lacks, sound = [], False
     for sweep in sweeps:
         try:
-            found.append(sweep.findings(test))
+            own = sweep.findings(test)
         except Inconclusive as lack:
             lacks.append(str(lack))
+            continue
+        found += own
+        sound |= not any(each.unproven for _, each in own)
     if not found:
         raise Inconclusive("; ".join(dict.fromkeys(lacks)))
-    sound = [each for each in found if not any(swept.unproven for _, swept in each)]
-    for each in found:
-        for row, swept in each:
-            if not (sound and swept.unproven) or swept.highest.magnitude > judge.ceiling(row):
-                swept.judged(judge, row).source = "file"
+    return [(r, f) for r, f in found if not (sound and f.unproven) or f.number > ceiling(r)]

@@ -1,8 +1,7 @@
 """TRP and TIS (5.3, 5.4, 6.1 and 6.2 of YD/T 1484) from pattern files."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,11 @@ import numpy as np
 from pytest_yd.config.files import PatternFile
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import tables
-from pytest_yd.offline.claim import Claim
+from pytest_yd.offline.claim import Ceiling, Claim, Findings
 from pytest_yd.procedures.handset import patterns as measured
 from pytest_yd.readers.patterns import Pattern, read_patterns
-from pytest_yd.units import Array, dbm, hz, quantity, show, show_hz, value
+from pytest_yd.units import Array, dbm, hz, show, show_hz, value
 
 _SAME_HZ = 50e3  # chambers round 836.52 MHz to 836.5
 _ENTRY = "to the file's entry in the bench file."
@@ -35,51 +33,40 @@ class _Match:
     def off(self) -> float:
         return abs(self.frequency - _channel_hz(self.test, self.kind))
 
-    def decide(self, judge: Judge) -> None:
-        receiving, total = self.kind == "tis", self.kind.upper()
-        label = "EIS" if receiving else "EIRP"
-        found = measured.Pattern(self._levels(judge), receiving)
-        doubt = "; ".join(self._doubts())
+    def findings(self, _: Ceiling) -> Findings:
+        levels, notes = self._levels()
+        pattern = measured.Pattern(levels, self.kind == "tis", source="file")
+        notes.append("Grid: theta every {:.4g}°, phi every {:.4g}°.".format(*self.pattern.steps))
+        notes += self.pattern.notes
+        if pattern.unproven:
+            notes.append(f"Caution: {pattern.unproven}.")
         # One column saved twice adds up to 3 dB. An isotropic pattern is a lab's own check.
         theta, phi = self.pattern.theta, self.pattern.phi
         doubled = np.array_equal(theta, phi) and theta.min() < theta.max()
-        unproven = found.unproven if doubled else ""
-        judge(self.kind, found.total(), doubt=doubt, unproven=unproven, source="file")
-        by_weights = found.total("clenshaw-curtis")
-        judge.record(f"{total} by Clenshaw-Curtis weights", by_weights, source="file")
-        n = len(self.pattern.theta) + 1
-        for row in judge.limits:
-            if "within" in row.numbers:
-                # On another grid than the standard's, the band ends at the last ring inside it.
-                ring = math.ceil((90 - value(row["within"], "deg")) * n / 180 - 1e-9)
-                edge = 90 - ring * 180 / n
-                part = found.near_horizon(quantity(edge, "deg")) if edge > 0 else None
-                exact = math.isclose(edge, value(row["within"], "deg"))
-                level = quantity(math.nan, "dBm") if part is None else part
-                judge(row, level, at="" if exact else f"±{edge:.3g}°", source="file")
-        judge.record("best EIS" if receiving else "peak EIRP", found.best, source="file")
-        judge.pattern(label, "EIS" if receiving else "EIRP", *found.polarisations)
-        judge.note("Grid: theta every {:.4g}°, phi every {:.4g}°.".format(*self.pattern.steps))
-        for note in self.pattern.notes:
-            judge.note(note)
-        if found.unproven:
-            judge.note(f"Caution: {found.unproven}.")
+        total = replace(
+            pattern.finding,
+            doubt="; ".join(self._doubts()),
+            unproven=pattern.unproven if doubled else "",
+            alternatives=(),  # a file may well hold one polarisation's nulls
+            notes=tuple(notes),
+        )
+        for row in self.test.limits:
+            yield row, pattern.near_horizon(row["within"]) if "within" in row.numbers else total
 
-    def _levels(self, judge: Judge) -> Array:
+    def _levels(self) -> tuple[Array, list[str]]:
+        """Return EIRP or EIS, and how it was come by."""
         levels = np.stack([self.pattern.theta, self.pattern.phi])
+        power, sensitivity = self.entry.conducted_power, self.entry.conducted_sensitivity
         if self.pattern.quantity != "gain":
-            return levels
+            return levels, []
         if self.kind == "trp":
-            assert self.entry.conducted_power is not None
-            judge.note(
-                f"From antenna gain and a stated power of {show(self.entry.conducted_power)}."
-            )
-            return dbm(self.entry.conducted_power) + levels
-        assert self.entry.conducted_sensitivity is not None
-        stated = show(self.entry.conducted_sensitivity)
-        judge.note(f"From antenna gain and a stated sensitivity of {stated}.")
-        judge.note("This leaves out the handset's own noise, which its antenna may pick up.")
-        return dbm(self.entry.conducted_sensitivity) - levels
+            assert power is not None
+            return dbm(power) + levels, [f"From antenna gain and a stated power of {show(power)}."]
+        assert sensitivity is not None
+        return dbm(sensitivity) - levels, [
+            f"From antenna gain and a stated sensitivity of {show(sensitivity)}.",
+            "This leaves out the handset's own noise, which its antenna may pick up.",
+        ]
 
     def _doubts(self) -> Iterator[str]:
         yield from self.pattern.doubts
@@ -106,7 +93,7 @@ def claims(entries: Sequence[PatternFile], tests: Sequence[PlannedTest]) -> Iter
                 raise InputError(entry.file, match.test.id, cause, "Keep one of the two.")
             if match.off < other.off:
                 best[match.test.id] = match
-    return (Claim(match.test, [match.entry.file], match.decide) for match in best.values())
+    return (Claim(match.test, [match.entry.file], match.findings) for match in best.values())
 
 
 def _channel_hz(test: PlannedTest, kind: str) -> float:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from pytest_yd import units
 from pytest_yd.errors import Inconclusive, InputError, did_you_mean
+from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import YES_NO, Limit
-from pytest_yd.offline.claim import Claim
+from pytest_yd.offline.claim import Ceiling, Claim, Findings
 from pytest_yd.readers.table import Row, Table
 from pytest_yd.readers.text import MB
 from pytest_yd.units import Quantity
@@ -71,17 +71,14 @@ def claims(paths: Sequence[Path], tests: Sequence[PlannedTest]) -> Iterator[Clai
         for test, reading in _read(Table(path, MAX_BYTES), known):
             readings.setdefault(test, []).append(reading)
     for test, own in readings.items():
-        yield Claim(test, list(dict.fromkeys(r.path for r in own)), partial(_decide, own))
+        yield Claim(test, list(dict.fromkeys(r.path for r in own)), partial(_findings, test, own))
 
 
-def _decide(readings: list[_Reading], judge: Judge) -> None:
+def _findings(test: PlannedTest, readings: list[_Reading], _: Ceiling) -> Findings:
     for reading in readings:
-        if isinstance(reading.value, bool):
-            judge.confirm(reading.limit, reading.value, at=reading.at, source="operator")
-        else:
-            judge(reading.limit, reading.value, at=reading.at, source="operator")
+        yield reading.limit, Finding(reading.value, reading.at, source="operator")
     typed = {reading.limit.key for reading in readings}
-    if blank := [row.key for row in judge.limits if row.key not in typed]:
+    if blank := [row.key for row in test.limits if row.key not in typed]:
         raise Inconclusive(f"the table of readings has no value for {', '.join(blank)}")
 
 

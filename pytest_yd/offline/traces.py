@@ -4,23 +4,24 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from pytest_yd.config.files import TraceFile
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive, InputError, did_you_mean
+from pytest_yd.finding import Finding, highest
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import Limit
 from pytest_yd.offline.bounds import Bounds, bounds, power_around, uncovered
-from pytest_yd.offline.claim import Claim
-from pytest_yd.procedures.repeater import cases
-from pytest_yd.procedures.repeater.emissions import RBW, note_external_filter, slope_weight
-from pytest_yd.procedures.repeater.findings import Swept, floor_doubt
-from pytest_yd.procedures.repeater.receiver import CARRIER_WIDTH
-from pytest_yd.procedures.repeater.rows import Span, emission_spans
-from pytest_yd.procedures.repeater.stimulus import Stimulus
+from pytest_yd.offline.claim import Ceiling, Claim, Findings
+from pytest_yd.planning.repeater import cases
+from pytest_yd.planning.repeater.cases import Stimulus
+from pytest_yd.planning.repeater.rows import emission_spans, region
+from pytest_yd.procedures.repeater.analyser import CARRIER_WIDTH
+from pytest_yd.procedures.repeater.emissions import Region
+from pytest_yd.procedures.repeater.response import without_floor
+from pytest_yd.procedures.repeater.spans import Span
 from pytest_yd.readers.traces import Trace, read_traces
 from pytest_yd.units import Array, dbm, hz, mean_power, quantity, show_hz, to_db, to_linear
 
@@ -90,7 +91,7 @@ def _sources(entry: TraceFile, link: Link) -> list[_Source]:
         cause = f"has no trace {entry.trace!r} with data"
         raise InputError(entry.file, "", cause, did_you_mean(entry.trace, names))
     floor = _at_port(entry, read_traces(entry.floor, entry.hints)[0]) if entry.floor else None
-    load = entry.carriers + "-overdriven" * entry.overdriven
+    load = f"{entry.carriers}-overdriven" if entry.overdriven else entry.carriers
     stimulus = next(case.args["stimulus"] for case in cases.loads(link) if case.id == load)
     sources = []
     for trace in traces:
@@ -126,44 +127,50 @@ def claims(entries: Sequence[TraceFile], tests: Sequence[PlannedTest]) -> Iterat
         used |= {source.entry.file for source in own}
         if own:
             files = list(dict.fromkeys(f for s in own for f in (s.entry.file, s.entry.floor) if f))
-            yield Claim(test, files, partial(_decide, link, own, alike))
+            yield Claim(test, files, partial(_findings, test, own, alike))
     for entry in entries:
         if entry.file not in used and not any(s.entry is entry and s.carrier() for s in sources):
             cure = "Check the unit of its frequencies, and its entry's link and carriers."
             raise InputError(entry.file, "", "reaches no row of 6.10 for this device", cure)
 
 
-def _decide(link: Link, own: list[_Source], alike: list[_Source], judge: Judge) -> None:
-    for row in judge.limits:
-        carrier = _carrier(alike, judge) if row.unit == "dBc" else 0.0
-        _row(link, row, own, carrier, judge).judged(judge, row).source = "file"
-        note_external_filter(row, link, judge)
+def _findings(
+    test: PlannedTest, own: list[_Source], alike: list[_Source], ceiling: Ceiling
+) -> Findings:
+    for row in test.limits:
+        where = region(row, test.args["link"])
+        carrier, files = _carrier(alike) if row.unit == "dBc" else (0.0, [])
+        found = _highest(where, own, carrier, ceiling(row))
+        recorded = {"carrier power": quantity(carrier, "dBm")} if row.unit == "dBc" else {}
+        yield (
+            row,
+            replace(found, source="file", recorded=recorded, notes=where.notes, files=tuple(files)),
+        )
 
 
-def _carrier(sources: list[_Source], judge: Judge) -> float:
+def _carrier(sources: list[_Source]) -> tuple[float, list[Path]]:
     """Return the reference of dBc: the lowest of what is stated and what RMS traces show."""
     levels = [dbm(s.entry.carrier_power) for s in sources if s.entry.carrier_power is not None]
+    files = []
     for source in sources:
         trace, shown = source.trace, source.carrier()
         if shown is not None and trace.detector == "rms" and not trace.doubts:
             levels.append(shown)
-            judge.attach(source.entry.file)
+            files.append(source.entry.file)
     if not levels:
         raise Inconclusive(f'no RMS trace shows the carrier; add carrier_power = "..." {_ENTRY}')
-    judge.record("carrier power", quantity(min(levels), "dBm"), source="file")
-    return min(levels)
+    return min(levels), files
 
 
-def _row(link: Link, row: Limit, sources: list[_Source], carrier: float, judge: Judge) -> Swept:
-    bandwidth, criterion = hz(row["bandwidth"]), judge.ceiling(row)
-    spans = emission_spans(row, link)
-    if row.key.startswith("mask.") and bandwidth > RBW:  # the window lies wholly inside the row
+def _highest(where: Region, sources: list[_Source], carrier: float, criterion: float) -> Finding:
+    bandwidth, spans = where.bandwidth, where.spans
+    if where.rbw < bandwidth:  # the window lies wholly inside the row
         spans = [(start + bandwidth / 2, stop - bandwidth / 2) for start, stop in spans]
     pairs = [(source, found) for source in sources if (found := source.bounds(bandwidth))]
     pairs.sort(key=lambda pair: (bool(pair[1].lack), pair[1].rank))
 
     def referred(found: Bounds, levels: Array, chosen: np.ndarray) -> Array:
-        return np.asarray(levels[chosen] + slope_weight(row, link, found.hz[chosen]) - carrier)
+        return np.asarray(levels[chosen] + where.weight(found.hz[chosen]) - carrier)
 
     near_floor = False
     for source, found in pairs:
@@ -171,9 +178,9 @@ def _row(link: Link, row: Limit, sources: list[_Source], carrier: float, judge: 
         least = referred(found, found.low, inside)
         if least.max(initial=-math.inf) > criterion:
             above = source.above_floor(found.hz[inside][least.argmax()], bandwidth)
-            if not floor_doubt(least.max(), least.max() - above, criterion):
+            if without_floor(least.max(), least.max() - above) > criterion:
                 shown = least + (found.high - found.low)[inside][least.argmax()]
-                return Swept(found.hz[inside], quantity(shown, row.unit))
+                return highest(found.hz[inside], quantity(shown, where.unit))
             near_floor = True
 
     # Each stretch of the row goes to the trace that bounds it most closely.
@@ -183,7 +190,7 @@ def _row(link: Link, row: Limit, sources: list[_Source], carrier: float, judge: 
         if chosen.any():
             most, name = referred(found, found.high, chosen), source.entry.file.name
             parts.append((found.hz[chosen], most))
-            remaining = uncovered(remaining, found.cover(emission_spans(row, link)))
+            remaining = uncovered(remaining, found.cover(where.spans))
             lacks += [f"{name}: {found.lack}"] if found.lack else []
             if most.max() > criterion:
                 edge = "the reading is over the limit only at the row's edge; sweep the row alone"
@@ -204,7 +211,7 @@ def _row(link: Link, row: Limit, sources: list[_Source], carrier: float, judge: 
     frequency, level = np.concatenate(parts, axis=1)
     order = frequency.argsort()
     doubt = "; ".join(dict.fromkeys(filter(None, [*lacks, over])))
-    return Swept(frequency[order], quantity(level[order], row.unit), doubt=doubt)
+    return highest(frequency[order], quantity(level[order], where.unit), doubt=doubt)
 
 
 def _ranges(spans: list[Span]) -> str:

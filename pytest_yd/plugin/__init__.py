@@ -1,6 +1,15 @@
-"""The pytest front door. It loads into every pytest run, so until `--dut` it only adds options."""
+"""The pytest front door. It loads into every pytest run, so until `--dut` it only adds names."""
 
 import pytest
+
+MARKERS = (
+    'clause(label): put this test into the evidence of a run with --dut, as clause("LAB.1")',
+    "conducted: needs the repeater cabled to RF instruments",
+    "radiated: needs the anechoic chamber",
+    "climate: needs the climate chamber",
+    "safety: an electrical safety test, which may harm the device",
+    "operator: needs a person even on a bench where every instrument has a driver",
+)
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -40,6 +49,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     option = config.option
+    for marker in MARKERS:
+        config.addinivalue_line("markers", marker)
     if option.help:
         return
     if option.yd_dut is not None or option.yd_resume is not None:

@@ -1,6 +1,8 @@
 """What the command line asks for, completed from the journal when a run is resumed."""
 
-from dataclasses import asdict, dataclass
+import re
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -11,33 +13,76 @@ from pytest_yd.evidence.journal import Past
 
 
 @dataclass(frozen=True)
+class Selection:
+    clauses: list[str] = field(default_factory=list)
+    keyword: str = ""
+    markers: str = ""
+    deselect: list[str] = field(default_factory=list)
+    ids: list[str] = field(default_factory=list)  # arguments that name the standard's tests
+    paths: list[str] = field(default_factory=list)  # the other arguments
+
+    def __bool__(self) -> bool:
+        return any(asdict(self).values())
+
+    @property
+    def names_the_standard(self) -> bool:
+        return bool(self.ids) or not self.paths
+
+    @property
+    def only_folders(self) -> bool:
+        return all(Path(path).is_dir() for path in self.paths)
+
+    @classmethod
+    def stored(cls, start: dict[str, Any]) -> "Selection":
+        return cls(**{name: start[name] for name in asdict(cls()) if name in start})
+
+
+@dataclass(frozen=True)
 class Options:
     dut: str
     bench: str
     seed: int | None
     settings: list[str]
     language: str
-    clauses: list[str]
-    keyword: str
-    ids: list[str]
+    selection: Selection
 
     def plain(self) -> dict[str, Any]:
-        return asdict(self)
+        flat = asdict(self)
+        del flat["selection"]
+        return flat | asdict(self.selection)
+
+    @classmethod
+    def stored(cls, flat: dict[str, Any]) -> "Options":
+        names = ("dut", "bench", "seed", "settings", "language")
+        return cls(**{name: flat[name] for name in names}, selection=Selection.stored(flat))
 
 
-def read_options(config: pytest.Config, past: Past | None) -> Options:
+def _selection(config: pytest.Config) -> Selection:
+    option, ids, paths = config.option, [], []
+    for word in map(str, option.file_or_dir or ()):
+        root, colons, rest = word.partition("::")
+        # From a subfolder of its root, pytest prints an ID as ../YD1596::...
+        if standard := re.fullmatch(r"(?:\.\.[/\\])*(YD1596|YD1484)", root, re.I):
+            ids.append(standard[1].upper() + colons + rest)
+        elif Path(root).exists():  # absolute, so that a resumed run finds it from any folder
+            paths.append(str(Path(root).absolute()) + colons + rest)
+        else:  # pytest will refuse it, or take it for a module
+            paths.append(word)
+    deselect = option.deselect or []
+    return Selection(option.yd_clauses, option.keyword, option.markexpr, deselect, ids, paths)
+
+
+def read_options(config: pytest.Config, past: Past | None, only_looking: bool) -> Options:
     option, before = config.option, past.start if past else {}
     if past and option.yd_out:
         raise InputError("--yd-out", "", "a resumed run stays in its folder", "Leave it out.")
     bench = option.yd_bench or before.get("bench")
-    if not bench and not option.collectonly:
+    if not bench and not only_looking:
         raise InputError(
             "--bench", "", "missing", "Name a bench; --bench=lab2 is the simulated one."
         )
     if option.yd_seed is not None and option.yd_seed < 0:
         raise InputError("--yd-seed", "", "must not be negative")
-    ids = [str(word) for word in option.file_or_dir or () if "::" in str(word)]
-    selection = {"clauses": option.yd_clauses, "keyword": option.keyword, "ids": ids}
     if past:
         for flag, given, name in (
             ("--yd-seed", option.yd_seed, "seed"),
@@ -45,13 +90,11 @@ def read_options(config: pytest.Config, past: Past | None) -> Options:
         ):
             if given not in (None, [], before[name]):
                 raise InputError(flag, "", "differs from the run's own", "Leave it out.")
-        if not any(selection.values()):
-            selection = {name: before[name] for name in selection}
     return Options(
         dut=str(find(before["dut"] if option.yd_dut is None else option.yd_dut, "duts")),
         bench=str(find(bench or "lab2", "benches")),
         seed=before.get("seed", option.yd_seed),
         settings=before.get("settings", option.yd_sim),
         language=option.yd_lang or before.get("language", "en"),
-        **selection,
+        selection=_selection(config) or Selection.stored(before),
     )

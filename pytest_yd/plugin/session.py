@@ -1,6 +1,6 @@
-"""The hooks of a run with `--dut`."""
+"""A run with `--dut`: its files are read, its bench is locked, and its folder is kept."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,31 +10,46 @@ import pytest
 from pytest_yd.bench.lock import hold, instruments_of
 from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, ScpiLog
 from pytest_yd.evidence.journal import Points
 from pytest_yd.evidence.model import Result, Run
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.overall import combine
-from pytest_yd.plugin import summary
-from pytest_yd.plugin.items import SIMULATED, ClauseItem, StandardRoot
+from pytest_yd.plugin import fixtures, summary
+from pytest_yd.plugin.collection import Collection, planned
+from pytest_yd.plugin.execution import Execution
 from pytest_yd.plugin.options import Options, read_options
 from pytest_yd.running.executor import Executor
 from pytest_yd.running.interrupts import Interrupts
-from pytest_yd.running.job import Job
-from pytest_yd.running.plan import select
+from pytest_yd.running.plan import named, select
 from pytest_yd.running.recorder import Recorder, past_run
+from pytest_yd.running.setup import RunSetup
 
 # With these of pytest's options nothing is run, so no bench is locked and no folder made.
-ONLY_LOOKING = ("collectonly", "setuponly", "markers", "showfixtures", "show_fixtures_per_test")
+ONLY_LOOKING = (
+    *("collectonly", "setuponly", "setupplan"),
+    *("markers", "showfixtures", "show_fixtures_per_test", "cacheshow"),
+)
+RECORD = pytest.StashKey[dict[str, Any]]()  # a worker's result, on its way to the journal
+
+
+@contextmanager
+def _usage_errors() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OSError) as error:
+        raise pytest.UsageError(str(error)) from None
 
 
 def start(config: pytest.Config) -> None:
-    try:
-        config.pluginmanager.register(Session(config), "yd-session")
-    except (InputError, OSError) as error:
-        raise pytest.UsageError(str(error)) from None
+    with _usage_errors():
+        session = Session(config)
+    config.pluginmanager.register(session, "yd-session")
+    config.pluginmanager.register(session.collection, "yd-collection")
+    config.pluginmanager.register(session.execution, "yd-execution")
+    config.pluginmanager.register(fixtures, "yd-fixtures")
 
 
 class Session:
@@ -43,58 +58,86 @@ class Session:
     def __init__(self, config: pytest.Config) -> None:
         self.config, self.interrupts = config, Interrupts()
         self.recorder: Recorder | None = None
-        self.executor: Executor | None = None
         self.run: Run | None = None
         self.trouble = ""  # why the evidence could not be written
         self._held = ExitStack()
         config.add_cleanup(self._held.close)
         self._reported: dict[str, Any] = {}
-        worker = getattr(config, "workerinput", None)
+        self._worker = worker = getattr(config, "workerinput", None)
+        self._looking = any(config.getoption(name, False) for name in ONLY_LOOKING)
         resume = None if worker else config.option.yd_resume
         if resume is not None:
             self._held.enter_context(hold([str(Path(resume).resolve())], resume, "a run"))
-        past = None if resume is None else past_run(Path(resume))
-        self.options = options = Options(**worker["yd"]) if worker else read_options(config, past)
-        self.job = job = Job(
+        self._past = past = None if resume is None else past_run(Path(resume))
+        self.options = options = (
+            Options.stored(worker["yd"]) if worker else read_options(config, past, self._looking)
+        )
+        self.setup = setup = RunSetup(
             load_device(options.dut), load_bench(options.bench), options.seed, options.settings
         )
-        self.tests = job.in_bench_order(self._chosen())
-        config.args, config.option.keyword = [], options.keyword
-        config.stash[SIMULATED] = job.bench.simulated
-        if any(config.getoption(name, False) for name in ONLY_LOOKING):
+        chosen = self._select()
+        self.execution = Execution(setup, self._keep_result, self._settled)
+        if self._looking:
             return
         spread = not worker and config.getoption("dist", "no") != "no"
-        needed = instruments_of(job.bench, job.bench_file.path)
+        needed = instruments_of(setup.bench, setup.bench_file.path)
         if spread and (needed or past):
             cause = "a resumed run is not spread" if past else "workers cannot share instruments"
-            raise InputError(job.bench_file.path, "pytest-xdist", cause, "Leave out -n.")
-        job.protect(self.tests)
-        self._held.enter_context(hold(needed, job.bench.name, f"testing {job.device.name}"))
-        simulation = job.simulation()
-        if worker:
-            self.path = Path(worker["yd_folder"])
-        else:
-            out = resume or config.option.yd_out or names.new_folder(job.device_file.path.stem)
-            self.path = Path(out).resolve()
-            if past is None:
-                self._held.enter_context(hold([str(self.path)], str(out), "a run"))
-            self.recorder = Recorder(job, self.path, options.plain(), past)
-        self._held.enter_context(self.interrupts.handled())
-        if not spread:
-            log = f"{names.LOG}.{worker['workerid']}" if worker else names.LOG
-            offset = self.recorder.bench_seconds if self.recorder else 0.0
-            self.log = ScpiLog(self.path / log, offset, not job.bench.in_process)
-            points = Points(self.recorder.journal, past) if self.recorder else None
-            station = Station(job.bench, job.device, simulation, points, self.log, self._console)
-            self.executor = Executor(job, station, RunFolder(self.path), self.interrupts)
+            raise InputError(setup.bench_file.path, "pytest-xdist", cause, "Leave out -n.")
+        self._held.enter_context(hold(needed, setup.bench.name, f"testing {setup.device.name}"))
+        self._simulation = setup.simulation()
+        if spread:  # the workers collect, and must be told the folder before they do
+            self._open(chosen)
 
-    def _chosen(self) -> list[PlannedTest]:
-        tests, ids = select(self.job.tests, self.options.clauses), self.options.ids
-        for wanted in ids:
-            if not any(wanted in (test.id, test.id.partition("[")[0]) for test in tests):
-                near = did_you_mean(wanted, {test.id.partition("[")[0] for test in tests})
-                raise InputError(wanted, "", "this device has no such test", near)
-        return [t for t in tests if not ids or t.id in ids or t.id.partition("[")[0] in ids]
+    def _select(self) -> list[PlannedTest]:
+        """Hand pytest its share of the selection, and return the standard's tests that are chosen."""
+        selection, config, tests = self.options.selection, self.config, self.setup.tests
+        config.args, config.option.deselect = selection.paths, selection.deselect
+        config.option.keyword, config.option.markexpr = selection.keyword, selection.markers
+        if selection.ids:
+            tests = named(tests, selection.ids)
+        elif not selection.only_folders:
+            tests = []
+        tests = select(tests, selection.clauses, others=bool(selection.paths))
+        asked, folder = selection.names_the_standard, config.invocation_params.dir
+        self.collection = Collection(self.setup, tests, asked, selection.clauses, folder)
+        return tests
+
+    def _open(self, tests: Sequence[PlannedTest]) -> None:
+        """Check the ratings, and only then make the run folder."""
+        self.setup.protect(tests)
+        if self._worker:
+            self.path = Path(self._worker["yd_folder"])
+        else:
+            option, stem = self.config.option, self.setup.device_file.path.stem
+            out = option.yd_resume or option.yd_out or names.new_folder(stem)
+            self.path = Path(out).resolve()
+            if self._past is None:
+                self._held.enter_context(hold([str(self.path)], str(out), "a run"))
+            self.recorder = Recorder(self.setup, self.path, self.options.plain(), self._past)
+        self._held.enter_context(self.interrupts.handled())
+
+    def _go_live(self) -> None:
+        setup, worker, recorder = self.setup, self._worker, self.recorder
+        log = f"{names.LOG}.{worker['workerid']}" if worker else names.LOG
+        offset = recorder.bench_seconds if recorder else 0.0
+        self.log = ScpiLog(self.path / log, offset, not setup.bench.in_process)
+        points = Points(recorder.journal, self._past) if recorder else None
+        station = Station(
+            setup.bench, setup.device, self._simulation, points, self.log, self._console
+        )
+        self.execution.executor = Executor(setup, station, RunFolder(self.path), self.interrupts)
+        if self._past:  # even if no test is left to run
+            self.execution.executor.start()
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:
+        uncollected = session.testsfailed and not self.config.option.continue_on_collection_errors
+        if not (self._looking or uncollected or self.recorder):
+            with _usage_errors():
+                self._open([planned(item, self.setup) for item in session.items])
+                self._go_live()
+        return (yield)
 
     @contextmanager
     def _console(self) -> Iterator[None]:
@@ -108,29 +151,29 @@ class Session:
         finally:
             capture.resume_global_capture()
 
-    def _execute(self, item: ClauseItem) -> Result:
-        assert self.executor is not None
-        if self.recorder and (settled := self.recorder.settled(item.test.id)):
-            return settled
-        result = self.executor.run(item.test)
-        used = [i for i in self.executor.station.used() if self._reported.get(i.name) is not i]
+    def _settled(self, test_id: str) -> Result | None:
+        return self.recorder.settled(test_id) if self.recorder else None
+
+    def _keep_result(self, item: pytest.Item, result: Result) -> Result:
+        assert self.execution.executor is not None
+        station = self.execution.executor.station
+        used = [i for i in station.used() if self._reported.get(i.name) is not i]
         self._reported |= {instrument.name: instrument for instrument in used}
-        item.record = {
+        record = {
             "result": result.model_dump(exclude_defaults=True),
             "instruments": [instrument.model_dump() for instrument in used],
         }
-        if self.recorder:
-            with self.interrupts.shield():
-                self._keep(item.record)
-            item.record, result = None, combine(self.recorder.past.attempts[result.id])
-        if self.interrupts.seen:
-            raise KeyboardInterrupt
-        return result
+        if self.recorder is None:
+            item.stash[RECORD] = record
+            return result
+        with self.interrupts.shield():
+            self._keep(record)
+        return combine(self.recorder.past.attempts[result.id])
 
     def _keep(self, record: dict[str, Any]) -> None:
         assert self.recorder is not None
         try:
-            if self.executor:
+            if self.execution.executor:
                 self.log.flush()
             self.recorder.add(**record)
         except OSError as error:
@@ -140,55 +183,37 @@ class Session:
     def pytest_configure_node(self, node: Any) -> None:
         node.workerinput |= {"yd": self.options.plain(), "yd_folder": str(self.path)}
 
-    @pytest.hookimpl(optionalhook=True)
-    def pytest_html_report_title(self, report: Any) -> None:
-        report.title = self.job.standard.name + " (SIMULATED)" * self.job.bench.simulated
-
-    def pytest_sessionstart(self) -> None:
-        if self.executor and self.config.option.yd_resume:  # even if no test is left to run
-            self.executor.start()
-
-    def pytest_report_header(self) -> str:
-        job, label = self.job, " (SIMULATED)" * self.job.bench.simulated
-        return f"yd: {job.standard.name}, {job.device.name} on {job.bench.name}{label}"
-
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_make_collect_report(
-        self, collector: pytest.Collector
-    ) -> pytest.CollectReport | None:
-        if not isinstance(collector, pytest.Session):
-            return None
-        name = self.job.standard.key.upper()
-        root = StandardRoot.from_parent(
-            collector, name=name, nodeid=name, tests=self.tests, run=self._execute
-        )
-        return pytest.CollectReport(collector.nodeid, "passed", None, [root])
-
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(
         self, item: pytest.Item
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
         report = yield
-        if isinstance(item, ClauseItem) and item.result is not None:
-            report.__dict__["yd_verdict"] = item.result.verdict
-            report.__dict__["yd_record"], item.record = item.record, None
+        if RECORD in item.stash:
+            report.__dict__["yd_record"] = item.stash[RECORD]
+            del item.stash[RECORD]
         return report
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if self.recorder and (record := report.__dict__.pop("yd_record", None)):
             self._keep(record)
 
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_report_teststatus(self, report: pytest.TestReport) -> tuple[str, str, str] | None:
-        if report.failed and getattr(report, "yd_verdict", "") == "inconclusive":
-            return "failed", "I", "INCONCLUSIVE"
-        return None
+    @property
+    def _label(self) -> str:
+        return " (SIMULATED)" if self.setup.bench.simulated else ""
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_html_report_title(self, report: Any) -> None:
+        report.title = self.setup.standard.name + self._label
+
+    def pytest_report_header(self) -> str:
+        setup = self.setup
+        return f"yd: {setup.standard.name}, {setup.device.name} on {setup.bench.name}{self._label}"
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
         with self.interrupts.shield():
-            if self.executor:
-                self.executor.close()
+            if self.execution.executor:
+                self.execution.executor.close()
                 self.log.close()
             if not self.recorder:
                 return
@@ -206,11 +231,11 @@ class Session:
         yield
         if self.run is None:
             return
-        run, write = self.run, terminalreporter.write_line
-        terminalreporter.section(f"{run.standard}: {self.job.device.name} on {run.bench}")
+        run, write, executor = self.run, terminalreporter.write_line, self.execution.executor
+        terminalreporter.section(f"{run.standard}: {self.setup.device.name} on {run.bench}")
         for line in summary.lines(run):
             write(line)
-        for problem in self.executor.unsafe if self.executor else ():
+        for problem in executor.unsafe if executor else ():
             write(f"CHECK BY HAND, not made safe: {problem}", red=True, bold=True)
         write(self.trouble or f"report: {self.path / names.REPORT}")
         if run.interrupted or self.trouble:

@@ -26,8 +26,9 @@ def describe(found: Measurement) -> str:
 
 def explain(result: Result) -> str:
     failed = [describe(found) for found in result.measurements if found.verdict == "fail"]
-    words = "; ".join([*failed[:3], *["..."] * (len(failed) > 3), *filter(None, [result.reason])])
-    return f"{result.verdict.upper()}: {words}"
+    if len(failed) > 3:
+        failed[3:] = ["..."]
+    return f"{result.verdict.upper()}: " + "; ".join(filter(None, [*failed, result.reason]))
 
 
 def lines(run: Run) -> Iterator[str]:
@@ -59,11 +60,19 @@ def lines(run: Run) -> Iterator[str]:
     missing = Counter(r.reason for r in run.results if r.verdict == "not-run")
     for reason, count in missing.most_common(MARGINS):
         yield f"not run ({count}): {reason}"
-    counts = Counter(result.verdict for result in run.results)
-    time = f"{'modelled ' * run.simulated}bench time {duration(run.bench_seconds)}"
-    yield ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common()) + f"; {time}"
+    if own := [result for result in run.results if result.own]:
+        yield f"the laboratory's own tests, which are no part of the verdict: {_tally(own)}"
+    time = "modelled bench time" if run.simulated else "bench time"
+    standard = [result for result in run.results if not result.own]
+    yield f"{_tally(standard)}; {time} {duration(run.bench_seconds)}"
+
+
+def _tally(results: list[Result]) -> str:
+    counts = Counter(result.verdict for result in results)
+    return ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
 
 
 def verdict_line(run: Run) -> str:
     reasons = f" ({'; '.join(run.reasons)})" if run.reasons else ""
-    return f"verdict: {run.verdict}{reasons}" + " [SIMULATED]" * run.simulated
+    label = " [SIMULATED]" if run.simulated else ""
+    return f"verdict: {run.verdict}{reasons}{label}"

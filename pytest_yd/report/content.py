@@ -1,7 +1,7 @@
 """The report's body as translated plain text and SVG, which the HTML and the PDF both lay out."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pytest_yd.evidence.model import ClauseEntry, Measurement, Result, Run, Words
@@ -91,6 +91,7 @@ class Clause:
     reasons: list[str]
     readings: list[tuple[str, str]]
     tests: list[Test]
+    own: bool = False
 
 
 class Content:
@@ -106,12 +107,22 @@ class Content:
     def clauses(self) -> list[Clause]:
         entries = {entry.clause: entry for entry in self.run.clauses}
         results: dict[str, list[Result]] = {number: [] for number in entries}
+        own: dict[str, list[Result]] = {}
         for result in self.run.results:
-            results.setdefault(result.clause, []).append(result)
+            (own if result.own else results).setdefault(result.clause, []).append(result)
         return [
             self._clause(number, entries.get(number), results[number])
             for number in sorted(results, key=clause_order)
-        ]
+        ] + [self._own(label, own[label]) for label in sorted(own, key=clause_order)]
+
+    def _own(self, label: str, results: list[Result]) -> Clause:
+        return replace(
+            self._clause(label, None, results),
+            title=self.t("The laboratory's own test"),
+            requirement=self.t("It is no part of the standard, or of the verdict."),
+            readings=[],
+            own=True,
+        )
 
     def _clause(self, number: str, entry: ClauseEntry | None, results: list[Result]) -> Clause:
         counts = Counter(result.verdict for result in results)

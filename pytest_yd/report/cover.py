@@ -75,7 +75,8 @@ class Cover:
 
 def cover(content: Content) -> Cover:
     run, t = content.run, content.t
-    counts = Counter(result.verdict for result in run.results)
+    standard = [result for result in run.results if not result.own]
+    counts = Counter(result.verdict for result in standard)
     shown_as_counts = {f"{count} {verdict}" for verdict, count in counts.items()}
     rules = [rule for name, rule in _RULES.items() if run.standard.startswith(name)]
     return Cover(
@@ -91,7 +92,7 @@ def cover(content: Content) -> Cover:
         [(v, content.word(v), counts[v]) for v in numbers.VERDICTS if counts[v]],
         [
             Close(result.id, result.clause, t(result.title), content.line(found))
-            for found, result in _closest(run.results)
+            for found, result in _closest(standard)
         ],
         [(t(label), value) for label, value in _fields(content)],
         [t(text) for text in (*rules, _RULE, _SCOPE)],
@@ -165,5 +166,5 @@ def _equipment(content: Content, instrument: InstrumentRecord) -> Equipment:
 
 
 def _statement(run: Run) -> str:
-    failed = {result.clause.partition(".")[0] for result in run.results if result.verdict == "fail"}
+    failed = {r.clause.partition(".")[0] for r in run.results if r.verdict == "fail" and not r.own}
     return _BENCH_AT_FAULT if failed and failed <= set(_OF_THE_BENCH) else _STATEMENTS[run.verdict]

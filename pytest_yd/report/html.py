@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
@@ -19,6 +20,7 @@ from pytest_metadata.plugin import metadata_key
 from pytest_yd.evidence.stored import load_run
 from pytest_yd.report.content import Content, Test
 from pytest_yd.report.cover import cover
+from pytest_yd.report.numbers import VERDICTS
 from pytest_yd.report.words import Translator
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -125,13 +127,15 @@ class _Pages:
             undefined=jinja2.StrictUndefined,
         )
         shared = {"t": content.t, "base": base, "cover": self.cover, "clauses": self.clauses}
-        environment.globals.update(shared, version=pytest_html.__version__)
+        counts = Counter(test.verdict for test in self.tests)
+        filters = [(v, content.word(v), counts[v]) for v in VERDICTS if counts[v]]
+        environment.globals.update(shared, filters=filters, version=pytest_html.__version__)
         self.front = environment.get_template("front.html")
         self.macros: Any = environment.get_template("result.html").module
 
     def pytest_html_report_title(self, report: Any) -> None:
         title = self.cover.title, self.cover.standard, self.cover.device
-        report.title = "SIMULATED · " * bool(self.cover.simulated) + " · ".join(title)
+        report.title = " · ".join(("SIMULATED", *title) if self.cover.simulated else title)
 
     def pytest_html_results_summary(self, prefix: list[str]) -> None:
         prefix.append(self.front.render())

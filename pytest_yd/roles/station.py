@@ -62,13 +62,20 @@ class Bench(Protocol):
     operator: Operator
     # Goes up each time the whole bench is made safe: supply, chamber and call are then gone.
     resets: int
+    silences: int  # goes up each time all RF is switched off
 
     def has(self, role: str) -> bool: ...
 
     def role(self, role: str) -> Any:
         """Return what fills a role. Raises NotRun, naming it, if nothing does."""
 
+    def by_hand(self, role: str) -> bool:
+        """Return whether the operator fills a role."""
+
     def ratings(self, role: str) -> Ratings: ...
+
+    def note(self, text: str) -> None:
+        """Have a remark stand beside the result of the test that is running."""
 
     def checkpoint(self, scan: str) -> Checkpoint: ...
 

@@ -1,1 +1,1 @@
-"""A run without pytest: plan the tests, execute them on a bench, record the evidence."""
+"""The parts of a run that need no pytest hook: its plan, its live bench, and its folder."""

@@ -1,19 +1,23 @@
-"""Run one test at a time on a live bench, and turn however it ends into a result."""
+"""The live bench around each test: it hands out a judge, and turns any ending into a result."""
 
 import traceback
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from pytest_yd.bench.station import Station
 from pytest_yd.errors import BenchError, Inconclusive, InputError, NotApplicable, NotRun
-from pytest_yd.evidence.model import Result, Source, Verdict
-from pytest_yd.judging.clause import PlannedTest, call
-from pytest_yd.judging.judge import DataStore, Judge
+from pytest_yd.evidence.model import Result, Verdict
+from pytest_yd.finding import Source
+from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.judging.figures import DataStore
+from pytest_yd.judging.judge import Judge
 from pytest_yd.running.interrupts import Interrupts
-from pytest_yd.running.job import Job
+from pytest_yd.running.setup import RunSetup
 
 INTERRUPTED = "the run was interrupted during this test"
-_ENDINGS: dict[type[Exception], Verdict] = {
+_ENDINGS: dict[type[BaseException], Verdict] = {
     NotApplicable: "not-applicable",
     NotRun: "not-run",
     Inconclusive: "inconclusive",
@@ -35,10 +39,18 @@ def unmeasured(test: PlannedTest, verdict: Verdict, reason: str) -> Result:
         conditions=dict(test.conditions),
         verdict=verdict,
         reason=reason,
+        own=test.own,
     )
 
 
-def _ending(error: Exception) -> tuple[Verdict, str]:
+def foreseen(error: BaseException) -> bool:
+    """Return whether an exception is one of our ways to end a test, and not a bug."""
+    return isinstance(error, tuple(_ENDINGS))
+
+
+def _ending(error: BaseException) -> tuple[Verdict, str]:
+    if isinstance(error, KeyboardInterrupt):
+        return "not-run", INTERRUPTED
     for kind, verdict in _ENDINGS.items():
         if isinstance(error, kind):
             return verdict, str(error)
@@ -46,13 +58,25 @@ def _ending(error: Exception) -> tuple[Verdict, str]:
     return "error", f"{type(error).__name__}: {error} ({Path(where.filename).name}:{where.lineno})"
 
 
+@dataclass(frozen=True)
+class Attempt:
+    test: PlannedTest
+    judge: Judge
+    started: str
+    began: float  # on the bench's clock
+
+
 class Executor:
     def __init__(
-        self, job: Job, station: Station, store: DataStore, interrupts: Interrupts | None = None
+        self,
+        setup: RunSetup,
+        station: Station,
+        store: DataStore,
+        interrupts: Interrupts | None = None,
     ) -> None:
-        self.job, self.station, self._store = job, station, store
+        self.setup, self.station, self._store = setup, station, store
         self.interrupts = interrupts or Interrupts()
-        self._measure = job.standard.procedures.Measure(station, job.device, job.bench)
+        self.positions = setup.standard.planning.Positions(station, setup.device, setup.bench)
         self._started = False
         self.unsafe: list[str] = []  # what could not be made safe
 
@@ -61,52 +85,64 @@ class Executor:
         if not self._started:
             self._started = True
             with self.interrupts.shield():
-                self.unsafe = self.station.start(self.job.standard.roles)
+                self.unsafe = self.station.start(self.setup.standard.roles)
             if self.interrupts.seen:
                 raise KeyboardInterrupt
 
-    def _body(self, test: PlannedTest, judge: Judge) -> None:
-        if self.job.offline.covers(test):
-            self.job.offline.judge(test, judge)
-            return
+    def position(self, role: str) -> Any:
+        """Return what a test gets for a role: protected, and with levels at the device's port."""
         self.start()
-        if missing := [role for role in test.needs if not self.station.has(role)]:
-            raise NotRun(f"the bench has no {', '.join(missing)}")
-        call(test.function, {**test.args, "measure": self._measure, "judge": judge})
+        if role != "dut":
+            self.require([role])
+        return self.positions.at(role)
 
-    def run(self, test: PlannedTest) -> Result:
-        """Return a test's result, with RF off. After Ctrl-C its reason is INTERRUPTED."""
-        if test.exempt:
-            return unmeasured(test, "not-applicable", test.exempt)
-        station, started = self.station, timestamp()
-        station.points.test = test.id
-        began, answers = station.clock.seconds(), station.answers
+    def require(self, roles: list[str] | tuple[str, ...]) -> None:
+        if missing := [role for role in roles if not self.station.has(role)]:
+            raise NotRun(f"the bench has no {', '.join(missing)}")
+
+    def begin(self, test: PlannedTest) -> Attempt:
+        station, answers = self.station, self.station.answers
 
         def source() -> Source:
             return "operator" if station.answers > answers else "instrument"
 
-        judge = Judge(test.id, test.limits, self.job.criteria, self._store, source)
-        try:
-            try:
-                self._body(test, judge)
-                verdict, reason = judge.verdict()
-            except Exception as error:
-                verdict, reason = _ending(error)
-            with self.interrupts.shield():
-                station.rf_off()
-        except BenchError as error:
-            verdict, reason = "error", str(error)
-        except KeyboardInterrupt:
+        station.begin(test.id)
+        self.positions.begin(test)
+        body = getattr(test.function, "__code__", None)
+        judge = Judge(test.id, test.limits, self.setup.criteria, self._store, source, body)
+        return Attempt(test, judge, timestamp(), station.clock.seconds())
+
+    def judge_files(self, attempt: Attempt) -> None:
+        """Judge a test from the files that stand in for its instruments."""
+        judge, claim = attempt.judge, self.setup.offline.claim(attempt.test)
+        for path in claim.files:
+            judge.attach(path)
+
+        for row, found in claim.findings(judge.ceiling):
+            judge(row, found)
+
+    def end(self, attempt: Attempt, error: BaseException | None) -> Result:
+        """Switch RF off, and return the result. After Ctrl-C its reason is INTERRUPTED."""
+        judge, station = attempt.judge, self.station
+        verdict, reason = judge.verdict() if error is None else _ending(error)
+        if reason == INTERRUPTED:
             self.interrupts.seen = True
-            verdict, reason = "not-run", INTERRUPTED
+        else:
+            try:
+                with self.interrupts.shield():
+                    station.rf_off()
+            except BenchError as failure:
+                verdict, reason = "error", str(failure)
         if verdict == "error" or reason == INTERRUPTED:
             self.make_safe()
         if any(found.verdict == "fail" for found in judge.measurements):
             verdict = "fail"  # whatever went wrong afterwards, this was measured
-        result = unmeasured(test, verdict, reason)
+        result = unmeasured(attempt.test, verdict, reason)
         result.measurements, result.figures = judge.measurements, judge.figures
-        result.files, result.notes, result.started = judge.files, judge.notes, started
-        result.bench_seconds = round(station.clock.seconds() - began, 3)
+        result.files, result.started = judge.files, attempt.started
+        result.notes = list(dict.fromkeys([*judge.notes, *station.notes]))
+        result.instruments = list(station.touched)
+        result.bench_seconds = round(station.clock.seconds() - attempt.began, 3)
         return result
 
     def make_safe(self) -> None:

@@ -13,18 +13,18 @@ from pytest_yd.evidence.journal import Journal, Past, read_journal
 from pytest_yd.evidence.model import InstrumentRecord, Result, Run
 from pytest_yd.judging.overall import combine, run_verdict
 from pytest_yd.running.executor import INTERRUPTED, timestamp, unmeasured
-from pytest_yd.running.job import Job
+from pytest_yd.running.setup import RunSetup
 
 SETTLED = ("pass", "fail", "recorded", "not-applicable")
 
 
-def _inputs(job: Job) -> dict[str, Path]:
+def _inputs(setup: RunSetup) -> dict[str, Path]:
     """Return the files on which the results rest, under the names that a message gives them."""
-    named = (*job.device_file.files, *job.bench_file.files)
+    named = (*setup.device_file.files, *setup.bench_file.files)
     return {
-        "the device file": job.device_file.path,
-        "the bench file": job.bench_file.path,
-        **{f"the limit file {path.name}": path for path in job.criteria.tables.files},
+        "the device file": setup.device_file.path,
+        "the bench file": setup.bench_file.path,
+        **{f"the limit file {path.name}": path for path in setup.criteria.tables.files},
         **{f"named file {number} ({path.name})": path for number, path in enumerate(named, 1)},
     }
 
@@ -47,10 +47,10 @@ def past_run(path: Path) -> Past:
 
 class Recorder:
     def __init__(
-        self, job: Job, path: Path, options: dict[str, Any], past: Past | None = None
+        self, setup: RunSetup, path: Path, options: dict[str, Any], past: Past | None = None
     ) -> None:
-        self.job = job
-        hashes = {name: sha256(file) for name, file in _inputs(job).items()}
+        self.setup = setup
+        hashes = {name: sha256(file) for name, file in _inputs(setup).items()}
         if past is None:
             self.folder, self.past = RunFolder.create(path), Past()
         else:
@@ -61,20 +61,20 @@ class Recorder:
                     raise InputError(path, "", f"{name} has changed since the run began", cure)
             for stale in (names.SUMS, names.RESULTS, names.REPORT):
                 (path / stale).unlink(missing_ok=True)
-        self.journal = Journal(path / names.JOURNAL, self.past.whole, not job.bench.simulated)
+        self.journal = Journal(path / names.JOURNAL, self.past.whole, not setup.bench.simulated)
         if past is None:
             self.past.start = {**options, "inputs": hashes, "started": timestamp()}
             self.journal.write({"start": self.past.start})
         self._keep_inputs()
 
     def _keep_inputs(self) -> None:
-        self.folder.copy(self.job.device_file.path, "data", "device.toml")
-        self.folder.copy(self.job.bench_file.path, "data", "bench.toml")
-        for path in self.job.criteria.tables.files:
+        self.folder.copy(self.setup.device_file.path, "data", "device.toml")
+        self.folder.copy(self.setup.bench_file.path, "data", "bench.toml")
+        for path in self.setup.criteria.tables.files:
             self.folder.copy(path, names.LIMIT_COPIES)
-        for path in (*self.job.device_file.files, *self.job.bench_file.files):
+        for path in (*self.setup.device_file.files, *self.setup.bench_file.files):
             self.folder.copy(path)
-        overlay = self.job.bench.limit_overlay
+        overlay = self.setup.bench.limit_overlay
         self._overlay = self.folder.copy(overlay) if overlay else ""
 
     @property
@@ -95,7 +95,7 @@ class Recorder:
         self.journal.write({"result": result, "instruments": instruments})
 
     def summary(self, interrupted: bool, language: str) -> Run:
-        job, device = self.job, self.job.device
+        setup, device = self.setup, self.setup.device
         missed = "the run stopped before it" if interrupted else "not selected"
         results = [
             combine(attempts)
@@ -103,33 +103,34 @@ class Recorder:
             else unmeasured(
                 test, "not-applicable" if test.exempt else "not-run", test.exempt or missed
             )
-            for test in job.tests
+            for test in setup.tests
         ]
+        results += [combine(each) for each in self.past.attempts.values() if each[-1].own]
         instruments = list(self.past.instruments.values())
         verdict, reasons = run_verdict(results, instruments, interrupted)
-        clauses, readings = job.standard.catalogue()
-        ambient = {name: units.show(stated) for name, stated in job.bench.ambient or ()}
+        clauses, readings = setup.standard.catalogue()
+        ambient = {name: units.show(stated) for name, stated in setup.bench.ambient or ()}
         for found in (found for result in results for found in result.measurements):
             if found.limit.startswith("ambient.") and found.value is not None:
                 ambient[found.limit.partition(".")[2]] = f"{found.value:g} {found.unit}"
         identity = device.model_dump(include={"name", "maker", "model", "serial"})
         return Run(
-            standard=job.standard.name,
+            standard=setup.standard.name,
             verdict=verdict,
             reasons=reasons,
-            simulated=job.bench.simulated or any(i.simulated for i in instruments),
+            simulated=setup.bench.simulated or any(i.simulated for i in instruments),
             interrupted=interrupted,
             bench_seconds=round(self.bench_seconds, 1),
             started=self.past.start["started"],
             finished=timestamp(),
             software=f"pytest-yd {version('pytest-yd')}",
             language=language,
-            seed=(job.seed or 0) if job.bench.in_process else None,
-            simulation=[*device.simulation, *job.settings] if job.bench.in_process else [],
-            bench=job.bench.name,
-            uncertainty={name: units.show(q) for name, q in job.bench.uncertainty.items()},
+            seed=(setup.seed or 0) if setup.bench.in_process else None,
+            simulation=[*device.simulation, *setup.settings] if setup.bench.in_process else [],
+            bench=setup.bench.name,
+            uncertainty={name: units.show(q) for name, q in setup.bench.uncertainty.items()},
             overlay=self._overlay,
-            lab=job.bench.lab.model_dump(),
+            lab=setup.bench.lab.model_dump(),
             device={**identity, "description": device.describe()},
             ambient=ambient,
             instruments=instruments,

@@ -11,15 +11,20 @@ from pytest_yd.resources import CLAUSES
 
 @dataclass(frozen=True)
 class Standard:
-    key: str  # its folder in clauses/ and limits/, and in capitals the root of its test IDs
+    key: str  # its folder in clauses/ and limits/
     name: str
-    device: str  # the type of device, and its package in procedures/
+    device: str  # the type of device, and its package in planning/
     roles: tuple[str, ...]
 
     @property
-    def procedures(self) -> ModuleType:
-        """The package with `Measure`, `order(test)` and `check(tests, device, bench, ratings)`."""
-        return import_module(f"pytest_yd.procedures.{self.device}")
+    def root(self) -> str:
+        """What its test IDs begin with."""
+        return self.key.upper()
+
+    @property
+    def planning(self) -> ModuleType:
+        """The package with `Positions`, `order`, `markers` and `check`."""
+        return import_module(f"pytest_yd.planning.{self.device}")
 
     def catalogue(self) -> tuple[list[ClauseEntry], list[Reading]]:
         data = tomllib.loads((CLAUSES / self.key / "catalogue.toml").read_text("utf-8"))

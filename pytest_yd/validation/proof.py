@@ -12,10 +12,10 @@ from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import InputError
 from pytest_yd.judging.clause import within
 from pytest_yd.judging.limits import YES_NO, tables
+from pytest_yd.plugin.rehearsal import rehearse
 from pytest_yd.resources import EXAMPLES
-from pytest_yd.running.job import Job
 from pytest_yd.running.plan import clause_number
-from pytest_yd.running.rehearsal import rehearse
+from pytest_yd.running.setup import RunSetup
 from pytest_yd.running.standards import STANDARDS
 from pytest_yd.units import quantity, value
 from pytest_yd.validation.case import Case
@@ -77,11 +77,11 @@ def _trial(case: Case, truth: float) -> Trial:
     if world.adjust:
         bench = replace(bench, content=world.adjust(bench.content))
     device = load_device(str(EXAMPLES / "duts" / f"{case.dut}.toml"), world.device)
-    job = Job(device, bench, None, world.settings)
-    tests = [test for test in job.tests if test.id == case.test]
+    setup = RunSetup(device, bench, None, world.settings)
+    tests = [test for test in setup.tests if test.id == case.test]
     if not tests:
         return Trial(truth, None, "error", f"{case.dut} has no such test")
-    (result,) = rehearse(job, tests)
+    (result,) = rehearse(setup, tests)
     own = [m for m in result.measurements if m.limit == case.limit and m.value is not None]
     if not own:
         return Trial(truth, None, "error", result.reason or f"it did not judge {case.limit}")

@@ -5,7 +5,7 @@ import pytest
 
 from pytest_yd.cli import main
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.running.job import Job
+from pytest_yd.running.setup import RunSetup
 
 
 @pytest.fixture(autouse=True)
@@ -16,7 +16,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 def test_init_writes_files_that_load_and_never_overwrites(tmp_path):
     assert main(["init"]) == 0
     for dut, bench in (("my-repeater", "my-conducted"), ("my-handset", "my-chamber")):
-        assert Job(load_device(dut), load_bench(bench)).tests
+        assert RunSetup(load_device(dut), load_bench(bench)).tests
     (tmp_path / "duts" / "my-repeater.toml").write_text("mine")
     main(["init", "repeater"])
     assert (tmp_path / "duts" / "my-repeater.toml").read_text() == "mine"

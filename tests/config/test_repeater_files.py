@@ -7,7 +7,7 @@ from pytest_yd.config.fields import parse_day
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import Inconclusive, InputError
 from pytest_yd.resources import EXAMPLES
-from pytest_yd.running.job import Job
+from pytest_yd.running.setup import RunSetup
 
 TEMPLATE = (
     (EXAMPLES / "templates" / "repeater.toml")
@@ -102,7 +102,7 @@ def test_a_file_that_is_no_device_file_is_refused(text, words, tmp_path):
 )
 def test_a_bad_bench_file_gets_one_line(edits, words):
     with pytest.raises(InputError, match=words):
-        Job(load_device("repeater-x"), load_bench("lab2", edits))
+        RunSetup(load_device("repeater-x"), load_bench("lab2", edits))
 
 
 def test_a_loss_table_is_interpolated_and_never_extrapolated():

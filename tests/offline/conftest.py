@@ -1,11 +1,10 @@
 import pytest
 
+from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.errors import Inconclusive
-from pytest_yd.evidence.folder import NoFolder
-from pytest_yd.judging.judge import Judge
+from pytest_yd.plugin.rehearsal import rehearse
 from pytest_yd.report.words import Translator
-from pytest_yd.running.job import Job
+from pytest_yd.running.setup import RunSetup
 
 UNCERTAINTY = """
 [uncertainty]
@@ -34,17 +33,15 @@ def judged(tmp_path):
 
     def run(device, files):
         (tmp_path / "bench.toml").write_text(UNCERTAINTY + files, encoding="utf-8")
-        job = Job(load_device(device), load_bench(str(tmp_path / "bench.toml")))
+        setup = RunSetup(load_device(device), load_bench(str(tmp_path / "bench.toml")))
         outcomes, chinese = Outcomes(), Translator("zh")
-        for test in filter(job.offline.covers, job.tests):
-            judge = outcomes[test.id] = Judge(test.id, test.limits, job.criteria, NoFolder())
-            try:
-                job.offline.judge(test, judge)
-                judge.outcome, judge.reason = judge.verdict()
-            except Inconclusive as error:
-                judge.outcome, judge.reason = "inconclusive", str(error)
-            judge.value = judge.measurements[0].value if judge.measurements else None
-            for text in (judge.reason, *judge.notes, *(m.name for m in judge.measurements)):
+        tests = list(filter(setup.offline.covers, setup.tests))
+        for result in rehearse(setup, tests, Station(setup.bench, setup.device)):
+            value = result.measurements[0].value if result.measurements else None
+            outcomes[result.id] = result.model_copy(
+                update={"outcome": result.verdict, "value": value}
+            )
+            for text in (result.reason, *result.notes, *(m.name for m in result.measurements)):
                 chinese(text)
         assert chinese.missing == set()
         return outcomes

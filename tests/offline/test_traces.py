@@ -137,7 +137,7 @@ def test_the_mask_refers_to_the_carrier_in_the_trace(judged, trace, dbc, verdict
     outcomes = judged("repeater-x", entry(carriers="highest"))
     found = outcomes.one("885k-1250k")
     assert found.outcome == verdict
-    assert [m.value for m in found.measurements] == pytest.approx([43, dbc], abs=0.02)
+    assert [m.value for m in found.measurements] == pytest.approx([dbc, 43], abs=0.02)
     assert outcomes.one("2250k-4000k").value == pytest.approx(-30, abs=0.02)
     forgotten = judged("repeater-x", entry('loss = "0 dB"', carriers="highest"))
     assert "carrier of 13.0 dBm where 43 dBm is rated" in forgotten.one("2250k-4000k").reason

@@ -4,6 +4,7 @@ import pytest
 from pytest_yd.evidence.folder import JOURNAL, RunFolder
 from pytest_yd.evidence.journal import Journal
 from pytest_yd.evidence.model import InstrumentRecord, Result, Run
+from pytest_yd.finding import Plot, Sphere
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import tables
@@ -33,12 +34,12 @@ def _results(folder, text):
             quantity(np.linspace(2130e6, 2145e6, 50), "Hz"),
             quantity(np.linspace(0, 7.25, 50), "dB"),
         )
-        judge.curve(text, ("frequency", x), (text, y), against=found)
+        judge.figure(Plot(text, ("frequency", x), (text, y)), against=found)
 
     def vswr(judge):
         judge(limits["vswr.input"], quantity(1.4996, "VSWR"))
         level = quantity(np.full((5, 12), 20.0), "dBm")
-        judge.pattern("EIRP", "EIRP", level, level)
+        judge.figure(Sphere("EIRP", level, level))
 
     return [
         result("6.4", "ripple", ripple),

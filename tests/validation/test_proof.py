@@ -48,7 +48,9 @@ def test_validate_reports_truth_error_and_both_verdicts(tmp_path):
 def test_a_procedure_that_reads_low_fails_the_validation(tmp_path, monkeypatch, capsys):
     judged = Judge.__call__
     monkeypatch.setattr(
-        Judge, "__call__", lambda self, key, value, **rest: judged(self, key, value * 0.95, **rest)
+        Judge,
+        "__call__",
+        lambda self, key, found: judged(self, key, replace(found, value=found.value * 0.95)),
     )
     assert main(["validate", "--clause=1596:6.7", f"--out={tmp_path}"]) == 1
     assert "0 of 2 requirements" in capsys.readouterr().out

@@ -23,12 +23,12 @@ class Call:
     """Levels are in dBm at an isotropic antenna in the handset's place."""
 
     def __init__(
-        self, chamber: Chamber, band: Band, method: Limit, radio_configuration: int
+        self, chamber: Chamber, box: CallBox, band: Band, method: Limit, radio_configuration: int
     ) -> None:
         self.chamber, self.band = chamber, band
         self.channel = band.channels[0]
         self._method, self._radio_configuration = method, radio_configuration
-        self._box: CallBox = chamber.bench.role("call_box")
+        self._box = box
         self._lowest, self._highest = chamber.bench.ratings("call_box").dbm
         self._level: float | None = None  # at the call box; None until the cell is on
         self._last_good: Pose | None = None

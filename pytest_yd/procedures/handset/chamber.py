@@ -9,7 +9,7 @@ from pytest_yd.errors import NotRun
 from pytest_yd.judging.limits import tables
 from pytest_yd.roles.chamber import Positioner
 from pytest_yd.roles.station import Bench, Prompt
-from pytest_yd.units import Quantity, db, quantity
+from pytest_yd.units import Quantity, db, quantity, value
 
 Link = Literal["uplink", "downlink"]
 Pose = tuple[float, float, Polarisation]  # the theta and phi axes in degrees, and the antenna
@@ -34,6 +34,8 @@ def shortfall(key: str, above_floor: Quantity) -> str:
 
 
 class Chamber:
+    """Also the `positioner` fixture."""
+
     def __init__(self, bench: Bench, described: Range) -> None:
         self.bench, self.described = bench, described
         self.loss = cache(self._loss)
@@ -78,12 +80,32 @@ class Chamber:
             self._angles = None
             self._positioner.move(quantity(theta, "deg"), quantity(phi, "deg"))
             self._angles = theta, phi
+        self._polarise(polarisation)
+
+    def move(self, theta: Quantity, phi: Quantity) -> None:
+        self.aim(value(theta, "deg"), value(phi, "deg"), self.polarisation)
+
+    def turn_antenna(self, angle: Quantity) -> None:
+        """Choose the theta polarisation with 0°, and the phi one with 90°."""
+        if (degrees := round(value(angle, "deg"), 6)) not in (0, 90):
+            raise ValueError("the range's loss is known at 0° and 90° only")
+        self._polarise("phi" if degrees else "theta")
+
+    @property
+    def polarisation(self) -> Polarisation:
+        """The one that is chosen; theta, if none was."""
+        self._polarise(chosen := self._polarisation or "theta")
+        return chosen
+
+    def _polarise(self, polarisation: Polarisation) -> None:
         if polarisation != self._polarisation:
             self._polarisation = None
             if self.described.polarisation == "switch":
                 self.bench.role("switch").select(polarisation)
             else:
-                self._positioner.turn_antenna(quantity(90.0 * (polarisation == "phi"), "deg"))
+                self._positioner.turn_antenna(
+                    quantity(0.0 if polarisation == "theta" else 90.0, "deg")
+                )
             self._polarisation = polarisation
 
     @property

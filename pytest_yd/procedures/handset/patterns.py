@@ -1,14 +1,14 @@
 """A measured pattern, its Annex A sums, and the signs that the range was not really scanning."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from pytest_yd import sphere
-from pytest_yd.judging.criteria import Criteria
-from pytest_yd.judging.limits import Limit
-from pytest_yd.units import Array, Quantity, dbm, quantity
+from pytest_yd.finding import Finding, Source, Sphere
+from pytest_yd.units import Array, Quantity, quantity, value
 
 _LEAST_VARIATION = 0.5  # dB, standard deviation; a real antenna varies far more
 
@@ -20,6 +20,7 @@ class Pattern:
     dbm: Array
     receiving: bool
     reach: float = math.inf  # an EIS above this was taken for a null
+    source: Source = "instrument"
 
     @property
     def polarisations(self) -> tuple[Quantity, Quantity]:
@@ -28,8 +29,42 @@ class Pattern:
     def total(self, rule: sphere.Rule = "annex-a") -> Quantity:
         return (sphere.tis if self.receiving else sphere.trp)(*self.polarisations, rule=rule)
 
-    def near_horizon(self, within: Quantity) -> Quantity:
-        return (sphere.nhpis if self.receiving else sphere.nhprp)(*self.polarisations, within)
+    @property
+    def finding(self) -> Finding:
+        """TRP or TIS by Annex A, with the pattern and what else is recorded of it."""
+        total, best = ("TIS", "best EIS") if self.receiving else ("TRP", "peak EIRP")
+        return Finding(
+            self.total(),
+            source=self.source,
+            unproven=self.unproven,
+            alternatives=tuple(self._without_nulls()),
+            figures=(Sphere("EIS" if self.receiving else "EIRP", *self.polarisations),),
+            recorded={
+                f"{total} by Clenshaw-Curtis weights": self.total("clenshaw-curtis"),
+                best: Finding(self.best, self.best_direction),
+            },
+        )
+
+    def _without_nulls(self) -> Iterator[tuple[Quantity, str]]:
+        """Yield what the sum may be if its nulls are the range's. They only ever count against it."""
+        if (self.dbm == math.inf).any() and self.reach < math.inf:
+            at_best = Pattern(np.where(self.dbm == math.inf, self.reach, self.dbm), self.receiving)
+            why = "too many points are beyond the call box's highest level: lower the range's loss"
+            yield at_best.total(), why
+        if np.isinf(self.dbm).all(axis=(1, 2)).any():
+            anything = quantity(-math.inf if self.receiving else math.inf, "dBm")
+            yield anything, "one polarisation gave nothing in any direction: check its cable"
+
+    def near_horizon(self, within: Quantity) -> Finding:
+        """On another grid than the standard's, the band ends at the last ring inside it."""
+        n, wanted = self.dbm.shape[1] + 1, value(within, "deg")
+        edge = 90 - math.ceil((90 - wanted) * n / 180 - 1e-9) * 180 / n
+        part = sphere.nhpis if self.receiving else sphere.nhprp
+        level = quantity(math.nan, "dBm")
+        if edge > 0:
+            level = part(*self.polarisations, quantity(edge, "deg"))
+        at = "" if math.isclose(edge, wanted) else f"±{edge:.3g}°"
+        return Finding(level, at, source=self.source)
 
     @property
     def best_point(self) -> tuple[int, int, int]:
@@ -45,26 +80,12 @@ class Pattern:
     @property
     def best_direction(self) -> str:
         polarisation, ring, cut = self.best_point
-        step = 360 / self.dbm.shape[2]
-        return f"θ {(ring + 1) * step:g}°, φ {cut * step:g}°, {'θφ'[polarisation]} polarisation"
+        theta, phi = (ring + 1) * 180 / (self.dbm.shape[1] + 1), cut * 360 / self.dbm.shape[2]
+        return f"θ {theta:g}°, φ {phi:g}°, {'θφ'[polarisation]} polarisation"
 
     @property
     def nulls(self) -> int:
         return int(np.isinf(self.dbm).sum())
-
-    def doubt(self, criteria: Criteria, limit: Limit) -> str:
-        """Return why a fail may be the range's doing, if so. Nulls only ever count against it."""
-
-        def fails(pattern: Pattern) -> bool:
-            return criteria.assess(limit, dbm(pattern.total())).verdict == "fail"
-
-        if not fails(self):
-            return ""
-        if not fails(Pattern(np.where(self.dbm == math.inf, self.reach, self.dbm), self.receiving)):
-            return "too many points are beyond the call box's highest level: lower the range's loss"
-        if np.isinf(self.dbm).all(axis=(1, 2)).any():
-            return "one polarisation gave nothing in any direction: check its cable"
-        return ""
 
     @property
     def unproven(self) -> str:

@@ -1,23 +1,24 @@
 """EIRP over the sphere (5.2 to 5.4): all three channels and both polarisations at each stop."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pytest_yd.config.range import POLARISATIONS
 from pytest_yd.errors import Inconclusive, NoReading
-from pytest_yd.judging.criteria import Criteria
-from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.finding import Finding
+from pytest_yd.judging.limits import tables
 from pytest_yd.procedures.handset.bands import GSM, Band
 from pytest_yd.procedures.handset.bursts import BadReading, burst_power, filter_loss, steady_power
 from pytest_yd.procedures.handset.call import PEAK_GAIN, REFUGES, Call, OutOfReach
 from pytest_yd.procedures.handset.chamber import Pose, shortfall
+from pytest_yd.procedures.handset.dut import Dut
 from pytest_yd.procedures.handset.patterns import Pattern
 from pytest_yd.procedures.handset.route import Stop, order_at_stop, route, shape
 from pytest_yd.roles.rf import Analyser, NoTrigger, Trace
-from pytest_yd.units import Array, Quantity, db, dbm, quantity, value
+from pytest_yd.units import Array, Quantity, db, quantity, value
 
 _ATTEMPTS = 4
 _CHECKED_ABOVE = 20.0  # dB over the floor, from where width and stability can be judged
@@ -43,15 +44,25 @@ class PowerScan:
     added_back: float  # dB in every EIRP, for what the analyser's filter takes off
 
     @property
-    def as_read(self) -> Quantity:
-        """The TRP by the letter of the method, which makes no correction for the filter."""
-        return quantity(dbm(self.pattern.total()) - self.added_back, "dBm")
-
-    def unproven(self, criteria: Criteria, limit: Limit) -> str:
-        """Return why the TRP cannot pass, if so. The correction alone never makes it pass."""
-        if self.added_back and criteria.assess(limit, dbm(self.as_read)).verdict == "fail":
-            return "the TRP meets its limit only with the filter's loss added back"
-        return self.pattern.unproven
+    def trp(self) -> Finding:
+        found, notes = self.pattern.finding, []
+        if self.pattern.nulls:
+            notes.append(
+                f"Points too weak to read, which add nothing to the sum: {self.pattern.nulls}."
+            )
+        if self.repeats:
+            notes.append(f"Readings that were taken again: {self.repeats}.")
+        found = replace(found, doubt=self.too_weak or self.too_strong, notes=tuple(notes))
+        if not self.added_back:
+            return found
+        # The letter of the method makes no correction for the filter, so that alone never passes.
+        as_read = quantity(found.number - self.added_back, "dBm")
+        why = "the TRP meets its limit only with the filter's loss added back"
+        return replace(
+            found,
+            alternatives=(*found.alternatives, (as_read, why)),
+            recorded={"TRP without the filter's loss added back": as_read, **found.recorded},
+        )
 
     @property
     def too_weak(self) -> str:
@@ -67,9 +78,9 @@ class PowerScan:
 class Receiver:
     """The analyser, set as 5.2 and 5.3.1 or 5.4.1 say, with its range and its measured floor."""
 
-    def __init__(self, call: Call) -> None:
+    def __init__(self, call: Call, analyser: Analyser) -> None:
         self._call, self._band = call, call.band
-        self._analyser: Analyser = call.chamber.bench.role("analyser")
+        self._analyser = analyser
         limits = tables("yd1484")
         self._method = limits[f"power.{self._band.technology.name}"]
         self._headroom = limits["analyser.under_reference"].low or 0.0
@@ -151,7 +162,15 @@ def _added_back(band: Band) -> float:
     return 0.0 if band.technology is GSM else filter_loss(value(rbw, "Hz"))
 
 
-def scan_power(call: Call, name: str) -> dict[int, PowerScan]:
+def radiated_power(dut: Dut, call: Call, analyser: Analyser) -> dict[int, PowerScan]:
+    """Return the scans of the mounted handset, which are made once."""
+    name = f"TRP {call.band.name} {dut.mounting.name}"
+    if name not in dut.scans:
+        dut.scans[name] = scan_power(call, analyser, name)
+    return dict(dut.scans[name])
+
+
+def scan_power(call: Call, analyser: Analyser, name: str) -> dict[int, PowerScan]:
     """Return the scan of each of the band's three channels. Finished stops are not repeated."""
     bench, band = call.chamber.bench, call.band
     step = value(tables("yd1484")["grid.trp"]["step"], "deg")
@@ -162,7 +181,7 @@ def scan_power(call: Call, name: str) -> dict[int, PowerScan]:
     for number, stop in enumerate(stops):
         point = f"{stop.ring} {stop.cut}"
         if (readings := finished.get(point)) is None:
-            receiver = receiver or Receiver(call)
+            receiver = receiver or Receiver(call, analyser)
             readings = _read_stop(call, receiver, stop, backwards=number % 2 == 1)
             finished.put(point, readings)
             bench.progress(name, number + 1, len(stops))

@@ -89,11 +89,16 @@ def all_series() -> list[Series]:
     return [Series(*each) for each in product(axes, frequencies, POLARISATIONS)]
 
 
-def measure_cut(chamber: Chamber, setup: Ripple, series: Series, place: Place) -> Cut:
+def measure_cut(
+    chamber: Chamber,
+    generator: Generator,
+    analyser: Analyser,
+    setup: Ripple,
+    series: Series,
+    place: Place,
+) -> Cut:
     """Have the probe placed, then turn it through one cut."""
     bench = chamber.bench
-    generator: Generator = bench.role("generator")
-    analyser: Analyser = bench.role("analyser")
     frequency = quantity(series.hz, "Hz")
     loss = chamber.loss("uplink", series.polarisation, series.hz) + setup.cable_loss.at(series.hz)
     expected = dbm(setup.level) + _PROBE_GAIN - loss

@@ -3,16 +3,18 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from pytest_yd.config.range import POLARISATIONS
 from pytest_yd.errors import Inconclusive
-from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.finding import Finding, Plot
+from pytest_yd.judging.limits import tables
 from pytest_yd.procedures.handset.bands import Technology
 from pytest_yd.procedures.handset.call import Call, OutOfReach
+from pytest_yd.procedures.handset.dut import Dut
 from pytest_yd.procedures.handset.error_curve import ErrorCurve
 from pytest_yd.procedures.handset.patterns import Pattern
 from pytest_yd.procedures.handset.route import order_at_stop, route, shape, stop_at
@@ -35,19 +37,14 @@ class SensitivityScan:
     counts: Mapping[str, Array]  # a table with one row a point
     at_cap: int  # points with a level that the cap left to the point estimate
 
-
-@dataclass(frozen=True)
-class Sweep:
-    """The error rate on each intermediate channel."""
-
-    frequencies: Quantity
-    rates: Quantity
-    worst: Quantity
-    worst_channel: str
-    over: list[int]  # the channels that fail
-    at_cap: list[int]
-    counts: Mapping[str, Array]
-    unproven: str  # as of the scans that gave its levels
+    @property
+    def tis(self) -> Finding:
+        notes = []
+        if nulls := self.pattern.nulls:
+            notes.append(f"Points where no call holds, which add nothing to the sum: {nulls}.")
+        if self.at_cap:
+            notes.append(f"Points with a level decided by its rate at the cap: {self.at_cap}.")
+        return replace(self.pattern.finding, tables=(self.counts,), notes=tuple(notes))
 
 
 @cache
@@ -90,6 +87,15 @@ class Forecast:
         self._last[polarisation] = channel, eis
 
 
+def isotropic_sensitivity(dut: Dut, call: Call) -> dict[int, SensitivityScan]:
+    """Return the scans of the mounted handset, which are made once."""
+    name = f"TIS {call.band.name} {dut.mounting.name}"
+    if name not in dut.scans:
+        search = dut.scans.setdefault(f"search {call.band.name}", new_search(call.band.technology))
+        dut.scans[name] = scan_sensitivity(call, search, name)
+    return dict(dut.scans[name])
+
+
 def scan_sensitivity(call: Call, search: Search, name: str) -> dict[int, SensitivityScan]:
     """Return the scan of each of the band's three channels. Finished points are not repeated."""
     bench, band = call.chamber.bench, call.band
@@ -118,11 +124,12 @@ def scan_sensitivity(call: Call, search: Search, name: str) -> dict[int, Sensiti
 
 
 def sweep_channels(
-    call: Call, scans: Mapping[int, SensitivityScan], limit: Limit, name: str
-) -> Sweep:
-    """Count errors on each intermediate channel, above the best EIS of the nearest scanned one."""
+    dut: Dut, call: Call, scans: Mapping[int, SensitivityScan], spacing: Quantity, raised: Quantity
+) -> Finding:
+    """Return the worst error rate of the channels between, each above the nearest best EIS."""
     chamber, band = call.chamber, call.band
-    channels = band.intermediate(0 if chamber.described.every_channel else hz(limit["spacing"]))
+    name = f"channels {band.name} {dut.mounting.name}"
+    channels = band.intermediate(0 if chamber.described.every_channel else hz(spacing))
     finished, rule = chamber.bench.checkpoint(name), stopping_rule(band.technology)
     rows = []
     for number, channel in enumerate(channels):
@@ -131,7 +138,7 @@ def sweep_channels(
             p, ring, cut = pattern.best_point
             stop = stop_at(ring, cut, _step(), chamber.described.system)
             call.visit(stop.theta, stop.phi, POLARISATIONS[p], channel)
-            level = round(dbm(pattern.best) + db(limit["raised"]), 2)
+            level = round(dbm(pattern.best) + db(raised), 2)
             if level > call.reach[1]:
                 raise Inconclusive(f"the call box cannot reach {level} dBm at the handset")
             try:
@@ -146,15 +153,26 @@ def sweep_channels(
     # Where no call holds, every frame is lost.
     rates = 100 * np.where(trials > 0, errors / np.maximum(trials, 1), 1)
     numbers = np.array(channels, dtype=float)
-    return Sweep(
-        quantity(np.array([band.downlink(channel) / 1e6 for channel in channels]), "MHz"),
-        quantity(rates, "%"),
+    listed = {
+        "Channels over the limit": passes == 0,
+        "Channels decided by their rate at the cap": capped > 0,
+    }
+    notes = [
+        f"{words}: {', '.join(f'{n:.0f}' for n in numbers[which])}."
+        for words, which in listed.items()
+        if which.any()
+    ]
+    downlinks = quantity(np.array([band.downlink(channel) / 1e6 for channel in channels]), "MHz")
+    return Finding(
         quantity(float(rates.max()), "%"),
         band.describe(channels[rates.argmax()]),
-        [channel for channel, passed in zip(channels, passes, strict=True) if not passed],
-        [channel for channel, at_cap in zip(channels, capped, strict=True) if at_cap],
-        {"channel": numbers, "level (dBm)": levels, "errors": errors, "trials": trials},
-        max(scan.pattern.unproven for scan in scans.values()),
+        source="instrument",
+        unproven=max(scan.pattern.unproven for scan in scans.values()),
+        figures=(
+            Plot("Intermediate channels", ("downlink", downlinks), ("", quantity(rates, "%"))),
+        ),
+        tables=({"channel": numbers, "level (dBm)": levels, "errors": errors, "trials": trials},),
+        notes=tuple(notes),
     )
 
 

@@ -1,6 +1,7 @@
 """The validity of the range: its ripple cuts, old or new, and the budgets of Annex D."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, TypeVar
@@ -9,11 +10,11 @@ from pytest_yd.config.budget import Budget, Contribution
 from pytest_yd.config.range import Head, Ripple
 from pytest_yd.config.site_record import Cut, read_site_record, write_site_record
 from pytest_yd.errors import NotRun
-from pytest_yd.judging.criteria import compare
-from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.finding import Finding, Plot
+from pytest_yd.judging.limits import tables
 from pytest_yd.procedures.handset.chamber import Chamber, shortfall
 from pytest_yd.procedures.handset.ripple import Place, Series, all_series, measure_cut
-from pytest_yd.roles.chamber import BandName
+from pytest_yd.roles.rf import Analyser, Generator
 from pytest_yd.units import Quantity, db, dbm, quantity, value
 
 Kind = Literal["trp", "tis"]
@@ -25,15 +26,9 @@ Part = TypeVar("Part")
 
 @dataclass(frozen=True)
 class RippleResult:
-    levels: dict[str, Quantity]  # by position, corrected for distance
-    uncertainties: dict[str, Quantity]
-    above_floor: Quantity
-    recorded: dict[str, Quantity]  # the rest of what C.4.1 (5) asks for
-    day: date  # of the oldest cut
-
-    @property
-    def too_weak(self) -> str:
-        return shortfall("ripple.above_floor", self.above_floor)
+    above_floor: Finding  # with the rest of what C.4.1 (5) asks to be recorded
+    uncertainties: dict[str, Quantity]  # by position
+    plot: Plot
 
 
 @dataclass(frozen=True)
@@ -49,9 +44,8 @@ class Site:
     def __init__(self, chamber: Chamber, simulated: bool) -> None:
         self._chamber, self._bench, self.described = chamber, chamber.bench, chamber.described
         self._length = value(self.described.length, "m")
-        self._identity = (
-            "simulated " * simulated + f"{self.described.system} range of {self._length:g} m"
-        )
+        kind = f"simulated {self.described.system}" if simulated else self.described.system
+        self._identity = f"{kind} range of {self._length:g} m"
         self._kept: dict[str, Cut] = {}
         if self.described.ripple and self.described.ripple.results:
             record = read_site_record(self.described.ripple.results)
@@ -79,35 +73,44 @@ class Site:
             return f"no date is stated for {what}"
         return f"{what} was due on {due}" if self._age(due) > 0 else ""
 
-    def departure_from(self, recipe: Limit) -> Quantity:
+    def departure_from(self, recipe: Mapping[str, Quantity]) -> Quantity:
         """Return the largest difference between the liquid's recipe and the standard's."""
         made = self.head.recipe
-        parts = recipe.numbers.items()
+        parts = recipe.items()
         return quantity(max(abs(value(getattr(made, n) - part, "%")) for n, part in parts), "%")
 
-    def ripple(self, series: Series) -> RippleResult:
+    def ripple(self, series: Series, generator: Generator, analyser: Analyser) -> RippleResult:
         """Return a series of cuts, measuring those that are neither kept nor finished."""
         setup = self.probes
-        cuts = {place: self._cut(series, place) for place in series.places(setup.substitute)}
+        places = series.places(setup.substitute)
+        cuts = {place: self._cut(series, place, generator, analyser) for place in places}
         levels = {series.label(p): series.corrected(c, p, self._length) for p, c in cuts.items()}
+        curves = {label: quantity(each, "dBm") for label, each in levels.items()}
+        angles = (series.axis, quantity(series.angles, "deg"))
         cable = setup.cable_loss.at(series.hz)
-        return RippleResult(
-            {label: quantity(each, "dBm") for label, each in levels.items()},
-            {label: quantity(series.uncertainty(each), "dB") for label, each in levels.items()},
-            quantity(min(min(cut.dbm) - cut.floor for cut in cuts.values()), "dB"),
-            {
+        above_floor = quantity(min(min(cut.dbm) - cut.floor for cut in cuts.values()), "dB")
+        found = Finding(
+            above_floor,
+            source="instrument",
+            doubt=shortfall("ripple.above_floor", above_floor),
+            recorded={
                 "range length": self.described.length,
                 "cable loss to the probe": quantity(cable, "dB"),
                 "power into the probe": quantity(dbm(setup.level) - cable, "dBm"),
                 "noise floor": quantity(max(cut.floor for cut in cuts.values()), "dBm"),
             },
-            min(cut.day for cut in cuts.values()),
+            notes=(f"Measured on {min(cut.day for cut in cuts.values())}.",),
+        )
+        return RippleResult(
+            found,
+            {label: quantity(series.uncertainty(each), "dB") for label, each in levels.items()},
+            Plot("Ripple, corrected for distance", angles, ("level", curves)),
         )
 
-    def uncertainty(self, kind: Kind) -> Uncertainty:
+    def uncertainty(self, kind: Kind, generator: Generator, analyser: Analyser) -> Uncertainty:
         """Return a budget with the worst ripple of every cut in it."""
         budget = _needed(self._budget(kind), f"{kind}_budget file")
-        doubts = [self.ripple(series).too_weak for series in all_series()]
+        doubts = [self.ripple(s, generator, analyser).above_floor.doubt for s in all_series()]
         return replace(self._combine(kind, budget), unproven=max(doubts))
 
     def expanded(self, kind: Kind) -> float | None:
@@ -118,16 +121,10 @@ class Site:
         found = self._combine(kind, budget)
         return None if found.missing else round(db(found.expanded), 2)
 
-    def unproven(self, kind: Kind, band: BandName) -> str:
-        """Return what is already known of the range that keeps a result from passing."""
-        limits = tables("yd1484")
-        if not _met(limits[f"length.{band}"], self.described.length):
-            return "the range is shorter than Table C.1 allows"
-        if budget := self._budget(kind):
-            found, limit = self._combine(kind, budget), limits[f"budget.{kind}.expanded"]
-            if found.missing or not _met(limit, found.expanded):
-                return f"the range does not meet Annex {limit.clause}"
-        return self.overdue(self.described.calibration_due, "the range's calibration")
+    def known_uncertainty(self, kind: Kind) -> Uncertainty | None:
+        """Return a budget with the ripple that is known so far, if the range has one."""
+        budget = self._budget(kind)
+        return None if budget is None else self._combine(kind, budget)
 
     def _budget(self, kind: Kind) -> Budget | None:
         return self.described.trp_budget if kind == "trp" else self.described.tis_budget
@@ -167,11 +164,11 @@ class Site:
         cut = self._kept.get(name)
         return cut if cut and len(cut.dbm) == series.angles.size else None
 
-    def _cut(self, series: Series, place: Place) -> Cut:
+    def _cut(self, series: Series, place: Place, generator: Generator, analyser: Analyser) -> Cut:
         if known := self._known(series, place):
             return known
         # A whole cut is the unit: a probe put back after a break would show as a step in it.
-        cut = measure_cut(self._chamber, self.probes, series, place)
+        cut = measure_cut(self._chamber, generator, analyser, self.probes, series, place)
         self._bench.checkpoint("ripple").put(_name(series, place), cut.model_dump(mode="json"))
         self._kept[_name(series, place)] = cut
         if self.probes.results:
@@ -186,10 +183,6 @@ class Site:
 
 def _name(series: Series, place: Place) -> str:
     return f"{series.axis} axis {series.name} {series.label(place)}"
-
-
-def _met(limit: Limit, found: Quantity) -> bool:
-    return compare(value(found, limit.unit), limit.low, limit.high, limit.strict)[0] == "pass"
 
 
 def _needed(part: Part | None, what: str) -> Part:

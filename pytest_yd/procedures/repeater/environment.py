@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,15 +11,11 @@ import numpy as np
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.repeater import Repeater
 from pytest_yd.errors import Inconclusive
-from pytest_yd.evidence.model import LimitLine
-from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import Limit
-from pytest_yd.procedures.repeater.rows import LIMITS
-from pytest_yd.roles.facility import Climate, Supply
+from pytest_yd.finding import Finding, Plot
+from pytest_yd.roles import facility
 from pytest_yd.roles.station import Bench, Prompt
 from pytest_yd.units import quantity, value
 
-ROOM_CELSIUS = 23.0
 POLL_SECONDS, POLL_BY_HAND_SECONDS = 60.0, 900.0
 STABLE_SECONDS = 300.0  # within tolerance for this long before a soak counts
 VOLTAGE_TOLERANCE = 0.01
@@ -27,9 +23,22 @@ Window = tuple[float, float]
 
 
 @dataclass(frozen=True)
+class Climate:
+    """What the chamber must hold, in °C and per cent, and for how many seconds."""
+
+    name: str
+    celsius: float
+    warm: Window
+    seconds: float
+    humidity: float | None = None
+    humid: Window | None = None
+    powered: bool = True
+
+
+@dataclass(frozen=True)
 class Condition:
     name: str = "normal"
-    climate: Limit | None = None
+    climate: Climate | None = None
     recovered: bool = False  # back at room conditions after that climate
     volts: float | None = None
 
@@ -39,25 +48,21 @@ class Condition:
 
 
 NORMAL = Condition()
+OWN = "own"  # the name of a condition that a lab's own test has set
 
 
-def _windows(row: Limit | None) -> tuple[Window, Window | None]:
-    """Return the temperature and the humidity that a climate allows; None is the room."""
-    if row is None:
-        room = LIMITS["ambient.temperature"]
-        return (room.low or 0.0, room.high or 0.0), None
-    centre, within = value(row["temperature"], "°C"), value(row["within"], "K")
-    humid = "humidity" in row.numbers
-    humidity = (value(row["driest"], "%"), value(row["wettest"], "%")) if humid else None
-    return (centre - within, centre + within), humidity
+@dataclass
+class Proof:
+    """What shows that a condition held."""
+
+    logs: list[Plot] = field(default_factory=list)
+    readings: dict[str, Finding] = field(default_factory=dict)
 
 
 class Environment:
-    def __init__(self, bench: Bench, device: Repeater, config: BenchFile) -> None:
-        self._bench, self._method = bench, config.method
-        by_hand = bench.has("climate") and config.instruments["climate"].driver == "manual"
-        self._poll = POLL_BY_HAND_SECONDS if by_hand else POLL_SECONDS
-        self._nominal = abs(value(device.supply.voltage, "V"))
+    def __init__(self, bench: Bench, device: Repeater, config: BenchFile, room: Climate) -> None:
+        self._bench, self._method, self._room = bench, config.method, room
+        self.nominal = abs(value(device.supply.voltage, "V"))
         self._history = bench.checkpoint("climate")
         self.condition = NORMAL
         # Drive levels found under other conditions; none outlives a test that could not show them.
@@ -66,55 +71,69 @@ class Environment:
         self._resets = bench.resets
         self._volts: float | None = None  # None is not known; 0 is off
         self._soaked: Condition | None = None
-        self._unreachable: dict[Limit | None, str] = {}
+        self._unreachable: dict[Climate, str] = {}
+        self._proof = Proof()
 
     @contextmanager
-    def under(self, condition: Condition, judge: Judge) -> Iterator[None]:
-        """Hold a condition for the measurements in the block, and show that it held."""
-        self.condition = condition
+    def under(self, condition: Condition, proof: Proof) -> Iterator[None]:
+        """Hold a condition for the measurements in the block, and show in `proof` that it held."""
+        self.condition, self._proof = condition, proof
         try:
-            self.establish(judge)
+            self.establish()
             yield
             if condition.climate is not None:
-                row = None if condition.recovered else condition.climate
-                celsius, _, inside = self._reading(row)
-                judge.record("chamber temperature", quantity(celsius, "°C"))
+                celsius, _, inside = self._reading(
+                    self._room if condition.recovered else condition.climate
+                )
+                proof.readings["chamber temperature"] = self._finding("climate", celsius, "°C")
                 if not inside:
                     self._soaked = None
                     raise Inconclusive("the chamber left its tolerance during the measurement")
             if condition.volts is not None:
-                judge.record("supply voltage", quantity(self._checked(condition.volts), "V"))
+                volts = self._checked(condition.volts)
+                proof.readings["supply voltage"] = self._finding("supply", volts, "V")
         except BaseException:
             self.drives.clear()
             raise
         finally:
-            self.condition = NORMAL
+            self.condition, self._proof = NORMAL, Proof()
 
-    def establish(self, judge: Judge | None = None, powered: bool = True) -> None:
+    def _finding(self, role: str, number: float, unit: str) -> Finding:
+        by_hand = self._bench.by_hand(role)
+        return Finding(quantity(number, unit), source="operator" if by_hand else "instrument")
+
+    def establish(self, powered: bool = True) -> None:
         """Bring about the condition in force, unless it already holds."""
         if self._resets != self._bench.resets:
             self._resets, self._volts, self._soaked = self._bench.resets, None, None
-        wanted, row = self.condition, self.condition.climate
-        if row is None:
-            if left_in := self._history.get("disturbed"):
-                self._soak(None, value(LIMITS[left_in]["recovery"], "s"), judge)
+        wanted, climate = self.condition, self.condition.climate
+        if climate is None:
+            if self._history.get("disturbed") and wanted.name != OWN:
+                self._soak(self._room)
         elif self._soaked != wanted:
             self._soaked = None
-            if not (wanted.recovered and self._history.get("exposed") == row.key):
-                self._expose(row, judge)
+            if not (wanted.recovered and self._history.get("exposed") == climate.name):
+                self._expose(climate)
             if wanted.recovered:
-                self._soak(None, value(row["recovery"], "s"), judge)
+                self._soak(self._room)
             self._soaked = wanted
-        self._power((wanted.volts or self._nominal) * powered)
+        volts = self.nominal if wanted.volts is None else wanted.volts
+        self._power(volts if powered else 0.0)
 
-    def _expose(self, row: Limit, judge: Judge | None) -> None:
+    def disturb(self, name: str) -> None:
+        """Have the repeater put in the chamber; it must recover before a test at room conditions."""
         if not self._history.get("exposed"):
             text = "Put the repeater, fully assembled, in the climate chamber."
             self._bench.operator.do(Prompt("chamber", text))
-        self._power(0 if row.key.startswith("climate.cold") else self._nominal)
-        self._history.put("disturbed", row.key)
-        self._soak(row, value(row["soak"], "s"), judge)
-        self._history.put("exposed", row.key)
+        self._history.put("disturbed", name)
+        self._history.put("exposed", "in part")
+        self._soaked = None
+
+    def _expose(self, climate: Climate) -> None:
+        self.disturb(climate.name)
+        self._power(self.nominal if climate.powered else 0.0)
+        self._soak(climate)
+        self._history.put("exposed", climate.name)
 
     @property
     def powered(self) -> bool:
@@ -134,66 +153,64 @@ class Environment:
             self._checked(volts)
         else:
             self._bench.role("supply").power_off()
-        self.power_cycles += not volts or (was_off and self._bench.has("supply"))
+        if not volts or (was_off and self._bench.has("supply")):
+            self.power_cycles += 1
         self._volts = volts
 
     def _checked(self, volts: float) -> float:
-        supply: Supply = self._bench.role("supply")
+        supply: facility.Supply = self._bench.role("supply")
         reading = abs(value(supply.voltage(), "V"))
         if abs(reading - volts) > VOLTAGE_TOLERANCE * volts:
             self._volts = None
             raise Inconclusive(f"supply reads {reading:g} V when set to {volts:g} V")
         return reading
 
-    def _reading(self, row: Limit | None) -> tuple[float, float, bool]:
-        chamber: Climate = self._bench.role("climate")
-        warm, humid = _windows(row)
+    def _reading(self, climate: Climate) -> tuple[float, float, bool]:
+        chamber: facility.Climate = self._bench.role("climate")
+        warm, humid = climate.warm, climate.humid
         celsius = value(chamber.temperature(), "°C")
         humidity = value(chamber.humidity(), "%") if humid else math.nan  # none below freezing
         inside = warm[0] <= celsius <= warm[1] and (not humid or humid[0] <= humidity <= humid[1])
         return celsius, humidity, inside
 
-    def _soak(self, row: Limit | None, seconds: float, judge: Judge | None) -> None:
+    def _soak(self, climate: Climate) -> None:
         """Set the chamber, and wait until it has been within tolerance, unbroken, long enough."""
-        if row in self._unreachable:
-            raise Inconclusive(self._unreachable[row])
+        if climate in self._unreachable:
+            raise Inconclusive(self._unreachable[climate])
         clock, chamber = self._bench.clock, self._bench.role("climate")
-        target = row["temperature"] if row else quantity(ROOM_CELSIUS, "°C")
-        chamber.regulate(target, row.numbers.get("humidity") if row else None)
+        poll = POLL_BY_HAND_SECONDS if self._bench.by_hand("climate") else POLL_SECONDS
+        humidity = None if climate.humidity is None else quantity(climate.humidity, "%")
+        chamber.regulate(quantity(climate.celsius, "°C"), humidity)
         began = since = clock.seconds()
         log = []
         try:
             while True:
-                celsius, humidity, inside = self._reading(row)
+                celsius, moisture, inside = self._reading(climate)
                 now = clock.seconds()
-                log.append(((now - began) / 60, celsius, humidity))
+                log.append(((now - began) / 60, celsius, moisture))
                 since = since if inside and len(log) > 1 else now
-                if now - since >= seconds + STABLE_SECONDS:
+                if now - since >= climate.seconds + STABLE_SECONDS:
                     break
                 if since - began > value(self._method.climate_timeout, "s"):
-                    self._unreachable[row] = (
-                        f"climate did not hold {value(target, '°C'):g} °C and its humidity; "
+                    self._unreachable[climate] = (
+                        f"climate did not hold {climate.celsius:g} °C and its humidity; "
                         "see the log, or raise method.climate_timeout"
                     )
-                    raise Inconclusive(self._unreachable[row])
-                self._bench.progress("soak", now - since, seconds + STABLE_SECONDS)
-                clock.sleep(self._poll)
+                    raise Inconclusive(self._unreachable[climate])
+                self._bench.progress("soak", now - since, climate.seconds + STABLE_SECONDS)
+                clock.sleep(poll)
         finally:
-            if judge and log:
-                _plot(judge, np.array(log), row)
-        if row is None:
+            if log:
+                self._proof.logs += _plots(np.array(log), climate)
+        if climate is self._room:
             self._history.put("disturbed", "")
 
 
-def _plot(judge: Judge, log: np.ndarray, row: Limit | None) -> None:
-    minutes, ends = quantity(log[:, 0], "min"), [log[0, 0], log[-1, 0]]
-    series = (("temperature", "°C"), ("relative humidity", "%"))
-    for column, ((label, unit), window) in enumerate(zip(series, _windows(row), strict=True), 1):
-        if window is None:
-            continue
-        lines = [
-            LimitLine(x=ends, y=[window[0]] * 2, side="low"),
-            LimitLine(x=ends, y=[window[1]] * 2, side="high"),
-        ]
-        values = quantity(log[:, column], unit)
-        judge.curve("climate log", ("time", minutes), (label, values), limits=lines)
+def _plots(log: np.ndarray, climate: Climate) -> Iterator[Plot]:
+    minutes = ("time", quantity(log[:, 0], "min"))
+    yield Plot(
+        "climate log", minutes, ("temperature", quantity(log[:, 1], "°C")), None, climate.warm
+    )
+    if climate.humid:
+        humidity = ("relative humidity", quantity(log[:, 2], "%"))
+        yield Plot("climate log", minutes, humidity, None, climate.humid)

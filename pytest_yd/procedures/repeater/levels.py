@@ -1,19 +1,20 @@
 """Power and gain: the drive level, on which nearly every clause rests, and what follows from it."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive, NoReading
-from pytest_yd.judging.limits import Limit
+from pytest_yd.finding import Finding, Plot, Source
+from pytest_yd.procedures.repeater.analyser import PRECISE, QUICK, Analyser
+from pytest_yd.procedures.repeater.dut import OUTPUT, Dut
 from pytest_yd.procedures.repeater.environment import NORMAL
-from pytest_yd.procedures.repeater.receiver import PRECISE, QUICK, Receiver
-from pytest_yd.procedures.repeater.rig import OUTPUT, Rig
-from pytest_yd.roles.rf import PowerMeter, Waveform
-from pytest_yd.units import Array, Quantity, db, dbm, quantity, show
+from pytest_yd.procedures.repeater.meters import PowerMeter
+from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.roles.rf import Waveform
+from pytest_yd.units import Array, db, dbm, quantity
 
 SMALL_SIGNAL_DB = 20.0  # below the rated output
 APPROACH_DB = 6.0  # the 1 dB steps begin this far below it
@@ -25,7 +26,6 @@ NO_CARRIER = (
     "the output does not follow the input: check the cabling, and that the repeater is powered "
     "and this link is on"
 )
-
 NO_SOURCE = "the signal of {} does not arrive as its path says; check its cable"
 
 
@@ -38,21 +38,24 @@ class Drive:
     reached_at: float  # the input that gives L_outmax
     curve: list[list[float]]  # [input, output] of the search
     unproven: str = ""
+    source: Source = "instrument"
 
     @property
     def input(self) -> float:
         """L_inmax."""
         return self.output - self.gain
 
-
-@dataclass(frozen=True)
-class Steps:
-    """The gain turned down step by step; every array has one value a step."""
-
-    nominal: Quantity  # attenuation
-    size: Quantity
-    error: Quantity
-    total_error: Quantity
+    @property
+    def power(self) -> Finding:
+        """L_outmax, with the curve that led to it."""
+        inputs, outputs = (quantity(column, "dBm") for column in np.array(self.curve).T)
+        return Finding(
+            quantity(self.output, "dBm"),
+            source=self.source,
+            unproven=self.unproven,
+            figures=(Plot("compression", ("input", inputs), ("output", outputs), self.reached_at),),
+            recorded={"L_inmax": quantity(self.input, "dBm")},
+        )
 
 
 def nominal_steps(link: Link) -> Array:
@@ -78,130 +81,133 @@ def knee(curve: list[list[float]], gain: float) -> float | None:
     return None
 
 
-class Levels:
-    def __init__(self, rig: Rig) -> None:
-        self._rig, self.receiver = rig, Receiver(rig)
+def output(
+    generator: Generator,
+    analyser: Analyser,
+    level: float,
+    frequency: float | None = None,
+    time: float = PRECISE,
+) -> float:
+    """Send one carrier to the connected link, mid-band unless told, and return its output."""
+    link = generator.dut.link
+    frequency = frequency or link.middle
+    generator.dut.route(OUTPUT)
+    generator.tune(frequency, level)
+    return analyser.power(frequency + link.shift, time)
 
-    def output(self, level: float, frequency: float | None = None, time: float = PRECISE) -> float:
-        """Send one carrier to the connected link, mid-band unless told, and return its output."""
-        link = self._rig.link
-        frequency = frequency or link.middle
-        self._rig.route(OUTPUT)
-        self._rig.send(frequency, level)
-        return self.receiver.power(frequency + link.shift, time)
 
-    def _metered(self, level: float) -> float:
-        """Return `output`, from the power meter where the bench has one."""
-        rig, seen = self._rig, self.output(level)
-        if not (rig.bench.has("power_meter") and rig.config.paths.power_meter):
-            return seen
-        frequency = rig.link.middle + rig.link.shift
-        meter: PowerMeter = rig.bench.role("power_meter")
-        reading = meter.power(quantity(frequency, "Hz"))
-        metered = dbm(reading) + rig.loss("power_meter").at(frequency)
-        if abs(metered - seen) > DISAGREEMENT_DB:
-            raise NoReading(
-                f"power_meter gives {metered:.1f} dBm at the output and analyser {seen:.1f} dBm; "
-                "check paths.power_meter and paths.output"
-            )
-        return metered
+def gain(generator: Generator, analyser: Analyser, level: float, at: str = "") -> Finding:
+    """Return the gain of the connected link for a carrier of this level."""
+    found = quantity(output(generator, analyser, level) - level, "dB")
+    return Finding(found, at, source=analyser.source)
 
-    def _small_signal(self, link: Link) -> list[float]:
-        """Return an input, and its output, at which the link is shown to be linear."""
-        nominal = dbm(link.max_power) - db(link.max_gain) - SMALL_SIGNAL_DB
-        for level in (nominal, nominal - SMALL_SIGNAL_DB):
-            lower, upper = self.output(level - 3), self.output(level)
-            if abs(upper - lower - 3) < 0.5:
-                return [level, upper]
+
+def _metered(generator: Generator, analyser: Analyser, level: float) -> tuple[float, Source]:
+    """Return `output`, from the power meter where the bench has one."""
+    dut, seen = generator.dut, output(generator, analyser, level)
+    if not (dut.bench.has("power_meter") and dut.config.paths.power_meter):
+        return seen, analyser.source
+    meter = PowerMeter(dut, "power_meter")
+    metered = dbm(meter.power(quantity(dut.link.middle + dut.link.shift, "Hz")))
+    if abs(metered - seen) > DISAGREEMENT_DB:
+        raise NoReading(
+            f"power_meter gives {metered:.1f} dBm at the output and analyser {seen:.1f} dBm; "
+            "check paths.power_meter and paths.output"
+        )
+    return metered, meter.source
+
+
+def _small_signal(link: Link, generator: Generator, analyser: Analyser) -> list[float]:
+    """Return an input, and its output, at which the link is shown to be linear."""
+    nominal = dbm(link.max_power) - db(link.max_gain) - SMALL_SIGNAL_DB
+    for level in (nominal, nominal - SMALL_SIGNAL_DB):
+        lower, upper = (output(generator, analyser, each) for each in (level - 3, level))
+        if abs(upper - lower - 3) < 0.5:
+            return [level, upper]
+    raise Inconclusive(NO_CARRIER)
+
+
+def _search(link: Link, generator: Generator, analyser: Analyser) -> Drive:
+    curve = [_small_signal(link, generator, analyser)]
+    gain, rated = curve[0][1] - curve[0][0], dbm(link.max_power)
+    safe = dbm(link.ratings.max_input)
+    level = min(max(rated - APPROACH_DB - gain, curve[0][0] + 1), safe)
+    if (seen := output(generator, analyser, level)) > level + gain - ALC_SLOPE:
+        curve.append([level, seen])  # else it is past its knee: walk up from the bottom
+    unproven = ""
+    while (reached := knee(curve, gain) if len(curve) > 1 else None) is None:
+        level, seen = curve[-1]
+        if seen >= rated + CEILING_DB or level + 1 > safe:
+            if seen < rated + CEILING_DB:
+                unproven = "the output was still rising at the declared max_input"
+            reached = level
+            break
+        curve.append([level + 1, output(generator, analyser, level + 1)])
+    highest, source = _metered(generator, analyser, reached)
+    if highest < max(seen for _, seen in curve) - 3:
         raise Inconclusive(NO_CARRIER)
+    return Drive(highest, gain, reached, curve, unproven, source)
 
-    def _search(self, link: Link) -> Drive:
-        curve = [self._small_signal(link)]
-        gain, rated = curve[0][1] - curve[0][0], dbm(link.max_power)
-        safe = dbm(link.ratings.max_input)
-        level = min(max(rated - APPROACH_DB - gain, curve[0][0] + 1), safe)
-        if (output := self.output(level)) > level + gain - ALC_SLOPE:
-            curve.append([level, output])  # else it is past its knee: walk up from the bottom
-        unproven = ""
-        while (reached := knee(curve, gain) if len(curve) > 1 else None) is None:
-            level, output = curve[-1]
-            if output >= rated + CEILING_DB or level + 1 > safe:
-                reached, unproven = level, "the output was still rising at the declared max_input"
-                unproven *= output < rated + CEILING_DB
-                break
-            curve.append([level + 1, self.output(level + 1)])
-        if (output := self._metered(reached)) < max(seen for _, seen in curve) - 3:
-            raise Inconclusive(NO_CARRIER)
-        return Drive(output, gain, reached, curve, unproven)
 
-    def full_drive(self, link: Link) -> Drive:
-        """Find L_outmax and L_inmax, once for each link and condition."""
-        environment, kept = self._rig.environment, self._rig.bench.checkpoint("drive")
-        key, normal = f"{environment.condition.name}/{link.name}", environment.condition is NORMAL
-        found = kept.get(key) if normal else environment.drives.get(key)
-        if found is None:
-            self._rig.connect("conducted", link)
-            found = vars(self._search(link))
-            if normal:
-                kept.put(key, found)
-            else:
-                environment.drives[key] = found
-        return Drive(**found)
+def known_drive(link: Link, generator: Generator, analyser: Analyser) -> Drive:
+    """Return L_outmax and L_inmax. They are found as 6.1 says, once for each link and condition."""
+    dut = generator.dut
+    environment, kept = dut.environment, dut.bench.checkpoint("drive")
+    key, normal = f"{environment.condition.name}/{link.name}", environment.condition is NORMAL
+    found = kept.get(key) if normal else environment.drives.get(key)
+    if found is None:
+        dut.connect(link)
+        dut.switch_other_link(on=False)
+        dut.set_gain(link, link.max_gain)
+        found = vars(_search(link, generator, analyser))
+        if normal:
+            kept.put(key, found)
+        else:
+            environment.drives[key] = found
+    return Drive(**found)
 
-    def max_input(self, link: Link) -> float:
-        """Return L_inmax: measured, or as declared on a bench that has only a VNA."""
-        if self._rig.bench.has("generator") and self._rig.bench.has("analyser"):
-            return self.full_drive(link).input
-        return dbm(link.max_power) - db(link.max_gain)
 
-    def alive(self, link: Link) -> Drive:
-        """Connect a link at maximum gain, and show that it still gives its output."""
-        drive = self.full_drive(link)
-        self._rig.connect("conducted", link)
-        if self.output(drive.input, time=QUICK) < drive.output - 3:
-            raise Inconclusive(NO_CARRIER)
-        return drive
+def full_drive(link: Link, generator: Generator, analyser: Analyser) -> Drive:
+    """Drive a link to its maximum linear output at maximum gain, and show that it gives it."""
+    drive = known_drive(link, generator, analyser)
+    generator.dut.connect(link)
+    generator.dut.set_gain(link, link.max_gain)
+    if output(generator, analyser, drive.input, time=QUICK) < drive.output - 3:
+        raise Inconclusive(NO_CARRIER)
+    return drive
 
-    def check_source(self, link: Link, role: str, waveform: Waveform) -> None:
-        """Show that another generator reaches the input, by sending a mid-band signal its way."""
-        self._rig.bench.rf_off()
-        drive = self.alive(link)
-        self._rig.bench.rf_off()
-        self._rig.inject(role, link.middle, drive.input - 10, waveform)
-        seen = self.receiver.power(link.middle, QUICK)
-        self._rig.bench.rf_off()
-        if abs(seen - drive.output + 10) > 3:
-            raise Inconclusive(NO_SOURCE.format(role))
 
-    def max_gains(self, link: Link, back_off: Quantity) -> Iterator[tuple[str, Quantity]]:
-        """Yield the maximum gain at L_inmax and below it, each with its input in words."""
-        yield "L_inmax", self.gain(link, link.max_gain)
-        yield f"L_inmax - {show(back_off)}", self.gain(link, link.max_gain, back_off)
+def still_works(link: Link, generator: Generator, analyser: Analyser) -> None:
+    """End a measurement with this: a repeater that has just died passes most of them."""
+    generator.dut.bench.rf_off()
+    full_drive(link, generator, analyser)
 
-    def gain(self, link: Link, setting: Quantity, back_off: Quantity | None = None) -> Quantity:
-        """Return the gain at a setting, with the input at L_inmax or below it."""
-        level = self.alive(link).input - (0 if back_off is None else db(back_off))
-        self._rig.set_gain(setting)
-        gain = self.output(level) - level
-        self.alive(link)  # a device that has just died has a fine range of gain
-        return quantity(gain, "dB")
 
-    def overdriven(self, link: Link, row: Limit) -> tuple[Quantity, Quantity]:
-        """Return the rise in input beyond L_inmax, step by step, and the output at each."""
-        drive, step = self.alive(link), db(row["step"])
-        rises = step * np.arange(1, round(db(row["overdrive"]) / step) + 1)
-        outputs = [self.output(drive.input + rise) for rise in rises]
-        self.alive(link)
-        return quantity(rises, "dB"), quantity(np.array(outputs), "dBm")
+def check_source(
+    link: Link, other: Generator, waveform: Waveform, generator: Generator, analyser: Analyser
+) -> None:
+    """Show that another generator reaches the input, by sending a mid-band signal its way."""
+    bench = generator.dut.bench
+    bench.rf_off()
+    drive = full_drive(link, generator, analyser)
+    bench.rf_off()
+    other.tune(link.middle, drive.input - 10, waveform)
+    seen = analyser.power(link.middle, QUICK)
+    bench.rf_off()
+    if abs(seen - drive.output + 10) > 3:
+        raise Inconclusive(NO_SOURCE.format(other.role))
 
-    def steps(self, link: Link) -> Steps:
-        # 1 dB lower, so that the ALC, which begins at L_inmax, takes nothing from the first step.
-        level, nominal, outputs = self.alive(link).input - 1, nominal_steps(link), []
-        for attenuation in nominal:
-            self._rig.set_gain(quantity(db(link.max_gain) - attenuation, "dB"))
-            outputs.append(self.output(level))
-        self.alive(link)
-        actual = outputs[0] - np.array(outputs)
-        sizes = np.diff(actual)
-        arrays = nominal[1:], sizes, sizes - np.diff(nominal), (actual - nominal)[1:]
-        return Steps(*(quantity(array, "dB") for array in arrays))
+
+def largest_error(nominal: Array, errors: Array, source: Source) -> Finding:
+    """Return the error furthest from zero, with its curve over the nominal attenuation."""
+    worst = int(np.abs(errors).argmax())
+    plot = Plot("", ("nominal attenuation", quantity(nominal, "dB")), ("", quantity(errors, "dB")))
+    found = quantity(float(errors[worst]), "dB")
+    return Finding(found, f"{nominal[worst]:g} dB", source=source, figures=(plot,))
+
+
+def max_input(link: Link, dut: Dut) -> float:
+    """Return L_inmax: measured, or as declared on a bench that has only a VNA."""
+    if dut.bench.has("generator") and dut.bench.has("analyser"):
+        return known_drive(link, Generator(dut, "generator"), Analyser(dut)).input
+    return dbm(link.max_power) - db(link.max_gain)

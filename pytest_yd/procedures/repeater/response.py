@@ -1,20 +1,42 @@
-"""Figures from a swept response, whether an instrument or a file gave it."""
+"""Findings from a swept response, whether an instrument or a file gave it."""
+
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
+from pytest_yd.finding import Finding, highest
 from pytest_yd.roles.rf import NOISE_BANDWIDTH
-from pytest_yd.units import Array, to_db, to_linear
+from pytest_yd.units import Array, quantity, to_db, to_linear
 
 # Stands for an unbounded VSWR, so that total reflection fails rather than being no reading.
 TOTAL_REFLECTION = 1e6
+NEAR_FLOOR_DB = 6.0
+NEAR_FLOOR = (
+    "the reading is too near the floor of the bench; "
+    "add a path with a carrier-reject filter and a preamplifier"
+)
 
 
-def sliding_ripple(hz: Array, gain_db: Array, width: float) -> Array:
-    """Return the peak-to-peak gain in a window around each of evenly spaced points."""
-    size = int(np.ceil(width / (hz[1] - hz[0]) - 1e-6)) + 1
-    return np.asarray(maximum_filter1d(gain_db, size) - minimum_filter1d(gain_db, size))
+def sliding_ripple(hz: Array, gain: Array, width: float) -> Array:
+    """Return the peak-to-peak gain in the windows that start or end at each point."""
+    ripple = np.zeros(len(gain))
+    for far in (hz - width, hz + width):
+        ends = np.searchsorted(hz, np.sort([hz, far], axis=0) + np.c_[[-1, 1]])
+        bounds, padded = ends.T.ravel(), np.append(gain, 0)
+        edge = np.interp(far, hz, gain)
+        most = np.maximum(np.maximum.reduceat(padded, bounds)[::2], edge)
+        least = np.minimum(np.minimum.reduceat(padded, bounds)[::2], edge)
+        ripple = np.maximum(ripple, most - least)
+    return ripple
+
+
+def ripple(hz: Array, gain: Array, width: float | None, **rest: Any) -> Finding:
+    """Return the worst peak-to-peak gain within any such width, or else over the whole sweep."""
+    if width is None:
+        return highest(hz, quantity(gain.max() - gain, "dB"), **rest)
+    return highest(hz, quantity(sliding_ripple(hz, gain, width), "dB"), **rest)
 
 
 def group_delay(hz: Array, s21: NDArray[np.complex128], aperture: int = 1) -> tuple[Array, Array]:
@@ -34,9 +56,46 @@ def vswr(reflection: NDArray[np.complex128]) -> Array:
     return np.asarray((1 + size) / np.maximum(1 - size, (1 + size) / TOTAL_REFLECTION))
 
 
+def summed(dbm: Array, left: Array, right: Array, centres: Array, width: float) -> Array:
+    """Return the integral over frequency of the power in each window, as dB(mW·Hz).
+
+    Each point's cell reaches from `left` to `right`. Floating point would lose a weak window after
+    a strong carrier in a running sum, so each window is summed on its own; the cells at its ends
+    count by the share that lies inside it.
+    """
+    power = to_linear(dbm)
+    starts, stops = centres - width / 2, centres + width / 2
+    first = np.minimum(np.searchsorted(right, starts, "right"), len(dbm) - 1)
+    last = np.maximum(np.searchsorted(left, stops) - 1, first)
+    whole = np.append(power * (right - left), 0)
+    sums = np.add.reduceat(whole, np.column_stack([first, last + 1]).ravel())[::2]
+    sums -= power[first] * np.clip(starts - left[first], 0, None)
+    sums -= power[last] * np.clip(right[last] - stops, 0, None)
+    return to_db(np.maximum(sums, 1e-300))
+
+
 def integrated(hz: Array, dbm: Array, rbw: float, width: float) -> tuple[Array, Array]:
     """Return the centres of the windows that lie wholly in an RMS trace, and the dBm in each."""
-    step = hz[1] - hz[0]
-    size = min(round(width / step), len(hz))
-    sums = np.convolve(to_linear(dbm), np.ones(size), "valid")
-    return hz[: len(sums)] + (size - 1) * step / 2, to_db(sums * step / (rbw * NOISE_BANDWIDTH))
+    half = (hz[1] - hz[0]) / 2
+    centres = hz[(hz - width / 2 >= hz[0] - half - 1) & (hz + width / 2 <= hz[-1] + half + 1)]
+    centres = centres if centres.size else np.array([hz.mean()])
+    sums = summed(dbm, hz - half, hz + half, centres, width)
+    return centres, sums - to_db(rbw * NOISE_BANDWIDTH)
+
+
+def band_power(hz: Array, dbm: Array, rbw: float) -> float:
+    """Return all the power in an RMS trace, in dBm."""
+    return float(to_db(to_linear(dbm).sum() * (hz[1] - hz[0]) / (rbw * NOISE_BANDWIDTH)))
+
+
+def without_floor(level: float, floor: float) -> float:
+    """Return the least that a reading may owe to the device; near the floor, nothing."""
+    if level < floor + NEAR_FLOOR_DB:
+        return -np.inf
+    return float(to_db(to_linear(level) - to_linear(floor)))
+
+
+def over_floor(found: Finding, floor: float, unit: str) -> Finding:
+    """Return a finding that cannot fail by what the bench's own floor adds to it."""
+    least = quantity(without_floor(found.number, floor), unit)
+    return replace(found, alternatives=(*found.alternatives, (least, NEAR_FLOOR)))

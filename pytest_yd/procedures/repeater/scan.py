@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pytest_yd.procedures.repeater.receiver import MIN_POINTS, Receiver
-from pytest_yd.procedures.repeater.rows import Span
+from pytest_yd.procedures.repeater.analyser import MIN_POINTS, Analyser
+from pytest_yd.procedures.repeater.spans import Span
 from pytest_yd.roles.rf import Detector, Trace
 from pytest_yd.units import Array
 
@@ -53,14 +53,14 @@ def joined(parts: list[Scanned]) -> Scanned:
     return Scanned(hz[rising], levels[rising], final[rising])
 
 
-def sweep(receiver: Receiver, span: Span, rbw: float, how: Pass) -> Trace:
+def sweep(analyser: Analyser, span: Span, rbw: float, how: Pass) -> Trace:
     """Sweep a span in as many parts as the analyser's points need."""
     steps = math.ceil((span[1] - span[0]) / rbw * how.points_per_rbw)
     parts = math.ceil(steps / (MAX_POINTS - 1))
     edges, points = np.linspace(*span, parts + 1), max(math.ceil(steps / parts) + 1, MIN_POINTS)
     seconds = max(points * how.looks / rbw, 0.001)
     traces = [
-        receiver.sweep((edges[i], edges[i + 1]), rbw, how.detector, points, seconds)
+        analyser.trace((edges[i], edges[i + 1]), rbw, how.detector, points, seconds)
         for i in range(parts)
     ]
     return Trace(np.concatenate([t.x for t in traces]), np.concatenate([t.dbm for t in traces]))
@@ -73,12 +73,12 @@ def _zooms(suspects: Array, span: Span, rbw: float) -> list[Span]:
 
 
 def scan(
-    receiver: Receiver, span: Span, rbw: float, criterion: float, weight: Callable[[Array], Array]
+    analyser: Analyser, span: Span, rbw: float, criterion: float, weight: Callable[[Array], Array]
 ) -> Scanned:
     """Return the levels over a span, plus `weight`, which is how the criterion sees them."""
 
     def measured(part: Span, how: Pass) -> Scanned:
-        trace = sweep(receiver, part, rbw, how)
+        trace = sweep(analyser, part, rbw, how)
         return Scanned(trace.x, trace.dbm + weight(trace.x), np.ones(len(trace.x), bool))
 
     def refined(found: Scanned, threshold: float, how: Pass) -> Scanned:

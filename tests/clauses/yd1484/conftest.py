@@ -7,10 +7,9 @@ import pytest
 
 from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.evidence.folder import NoFolder
+from pytest_yd.plugin.rehearsal import rehearse
 from pytest_yd.resources import EXAMPLES
-from pytest_yd.running.executor import Executor
-from pytest_yd.running.job import Job
+from pytest_yd.running.setup import RunSetup
 
 
 class Rehearsal:
@@ -24,24 +23,23 @@ class Rehearsal:
         assert old in text
         (self.folder / file).write_text(text.replace(old, new), "utf-8")
 
-    def job(self, sim=(), seed=0):
+    def setup(self, sim=(), seed=0):
         device = load_device(str(self.folder / "handset-x.toml"))
-        return Job(device, load_bench(str(self.folder / "lab2.toml")), seed, sim)
+        return RunSetup(device, load_bench(str(self.folder / "lab2.toml")), seed, sim)
 
     def __call__(self, *prefixes, sim=(), seed=0, points=None, tamper=lambda lab: None):
         """Return the results of the tests whose IDs start so, in the order of the standard."""
-        job, self.sent = self.job(sim, seed), []
-        tests = [test for test in job.tests if test.id.partition("::")[2].startswith(prefixes)]
+        setup, self.sent = self.setup(sim, seed), []
+        tests = [test for test in setup.tests if test.id.partition("::")[2].startswith(prefixes)]
         assert tests
-        job.protect(tests)
-        simulation = job.simulation()
+        simulation = setup.simulation()
         self.lab = simulation.lab
         tamper(self.lab)
-        self.station = Station(job.bench, job.device, simulation, points, self._log)
-        executor = Executor(job, self.station, NoFolder())
-        results = {test.id: executor.run(test) for test in job.in_bench_order(tests)}
-        assert not self.lab.radiating()
-        executor.close()
+        self.station = Station(setup.bench, setup.device, simulation, points, self._log)
+        left_on = []
+        done = rehearse(setup, tests, self.station, lambda _: left_on.extend(self.lab.radiating()))
+        assert left_on == []
+        results = {result.id: result for result in done}
         return [results[test.id] for test in tests]
 
     def _log(self, seconds, name, direction, text):

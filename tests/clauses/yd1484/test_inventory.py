@@ -34,7 +34,7 @@ METHODS = {"4.3.1", "5.3.1", "5.4.1", "C.3"}
 
 
 def test_every_clause_has_its_tests(run):
-    tests = run.job().tests
+    tests = run.setup().tests
     assert Counter(c for test in tests for c in {limit.clause for limit in test.limits}) == JUDGED
     assert {row.clause for row in tables("yd1484").values()} == JUDGED.keys() | METHODS
     declared = {limit.key for test in tests for limit in test.limits}
@@ -43,7 +43,7 @@ def test_every_clause_has_its_tests(run):
 
 def test_the_catalogue_has_every_clause_that_a_result_can_carry(run):
     entries, readings = STANDARDS["handset"].catalogue()
-    clauses = {test.clause for test in run.job().tests}
+    clauses = {test.clause for test in run.setup().tests}
     assert {entry.clause for entry in entries} == clauses
     for reading in readings:
         assert all(any(c.startswith(under) for c in clauses) for under in reading.clauses)
@@ -56,14 +56,14 @@ def test_the_catalogue_has_every_clause_that_a_result_can_carry(run):
 def test_each_mounting_is_made_once_and_after_the_site_is_validated(run, use, antenna, mountings):
     run.edit('use = "portable"', f'use = "{use}"', "handset-x.toml")
     run.edit('antenna = "fixed"', f'antenna = "{antenna}"', "handset-x.toml")
-    job = run.job()
-    setups = [test.setup for test in job.in_bench_order(job.tests)]
+    setup = run.setup()
+    setups = [test.setup for test in setup.in_bench_order(setup.tests)]
     assert sum(a != b for a, b in pairwise(setups)) == mountings
     assert setups[0] == ""
-    assert sum(test.clause == "5.3" for test in job.tests) == 3 * mountings
-    assert all(bool(t.exempt) == (use != "portable") for t in job.tests if t.clause[0] == "B")
+    assert sum(test.clause == "5.3" for test in setup.tests) == 3 * mountings
+    assert all(bool(t.exempt) == (use != "portable") for t in setup.tests if t.clause[0] == "B")
 
 
 def test_a_gsm_handset_is_exempt_from_the_cdma_clauses(run):
     run.edit(', "cdma800"', "", "handset-x.toml")
-    assert {test.clause for test in run.job().tests if test.exempt} == {"5.3", "6.1"}
+    assert {test.clause for test in run.setup().tests if test.exempt} == {"5.3", "6.1"}

@@ -80,7 +80,7 @@ def test_a_file_that_is_not_a_ripple_record_is_left_alone(run):
     run.edit(*KEEP)
     (run.folder / "lab2-range" / "ripple.json").write_text("{}")
     with pytest.raises(InputError, match="not a whole record"):
-        run.job()
+        run.setup()
 
 
 @pytest.mark.parametrize(

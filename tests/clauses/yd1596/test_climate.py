@@ -1,6 +1,6 @@
 import pytest
 
-from pytest_yd.procedures.repeater.levels import Levels
+from pytest_yd.procedures.repeater import levels
 from yd_sim.repeater import facilities
 
 HOUR = 3600
@@ -60,14 +60,14 @@ def test_a_chamber_that_never_gets_there_is_waited_for_once(simulate, monkeypatc
 
 
 def test_a_soak_that_an_error_broke_is_repeated(simulate, monkeypatch):
-    alive, faults = Levels.alive, [ZeroDivisionError()]
+    alive, faults = levels.still_works, [ZeroDivisionError()]
 
-    def once_broken(levels, link):
+    def once_broken(*given):
         if faults:
             raise faults.pop()
-        return alive(levels, link)
+        return alive(*given)
 
-    monkeypatch.setattr(Levels, "alive", once_broken)
+    monkeypatch.setattr(levels, "still_works", once_broken)
     run = simulate("8.3-max-gain[heat")
     assert [result.verdict for result in run.results] == ["error", "pass"]
     assert run.results[1].bench_seconds > 2 * HOUR

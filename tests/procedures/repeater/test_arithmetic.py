@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pytest_yd.procedures.repeater import response
-from pytest_yd.procedures.repeater.findings import floor_doubt
 from pytest_yd.procedures.repeater.levels import knee
 from pytest_yd.procedures.repeater.noise import noise_factor
 
@@ -60,4 +59,4 @@ def test_y_factor():
     [(-97, -102, True), (-97.6, -106, True), (-97, -110, False), (-99, -100, False)],
 )
 def test_a_reading_that_the_floor_may_have_lifted_over_the_limit_is_no_fail(level, floor, doubted):
-    assert bool(floor_doubt(level, floor, -98)) == doubted
+    assert (response.without_floor(level, floor) <= -98 < level) == doubted

@@ -8,9 +8,9 @@ from pytest_yd.config.paths import SignalPath
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.errors import InputError
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.procedures.repeater.equipment import declared
+from pytest_yd.planning.repeater.equipment import declared
+from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater.noise import noise_output
-from pytest_yd.procedures.repeater.rows import LIMITS
 from pytest_yd.roles.station import Ratings
 from pytest_yd.units import db, dbm
 
@@ -22,11 +22,24 @@ LISTENERS = {
     "noise": (("noise_output", "analyser"),),
 }
 SOURCES = {"conducted": ("input", "generator"), "transmission": ("vna_input", "vna")}
+BY_ROLE = {
+    **dict.fromkeys(("generator", "generator2", "generator3", "blocker"), ("conducted",)),
+    **dict.fromkeys(("analyser", "power_meter", "counter"), ("conducted",)),
+    "vna": ("transmission", "input-match"),
+    "noise_source": ("noise",),
+}
 OVERDRIVE_DB = {
     "6.2": db(LIMITS["alc"]["overdrive"]),
     **dict.fromkeys(("6.10.1", "6.10.2"), db(LIMITS["emissions"]["overdrive"])),
 }
 OWN_NOISE_DB = 10.0  # the highest noise figure that 6.8 allows
+
+
+def cablings(test: PlannedTest) -> set[str]:
+    """Return the cablings that a test may make. A lab's own may make any that its fixtures allow."""
+    if not test.own:
+        return {test.setup} - {"", "safety"}
+    return {cabling for role in test.needs for cabling in BY_ROLE.get(role, ())}
 
 
 def check(
@@ -38,11 +51,11 @@ def check(
     """Raise InputError for the first input that these tests would take past its rating."""
     declared(bench.content, bench.path)
     uses = {
-        (test.setup, test.args.get("link", device.links[0]), test.clause): None for test in tests
+        (cabling, test.args.get("link", device.links[0]), "" if test.own else test.clause): None
+        for test in tests
+        for cabling in cablings(test)
     }
     for cabling, link, clause in uses:
-        if cabling in ("", "safety"):
-            continue
         # Every cabling but that for noise begins by finding the drive level.
         for each in {cabling, "conducted"} - ({"conducted"} if cabling == "noise" else set()):
             _check_output(bench, ratings, each, link)

@@ -1,16 +1,27 @@
 """The axes over which the repeater's tests are run."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.judging.clause import Axis, Case
 from pytest_yd.judging.limits import Limit
-from pytest_yd.procedures.repeater.environment import Condition
-from pytest_yd.procedures.repeater.rows import LIMITS, emission_spans, spurious_rows
-from pytest_yd.procedures.repeater.stimulus import Stimulus
+from pytest_yd.planning.repeater.rows import LIMITS, emission_spans, spurious_rows
+from pytest_yd.procedures.repeater.environment import Climate, Condition
+from pytest_yd.procedures.repeater.load import GENERATORS
 from pytest_yd.units import db, hz, quantity, show, show_hz, value
 
-LEVELS = ("generator", "analyser")  # what a measurement of level needs
+ROOM_CELSIUS = 23.0
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    carriers: tuple[float, ...]  # hertz; together they give the maximum output
+    overdrive: float = 0.0  # dB beyond that
+
+
+def generators(stimulus: Stimulus) -> tuple[str, ...]:
+    return GENERATORS[: len(stimulus.carriers)]
 
 
 def _link(link: Link) -> Case:
@@ -67,7 +78,7 @@ def noise_limits(device: Repeater, link: Link, at_max: bool) -> list[Limit]:
 
 def noise_exempt(device: Repeater, link: Link) -> str:
     coupled = device.coupled and link.direction == "forward"
-    return "a repeater coupled to the base station has no forward limit" * coupled
+    return "a repeater coupled to the base station has no forward limit" if coupled else ""
 
 
 def spurious(link: Link) -> Iterator[Case]:
@@ -90,7 +101,7 @@ def loads(link: Link) -> Iterator[Case]:
     low, high = link.channels[0], link.channels[-1]
     loads = {"middle": (link.middle,), "lowest": (low,), "highest": (high,), "two": (low, high)}
     for name, carriers in loads.items():
-        exempt = "the repeater has one channel" * (name != "middle" and not link.multi_carrier)
+        exempt = "" if name == "middle" or link.multi_carrier else "the repeater has one channel"
         for suffix, more in (("", 0.0), ("-overdriven", db(LIMITS["emissions"]["overdrive"]))):
             conditions = {
                 "carriers": ", ".join(map(show_hz, carriers)),
@@ -106,15 +117,37 @@ def three_carriers(link: Link, side: int) -> Stimulus:
     return Stimulus(tuple(wanted - side * spacing * step for step in range(3)))
 
 
+def _climate_row(device: Repeater, name: str) -> Limit:
+    site = {"cold": f".{device.site}", "heat": ".indoor" if device.indoor else ".outdoor"}
+    return LIMITS[f"climate.{name}{site.get(name, '')}"]
+
+
+def climate(device: Repeater, name: str) -> Climate:
+    """Return "cold", "heat" or "damp" for this device. Only the cold soak is unpowered."""
+    row = _climate_row(device, name)
+    celsius, within = value(row["temperature"], "°C"), value(row["within"], "K")
+    warm, seconds = (celsius - within, celsius + within), value(row["soak"], "s")
+    if "humidity" not in row.numbers:
+        return Climate(row.key, celsius, warm, seconds, powered=name != "cold")
+    humid = value(row["driest"], "%"), value(row["wettest"], "%")
+    return Climate(row.key, celsius, warm, seconds, value(row["humidity"], "%"), humid)
+
+
+def room() -> Climate:
+    """Return the recovery after any climate: the conditions of 4.1."""
+    ambient = LIMITS["ambient.temperature"]
+    seconds = max(value(row["recovery"], "s") for row in LIMITS.group("climate"))
+    return Climate("room", ROOM_CELSIUS, (ambient.low or 0.0, ambient.high or 0.0), seconds)
+
+
 def climates(name: str) -> Axis:
     """Return the axis of a climate: in the chamber, then recovered."""
 
     def axis(device: Repeater) -> Iterator[Case]:
-        site = {"cold": f".{device.site}", "heat": ".indoor" if device.indoor else ".outdoor"}
-        row = LIMITS[f"climate.{name}{site.get(name, '')}"]
+        row, held = _climate_row(device, name), climate(device, name)
         words = ", ".join(show(row[n]) for n in ("temperature", "humidity") if n in row.numbers)
-        yield Case(name, {"condition": Condition(name, row)}, {"climate": words})
-        after = Condition(f"after-{name}", row, recovered=True)
+        yield Case(name, {"condition": Condition(name, held)}, {"climate": words})
+        after = Condition(f"after-{name}", held, recovered=True)
         yield Case(after.name, {"condition": after}, {"climate": "recovered"})
 
     return axis

@@ -7,7 +7,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.toml import key
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.judging.limits import YES_NO
-from pytest_yd.procedures.repeater.rows import LIMITS
+from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.units import Quantity
 
 

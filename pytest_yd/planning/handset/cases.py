@@ -9,9 +9,6 @@ from pytest_yd.procedures.handset.bands import BANDS, Band
 from pytest_yd.procedures.handset.ripple import all_series
 from pytest_yd.units import show_hz
 
-RANGE_ROLES = ("call_box", "positioner")
-RIPPLE_ROLES = ("generator", "analyser", "positioner")
-
 
 def mountings(device: Handset) -> Iterator[Case]:
     for mounting in device.mountings:

@@ -23,3 +23,13 @@ def order(test: PlannedTest) -> tuple[int, ...]:
     # Back and forth, so that each climate begins with the cabling that the last one ended with.
     turn = CLIMATES.index(condition.name)
     return (2 + turn, *(index if turn % 2 else -index for index in place))
+
+
+def markers(test: PlannedTest) -> list[str]:
+    """Return the markers that follow from a test's cabling and roles."""
+    kinds = {
+        "conducted": test.setup in CABLINGS,
+        "climate": "climate" in test.needs,
+        "safety": test.setup == "safety",
+    }
+    return [marker for marker, fits in kinds.items() if fits]

@@ -18,7 +18,7 @@ from pytest_yd.running.plan import plan
 from pytest_yd.running.standards import STANDARDS
 
 
-class Job:
+class RunSetup:
     def __init__(
         self,
         device: Loaded[Device],
@@ -66,12 +66,12 @@ class Job:
 
     def protect(self, tests: Sequence[PlannedTest]) -> None:
         """Refuse tests that would take the device or an instrument past a rating."""
-        self.standard.procedures.check(
+        self.standard.planning.check(
             self.measured(tests), self.device, self.bench_file, partial(ratings, self.bench)
         )
 
     def in_bench_order(self, tests: Sequence[PlannedTest]) -> list[PlannedTest]:
-        return sorted(tests, key=self.standard.procedures.order)
+        return sorted(tests, key=self.standard.planning.order)
 
     def simulation(self) -> Simulation | None:
         if not self.bench.simulated:

@@ -8,6 +8,7 @@ from pytest_yd.config.load import Loaded
 from pytest_yd.config.range import Losses
 from pytest_yd.errors import InputError
 from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.procedures.handset.bands import BANDS
 from pytest_yd.procedures.handset.call import PEAK_GAIN
 from pytest_yd.roles.station import Ratings
 from pytest_yd.units import dbm
@@ -23,7 +24,7 @@ def check(
 ) -> None:
     """Raise InputError if the range cannot select a polarisation, or would harm an instrument."""
     described = bench.content.range
-    scans = [test for test in tests if "positioner" in test.needs]
+    scans = [test for test in tests if test.needs]
     if described is None or not scans:
         return
     if described.polarisation == "switch" and "switch" not in bench.content.instruments:
@@ -39,9 +40,10 @@ def check(
             cure = f"Fit a pad of {level - most:.0f} dB or more, and add it to the loss."
             raise InputError(bench.path, f"range.{link}", cause, cure)
 
-    sources = [
-        test.args["band"].usual_dbm + _POWER_TOLERANCE for test in scans if "band" in test.args
-    ]
+    bands = [test.args["band"] for test in scans if "band" in test.args]
+    if any(test.own for test in scans):
+        bands = [BANDS[name] for name in device.bands]
+    sources = [band.usual_dbm + _POWER_TOLERANCE for band in bands]
     if described.ripple and any("generator" in test.needs for test in scans):
         level, (lowest, highest) = dbm(described.ripple.level), ratings("generator").dbm
         if not lowest <= level <= highest:

@@ -1,0 +1,83 @@
+"""What a measurement hands to the judge, whether an instrument, a file or a person gave it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pytest_yd.units import Array, Quantity, quantity, show_hz, symbol
+
+Source = Literal["instrument", "file", "operator", "declared"]
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A line figure. Each axis is (label, values); y may be several named series.
+
+    An empty title or y label becomes the name of the limit that the figure is judged against.
+    """
+
+    title: str
+    x: tuple[str, Quantity]
+    y: tuple[str, Quantity | Mapping[str, Quantity]]
+    worst: float | None = None  # the x of the judged value
+    window: tuple[float, float] | None = None  # bounds to draw that are not a limit's
+
+
+@dataclass(frozen=True)
+class Sphere:
+    """A pattern: its two polarisations, each of shape (N-1, M); infinite in a null."""
+
+    label: Literal["EIRP", "EIS"]
+    theta: Quantity
+    phi: Quantity
+
+
+@dataclass(frozen=True)
+class Finding:
+    value: Quantity | bool
+    at: str = ""  # where it lay
+    name: str = ""  # where the limit's own name does not fit
+    source: Source | None = None
+    uncertainty: float | None = None  # where it is not the bench file's
+    doubt: str = ""  # with it, the value neither passes nor fails
+    unproven: str = ""  # with it, the value may fail, but not pass
+    # What else the truth could be, and why. If one would get another verdict, neither stands.
+    alternatives: tuple[tuple[Quantity, str], ...] = ()
+    figures: tuple[Plot | Sphere, ...] = ()
+    tables: tuple[Mapping[str, Array], ...] = ()  # raw data; each heading carries its unit
+    recorded: Mapping[str, "Quantity | Finding"] = field(default_factory=dict)  # with no limit
+    notes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+
+    @property
+    def number(self) -> float:
+        """The value in its own unit."""
+        return float(self.value if isinstance(self.value, bool) else self.value.magnitude)
+
+
+def over_frequency(label: str, hz: Array, values: Quantity) -> Plot:
+    return Plot(label, ("frequency", quantity(hz / 1e6, "MHz")), (label, values))
+
+
+def highest(
+    hz: Array, values: Quantity, rms: NDArray[np.bool_] | None = None, **rest: Any
+) -> Finding:
+    """Return the highest point of a quantity over frequency, with its curve.
+
+    Where `rms` is given only those points count; the others are a peak scan.
+    """
+    unit, levels = symbol(values), values.magnitude
+    index = int(np.where(True if rms is None else rms, levels, -np.inf).argmax())
+    series: Quantity | Mapping[str, Quantity] = values
+    if rms is not None and not rms.all():
+        series = {
+            name: quantity(np.where(own, levels, np.nan), unit)
+            for name, own in (("peak scan", ~rms), ("RMS", rms))
+        }
+    plot = Plot("", ("frequency", quantity(hz / 1e6, "MHz")), ("", series), hz[index] / 1e6)
+    at = show_hz(round(hz[index]))
+    return Finding(quantity(float(levels[index]), unit), at, figures=(plot,), **rest)

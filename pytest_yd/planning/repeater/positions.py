@@ -1,0 +1,48 @@
+"""What the fixtures give on a conducted bench."""
+
+from pytest_yd.config.bench import BenchFile
+from pytest_yd.config.repeater import Repeater
+from pytest_yd.errors import NotRun
+from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.planning.repeater import cases
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.environment import Environment
+from pytest_yd.procedures.repeater.facilities import Chamber, Supply
+from pytest_yd.procedures.repeater.meters import Counter, PowerMeter, Vna
+from pytest_yd.procedures.repeater.port import Port
+from pytest_yd.procedures.repeater.safety import SafetyTester
+from pytest_yd.procedures.repeater.sources import PATHS, Generator, NoiseSource
+from pytest_yd.roles.station import Bench
+
+_PORTS: dict[str, type[Port]] = {
+    **dict.fromkeys(PATHS, Generator),
+    "analyser": Analyser,
+    "power_meter": PowerMeter,
+    "counter": Counter,
+    "vna": Vna,
+    "noise_source": NoiseSource,
+    "safety_tester": SafetyTester,
+}
+
+
+class Positions:
+    def __init__(self, bench: Bench, device: Repeater, config: BenchFile) -> None:
+        self.dut = Dut(bench, device, config, Environment(bench, device, config, cases.room()))
+
+    def begin(self, test: PlannedTest) -> None:
+        self.dut.begin(test.args.get("link", self.dut.device.links[0]))
+
+    def at(self, role: str) -> Dut | Port:
+        dut, device = self.dut, self.dut.device
+        if role == "dut":
+            return dut
+        if role == "climate":
+            coldest, hottest = (cases.climate(device, name).celsius for name in ("cold", "heat"))
+            return Chamber(dut, role, (coldest, hottest))
+        if role == "supply":
+            volts = [case.args["condition"].volts for case in cases.supplies(device)]
+            return Supply(dut, role, (min(volts), max(volts)))
+        if role not in _PORTS:
+            raise NotRun(f"a repeater's bench has no {role}")
+        return _PORTS[role](dut, role)

@@ -1,0 +1,75 @@
+"""What a row of a table asks of a procedure: where in frequency it holds, and how."""
+
+import math
+
+from pytest_yd.config.repeater import Link, Repeater
+from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.procedures.repeater.blocking import Interferer
+from pytest_yd.procedures.repeater.emissions import RBW, Region
+from pytest_yd.procedures.repeater.sources import modulated
+from pytest_yd.procedures.repeater.spans import Span, without
+from pytest_yd.units import db, dbm, hz, value
+
+LIMITS = tables("yd1596")
+
+
+def offset_spans(row: Limit, link: Link) -> list[Span]:
+    """Return a row of Table 3 or 4, below the lowest channel and above the highest."""
+    start, stop, low, high = hz(row["start"]), hz(row["stop"]), link.channels[0], link.channels[-1]
+    return [(low - stop, low - start), (high + start, high + stop)]
+
+
+def _around(row: Limit, low: float, high: float) -> list[Span]:
+    beyond = hz(row["beyond"])
+    within = hz(row["within"]) if "within" in row.numbers else math.inf
+    spans = [(max(hz(row["start"]), low - within), min(hz(row["stop"]), high + within))]
+    return without(spans, (low - beyond, high + beyond))
+
+
+def emission_spans(row: Limit, link: Link) -> list[Span]:
+    """Return a row of Tables 4 to 7."""
+    if row.key.startswith("mask."):
+        return offset_spans(row, link)
+    return _around(row, link.channels[0], link.channels[-1])
+
+
+def region(row: Limit, link: Link, interferer: float | None = None) -> Region:
+    """Return a row of Tables 4 to 7, less wherever the filter would take in 6.13's interferer."""
+    spans, notes = emission_spans(row, link), []
+    if interferer is not None:
+        half = hz(LIMITS["output_intermodulation"]["ignored"]) / 2 + RBW
+        spans = without(spans, (interferer - half, interferer + half))
+    if "external-filter" in row.tags and link.declared.external_filter:  # Table 7, note a
+        notes.append(f"measured with the declared external filter: {link.declared.external_filter}")
+    slope = db(row["slope"]) / 1e6 if "slope" in row.numbers else 0.0
+    level = link.channels[0] - hz(row["start"]), link.channels[-1] + hz(row["start"])
+    in_mask = row.key.startswith("mask.")
+    return Region(spans, hz(row["bandwidth"]), row.unit, in_mask, slope, level, tuple(notes))
+
+
+def interferer(row: Limit, link: Link) -> Interferer:
+    """Return a row of Table 8 or 9."""
+    waveform = modulated(link) if "cdma2000" in row.tags else "cw"
+    return Interferer(
+        f"{row.key}/{link.name}", _around(row, *link.band), dbm(row["level"]), waveform
+    )
+
+
+def ripple_width(row: Limit) -> float | None:
+    """Return the width within which a row of 6.4 holds; None for the whole band."""
+    return hz(row["width"]) if "width" in row.numbers else None
+
+
+def allowed_band(link: Link) -> Span:
+    """Return the band of chapter 5."""
+    row = LIMITS[f"band.{link.direction}"]
+    return (row.low or 0) * 1e6, (row.high or 0) * 1e6
+
+
+def peak_volts(device: Repeater) -> float:
+    volts = abs(value(device.supply.voltage, "V"))
+    return volts * math.sqrt(2) if device.supply.kind == "ac" else volts
+
+
+def spurious_rows(link: Link) -> list[Limit]:
+    return LIMITS.group("spurious.general") + LIMITS.group(f"spurious.{link.direction}")

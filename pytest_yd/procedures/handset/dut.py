@@ -1,0 +1,53 @@
+"""The `dut` fixture of a handset: how it is mounted, its calls, and the scans made of it."""
+
+from functools import cached_property
+from typing import Any, Literal
+
+from pytest_yd.config.bench import BenchFile
+from pytest_yd.config.handset import MOUNTINGS, Handset, Mounting
+from pytest_yd.errors import Inconclusive, NotRun
+from pytest_yd.judging.limits import tables
+from pytest_yd.procedures.handset.bands import Band
+from pytest_yd.procedures.handset.call import Call
+from pytest_yd.procedures.handset.chamber import Chamber
+from pytest_yd.procedures.handset.site import Site
+from pytest_yd.roles.chamber import CallBox
+from pytest_yd.roles.station import Bench
+
+
+class Dut:
+    def __init__(self, bench: Bench, device: Handset, config: BenchFile) -> None:
+        self.bench, self.device, self.config = bench, device, config
+        self.mounting = device.mountings[0]
+        # One scan serves the tests of all three channels, so each is made once and kept here.
+        self.scans: dict[str, Any] = {}
+
+    @cached_property
+    def chamber(self) -> Chamber:
+        if self.config.range is None:
+            raise NotRun("the bench file has no [range]")
+        return Chamber(self.bench, self.config.range)
+
+    @cached_property
+    def site(self) -> Site:
+        return Site(self.chamber, self.config.simulated)
+
+    def untethered(self, mounting: Mounting) -> bool:
+        """Have the handset mounted; return whether the operator finds it free of cables."""
+        self.mounting = mounting
+        return self.chamber.mount(mounting, self.device.battery)
+
+    def mount(self, mounting: Mounting | str) -> None:
+        """Have the handset mounted as 4.3.2 says: "free-space", "left-ear" or "right-ear"."""
+        known: dict[Mounting | str, Mounting] = {each.name: each for each in MOUNTINGS}
+        if isinstance(mounting, str) and mounting not in known:
+            raise ValueError(f"mounting must be one of {', '.join(map(str, known))}")
+        if not self.untethered(known[mounting] if isinstance(mounting, str) else mounting):
+            raise Inconclusive("a cable changes the pattern: remove it, as 4.3.2 requires")
+
+    def call(
+        self, band: Band, purpose: Literal["power", "sensitivity"], box: CallBox, chamber: Chamber
+    ) -> Call:
+        """Return a call at full power, which is set up when it is first used."""
+        method = tables("yd1484")[f"{purpose}.{band.technology.name}"]
+        return Call(chamber, box, band, method, int(self.device.radio_configuration))

@@ -1,0 +1,175 @@
+"""The `dut` fixture of a repeater: how it is cabled, and how it is set."""
+
+from pytest_yd.config.bench import BenchFile
+from pytest_yd.config.loss import Curve
+from pytest_yd.config.paths import SignalPath
+from pytest_yd.config.repeater import Link, Repeater
+from pytest_yd.errors import Inconclusive, NotRun
+from pytest_yd.procedures.repeater.environment import NORMAL, Environment
+from pytest_yd.procedures.repeater.management import Management
+from pytest_yd.procedures.repeater.spans import port_span
+from pytest_yd.roles.station import Bench, Prompt
+from pytest_yd.units import Quantity, db, dbm, value
+
+CABLINGS = {
+    "conducted": "generators → combiner → {link} input; {link} output → pad → analyser, "
+    "with the power meter and the counter on its coupler",
+    "interferer": "generator → {link} input; generator2 → circulator → {link} output; "
+    "the circulator's third port → pad → analyser",
+    "transmission": "VNA port 1 → pad → {link} input; {link} output → pad → VNA port 2",
+    "input-match": "VNA port 1, calibrated at the cable's end → {link} input; a power load on its output",
+    "output-match": "VNA port 1, calibrated at the cable's end → {link} output; a load on its input",
+    "noise": "noise source → {link} input; {link} output → noise pad → analyser",
+    "through": "the generator's path → adapter → the analyser's path, without the repeater",
+    "vna-through": "VNA port 1 → pad → adapter → pad → VNA port 2, without the repeater",
+    "noise-through": "noise source straight to the analyser",
+}
+OUTPUT = "output"
+
+
+class Dut:
+    """It remembers what holds already, so that no step is asked for twice."""
+
+    def __init__(
+        self, bench: Bench, device: Repeater, config: BenchFile, environment: Environment
+    ) -> None:
+        self.bench, self.device, self.config = bench, device, config
+        self.environment = environment
+        self.local = Management(bench, device, "dut")
+        self.remote = Management(bench, device, "dut_remote")
+        self.link = self._own_link = device.links[0]
+        self.cabling = ""  # empty while it is not known
+        self.path = ""  # the way to the analyser; empty while it is not known
+        self.settle = value(config.method.settle, "s")
+        self._cabled_link = ""
+        self._connected = False  # in the test that is running
+        self._settings: dict[tuple[str, str], float] = {}
+        self._epoch = (bench.resets, 0)
+        self._sent: tuple[int, dict[str, float]] = bench.silences, {}
+
+    def begin(self, link: Link) -> None:
+        """A new test begins, which is of this link."""
+        self._own_link, self._connected = link, False
+        self.environment.condition = NORMAL
+
+    def connect(self, link: Link, cabling: str = "conducted") -> None:
+        """Have a link cabled, powered and switched on."""
+        if cabling not in CABLINGS:
+            raise ValueError(f"cabling must be one of {', '.join(CABLINGS)}")
+        if cabling in ("conducted", "interferer"):  # no RF until the analyser is known to be safe
+            for name in (OUTPUT, "power_meter", "counter"):
+                if getattr(self.config.paths, name):
+                    self.loss(name).over(port_span(link, "output"))
+        self.cable(cabling, link)
+        self.link = link
+        self.environment.establish()
+        self.cable(cabling, link)  # the same one, in case the supply has been off meanwhile
+        if ("on", self._other_link) not in self._settings:
+            self.switch_other_link(on=False)
+        if ("gain", link.name) not in self._settings:
+            self.set_gain(link, link.max_gain)
+        self.switch(link, on=True)
+
+    def ready(self, *cablings: str) -> None:
+        """Connect the test's link by the first of these cablings, unless the test has made one."""
+        if not (self._connected and self.cabling in cablings):
+            self.connect(self.link if self._connected else self._own_link, cablings[0])
+
+    def set_gain(self, link: Link, gain: Quantity) -> None:
+        if not db(link.min_gain) - 1e-6 <= db(gain) <= db(link.max_gain) + 1e-6:
+            raise ValueError(
+                f"{db(gain):g} dB is outside the declared gain of the {link.name} link"
+            )
+        if link.adjustable:
+            fields = {"gain": db(gain), "attenuation": db(link.max_gain) - db(gain)}
+            self._setting(("gain", link.name), db(gain), "set_gain", **fields)
+
+    def switch(self, link: Link, on: bool) -> None:
+        self._switch(link.name, on)
+
+    def switch_other_link(self, on: bool) -> None:
+        """Switch the link opposite to the one that is connected."""
+        self._switch(self._other_link, on)
+
+    @property
+    def _other_link(self) -> str:
+        return "reverse" if self.link.direction == "forward" else "forward"
+
+    def _switch(self, name: str, on: bool) -> None:
+        self._setting(("on", name), on, "amplifier_on" if on else "amplifier_off")
+
+    def _setting(self, key: tuple[str, str], state: float, command: str, **fields: float) -> None:
+        if not self.environment.powered:
+            self.environment.establish()
+        self._catch_up()
+        if self._settings.get(key) != state:
+            self._settings.pop(key, None)
+            self.local.set(command, key[1], **fields)
+            self._settings[key] = state
+            self.bench.clock.sleep(self.settle)
+
+    def forget(self) -> None:
+        """Have the repeater's settings made again: something else has changed them."""
+        self._settings.clear()
+
+    def _catch_up(self) -> None:
+        """Forget what a power cut, or making the bench safe, may have changed."""
+        if self._epoch != (epoch := (self.bench.resets, self.environment.power_cycles)):
+            self._epoch = epoch
+            self.forget()
+            self.path = "" if self.bench.has("switch") else self.path
+
+    def unplug(self) -> None:
+        """Make ready for the cables to come off: at this gain, an open link may oscillate."""
+        self._catch_up()
+        self.bench.rf_off()
+        if self._cabled_link and self.environment.powered:
+            self.switch(self.link, on=False)
+        self.cabling = self._cabled_link = self.path = ""
+
+    def cable(self, cabling: str, link: Link | None = None) -> None:
+        """Have the operator make a cabling, with RF off, unless it is made already."""
+        name = link.name if link else ""
+        if (self.cabling, self._cabled_link) != (cabling, name):
+            self.unplug()
+            text = f"RF is off. Connect: {CABLINGS[cabling].format(link=name)}."
+            self.bench.operator.do(Prompt("cabling", text, {"cabling": cabling, "link": name}))
+            self.cabling, self._cabled_link = cabling, name
+            self.path = "" if self.bench.has("switch") else OUTPUT
+        self._connected = True
+        self._catch_up()
+        if not self.path and cabling in ("conducted", "interferer", "through"):
+            self.route(OUTPUT)
+
+    def route(self, path: str) -> None:
+        """Choose the way from the output to the analyser. A change switches RF off."""
+        if path != self.path and self.config.paths.filters:
+            self.bench.rf_off()
+            self.path = ""
+            if self.bench.has("switch"):
+                self.bench.role("switch").select(path)
+            else:
+                text = f"RF is off. Connect the analyser through the path {path!r}."
+                self.bench.operator.do(Prompt("path", text, {"path": path}))
+        self.path = path
+
+    def loss(self, name: str) -> Curve:
+        """Return the stated loss of a key of [paths], or of a filter."""
+        filters = {each.name: each for each in self.config.paths.filters}
+        path: SignalPath | None = getattr(self.config.paths, name, None) or filters.get(name)
+        if path is None:
+            raise NotRun(f"the bench file has no paths.{name}")
+        return path.loss
+
+    def in_band(self) -> dict[str, float]:
+        """Return the dBm that each generator now puts into the band; the input bears their sum."""
+        if self._sent[0] != self.bench.silences:
+            self._sent = self.bench.silences, {}
+        return self._sent[1]
+
+    def guard(self, level: float) -> None:
+        """Refuse a level in the band that the input is not rated for."""
+        if not level <= (rating := dbm(self.link.ratings.max_input)) + 0.005:
+            raise Inconclusive(
+                f"this needs {level:.1f} dBm at the input, above the declared max_input of {rating:.1f} dBm"
+            )

@@ -1,0 +1,62 @@
+"""The power meter, the counter and the network analyser, as seen from the repeater's ports."""
+
+from pytest_yd.errors import Inconclusive
+from pytest_yd.procedures.repeater.port import Port
+from pytest_yd.procedures.repeater.spans import Span
+from pytest_yd.roles.rf import Parameter, Response
+from pytest_yd.units import Quantity, dbm, hz, quantity
+
+
+class PowerMeter(Port):
+    def power(self, frequency: Quantity) -> Quantity:
+        loss = self.dut.loss("power_meter").at(hz(frequency))
+        self.dut.ready("conducted", "through")
+        return quantity(dbm(self.instrument.power(frequency)) + loss, "dBm")
+
+
+class Counter(Port):
+    def frequency(self, near: Quantity) -> Quantity:
+        self.dut.loss("counter")
+        self.dut.ready("conducted", "through")
+        found: Quantity = self.instrument.frequency(near)
+        return found
+
+
+class Vna(Port):
+    def measure(
+        self, parameter: Parameter, start: Quantity, stop: Quantity, points: int, level: Quantity
+    ) -> Response:
+        """Sweep the test's link: S11 is its input, and S22 its output."""
+        cablings = {"S21": "transmission", "S11": "input-match", "S22": "output-match"}
+        self.dut.ready(cablings[parameter])
+        sweep = self.transmission if parameter == "S21" else self.reflection
+        return sweep((hz(start), hz(stop)), points, dbm(level))
+
+    @property
+    def lowest(self) -> float:
+        return self.dut.bench.ratings(self.role).dbm[0]
+
+    def raw(self, parameter: Parameter, span: Span, points: int, setting: float) -> Response:
+        """Sweep with this level at the VNA's own port, and take no pad out."""
+        ratings = self.dut.bench.ratings(self.role)
+        if not ratings.hz[0] <= span[0] < span[1] <= ratings.hz[1]:
+            raise Inconclusive("vna does not cover this band; see its frequency_range")
+        if setting < ratings.dbm[0]:
+            raise Inconclusive(f"vna cannot go down to {setting:.1f} dBm; see its min_level")
+        start, stop = (quantity(end, "Hz") for end in span)
+        level = quantity(min(setting, ratings.dbm[1]), "dBm")
+        response: Response = self.instrument.measure(parameter, start, stop, points, level)
+        return response
+
+    def transmission(self, span: Span, points: int, level: float) -> Response:
+        """Return S21 of the connected link, with the pads' loss taken out."""
+        before, after = self.dut.loss("vna_input"), self.dut.loss("vna_output")
+        after.over(span)
+        self.dut.guard(level)
+        raw = self.raw("S21", span, points, level + float(before.over(span).min()))
+        return Response(raw.hz, raw.s * 10 ** ((before.over(raw.hz) + after.over(raw.hz)) / 20))
+
+    def reflection(self, span: Span, points: int, level: float) -> Response:
+        """Return the reflection of the port that is connected."""
+        self.dut.guard(level)
+        return self.raw("S11", span, points, level)
