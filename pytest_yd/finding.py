@@ -51,6 +51,7 @@ class Finding:
     tables: tuple[Mapping[str, Array], ...] = ()  # raw data; each heading carries its unit
     recorded: Mapping[str, "Quantity | Finding"] = field(default_factory=dict)  # with no limit
     notes: tuple[str, ...] = ()
+    deviations: tuple[str, ...] = ()  # from the printed method
     files: tuple[Path, ...] = ()
 
     @property

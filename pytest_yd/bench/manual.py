@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from pytest_yd.errors import InputError, NoReading, NotRun
+from pytest_yd.readers.networks import read_network
 from pytest_yd.readers.table import Table
-from pytest_yd.readers.touchstone import read_network
 from pytest_yd.readers.traces import read_traces
 from pytest_yd.roles.rf import Detector, Parameter, Response, Trace, Waveform
 from pytest_yd.roles.station import Operator, Prompt

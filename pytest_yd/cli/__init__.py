@@ -13,7 +13,7 @@ COMMANDS = {
     "check": "check the files and the instruments, with no RF",
     "calibrate": "measure path losses and write the file that the bench uses",
     "list": "print every requirement of a device with its test IDs",
-    "inspect": "say what a pattern, trace or Touchstone file holds",
+    "inspect": "say what a pattern, trace, network or loss file holds",
     "report": "build a report from a run folder",
     "verify": "check a run folder's hashes and judge its measurements again",
     "diff": "compare two runs",

@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     print(
         f"{setup.device.name} on {setup.bench.name}{label}: the files are valid, and no rating is exceeded"
     )
-    print_losses(job.device, job.bench)
+    print_losses(setup.device, setup.bench)
     sound = True
     needed = [] if args.no_connect else instruments_of(setup.bench, setup.bench_file.path)
     with hold(needed, setup.bench.name, "yd check"):

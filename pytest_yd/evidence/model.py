@@ -84,9 +84,26 @@ class Result(Record):
     notes: list[str] = []  # flags that do not change the verdict
     started: str = ""
     bench_seconds: float = 0.0
+    deviations: list[str] = []  # where the method was not the printed one
     instruments: list[str] = []  # the roles that it used
+    paths: dict[str, list[tuple[float, float]]] = {}  # that it rests on, and where, in hertz
+    checks_before: int = 0  # how many of the run's checks were made before it ended
+    checks: list[str] = []  # the IDs of those that it rests on
+    stated_paths: list[str] = []  # whose loss was taken as stated, since no check covers it
+    open_paths: list[str] = []  # that were checked before it, but not again after
     own: bool = False  # a lab's own test; it has no part in the run's verdict
     attempts: list["Result"] = []  # earlier attempts at this test, oldest first
+
+
+class PathCheck(Record):
+    """One measurement of a path, or of the sum of several, against what the bench file states."""
+
+    id: str  # "check-3"
+    paths: list[str]
+    at: str = ""  # the time
+    hz: list[float] = []
+    excess: list[float] = []  # dB of loss beyond the stated, at each frequency
+    reach: list[tuple[float, float]] = []  # the frequencies that those points stand for
 
 
 class InstrumentRecord(Record):
@@ -146,6 +163,8 @@ class Run(Record):
     device: dict[str, str] = {}  # name, maker, model, serial, description
     ambient: dict[str, str] = {}  # temperature, humidity
     instruments: list[InstrumentRecord] = []
+    checks: list[PathCheck] = []
+    prompts: int = 0  # how often the operator had to act
     clauses: list[ClauseEntry] = []
     readings: list[Reading] = []
     results: list[Result] = []  # every test of the device in clause order; then the lab's own

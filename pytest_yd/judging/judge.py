@@ -35,6 +35,7 @@ class Judge:
         self.figures: list[Figure] = []
         self.files: list[str] = []
         self.notes: list[str] = []
+        self.deviations: list[str] = []
         # The line of `body` that first did not pass, for a debugger.
         self.place: TracebackType | None = None
         self._id, self._criteria, self._store = test_id, criteria, store
@@ -77,6 +78,7 @@ class Judge:
             self.table(table)
         for note in finding.notes:
             self.note(note)
+        self.deviations += [each for each in finding.deviations if each not in self.deviations]
         for path in finding.files:
             self.attach(path)
         return kept

@@ -17,8 +17,8 @@ from pytest_yd.offline.claim import Ceiling, Claim, Findings
 from pytest_yd.planning.repeater.rows import offset_spans, ripple_width
 from pytest_yd.procedures.repeater import response
 from pytest_yd.procedures.repeater.spans import Span, pass_spans, port_span
+from pytest_yd.readers.networks import SYSTEM_OHMS, read_network
 from pytest_yd.readers.table import Table
-from pytest_yd.readers.touchstone import SYSTEM_OHMS, read_network
 from pytest_yd.units import Array, db, quantity, show_hz
 
 _GAIN_STEP = CHANNEL_HZ / 10

@@ -141,7 +141,7 @@ class Executor:
         result.measurements, result.figures = judge.measurements, judge.figures
         result.files, result.started = judge.files, attempt.started
         result.notes = list(dict.fromkeys([*judge.notes, *station.notes]))
-        result.instruments = list(station.touched)
+        result.instruments, result.deviations = list(station.touched), judge.deviations
         result.bench_seconds = round(station.clock.seconds() - attempt.began, 3)
         return result
 

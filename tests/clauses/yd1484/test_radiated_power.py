@@ -70,7 +70,7 @@ def test_a_great_circle_range_with_a_turned_antenna_gives_the_same_pattern(run):
     assert ("positioner", "LD -165.0 DG NP") in run.sent
     for one, other in zip(conical.measurements, circle.measurements, strict=True):
         assert other.value == pytest.approx(one.value, abs=0.02)
-    assert circle.measurements[-1].at.startswith("θ")
+    assert next(m for m in circle.measurements if m.name == "peak EIRP").at.startswith("θ")
     assert (
         180 < float(circle.measurements[-1].at.split()[3].strip("°,")) < 360
     )  # out of the right ear
