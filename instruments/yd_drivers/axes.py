@@ -38,7 +38,7 @@ class Axes(Driver):
         raise NotImplementedError
 
     def status(self, axis: str) -> tuple[bool | None, float]:
-        """Return whether an axis is moving, or None if the controller does not say; and its angle."""
+        """Return whether an axis is moving, or None if that is not known; and its angle."""
         raise NotImplementedError
 
     def stop(self) -> None:

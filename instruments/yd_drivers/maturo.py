@@ -21,12 +21,12 @@ class MaturoNcd(Axes):
         self._select(axis)
         self._tell(f"LD {angle:.1f} DG NP GO")
 
-    def status(self, axis: str) -> tuple[bool, float]:
+    def status(self, axis: str) -> tuple[bool | None, float]:
         self._select(axis)
         busy = self._busy()  # first: an angle read after "not busy" is the last one
         if not re.fullmatch(r"[+-]?\d+\.\d+", reply := self.wire.ask("RP")):
             raise self.wire.fault(f"{reply[:60]!r} where an angle was due")
-        return busy, float(reply)
+        return None if busy else False, float(reply)  # BU is for all axes, so it may be another
 
     def stop(self) -> None:
         """No source says that ST reaches other axes than the selected one."""

@@ -386,3 +386,14 @@ def test_an_axis_name_cannot_add_a_command(scripted):
     with pytest.raises(BenchError, match=r"write options\.theta as '2A'"):
         axes.identify()
     assert port.written == []
+
+
+@pytest.mark.parametrize("driver", ["positioner", "maturo-ncd", "ets-emcenter"])
+def test_an_axis_that_has_arrived_waits_for_the_other_and_a_jam_is_seen(rack, driver):
+    bench = rack(dut="handset-x", positioner=driver)
+    bench.positioner.move(*degrees(15, 345))
+    assert [bench.sim.positioner.angle(axis) for axis in ("theta", "phi")] == [15, 345]
+    assert not bench.sim.positioner.moving
+    bench.sim.positioner.jams_at = bench.lab.seconds + 1
+    with pytest.raises(BenchError, match="phi axis stalled at 333"):
+        bench.positioner.move(*degrees(15, 0))
