@@ -6,13 +6,19 @@ import socket
 import struct
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+
+from yd_sim.world import Instrument
 
 HOST = "127.0.0.1"
-BLOCK_QUERY = re.compile(rb"TRAC:DATA\?|DATA\? SDAT")
 STATUS = re.compile(rb'\d+(;0,"No error"\n)$')
+# A setting whose loss would change a result, with its value.
+SETTING = re.compile(
+    rb":?(SOUR1?:(POW|FREQ)|SENS1?:(BAND(:RES)?|SWE:(POIN|TIME)|FREQ:\w+|POW:ATT)|INP:ATT"
+    rb"|CALL:POW|CONF:\S+(LEV:TCH|RFP:CDMA|LEV:UTIM)) [-\d.]+;"
+)
 
 
 def _payload(reply: bytes) -> slice:
@@ -40,28 +46,50 @@ def _no_reading(reply: bytes, rng: random.Random) -> bytes:
     )
 
 
-Spoiler = Callable[[bytes, random.Random], bytes]
-# kind -> (the messages that it can strike, what becomes of the reply; None is done on the socket)
-FAULTS: dict[str, tuple[re.Pattern[bytes], Spoiler | None]] = {
-    "timeout": (re.compile(b""), None),
-    "late reply": (re.compile(b""), None),
-    "dropped before": (re.compile(b""), None),
-    "dropped after": (re.compile(b""), None),
-    "garbled reply": (re.compile(b""), lambda reply, rng: b"\xff\xfe?%\x07\n" if reply else reply),
-    "error in the queue": (
-        re.compile(rb"SYST:ERR\?"),
+def _flipped_bit(reply: bytes, rng: random.Random) -> bytes:
+    spoilt = bytearray(reply)
+    spoilt[rng.randrange(len(spoilt))] ^= 1 << rng.randrange(8)
+    return bytes(spoilt)
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The exchanges that it can strike, and what becomes of the reply, if anything."""
+
+    spoil: Callable[[bytes, random.Random], bytes] = lambda reply, rng: reply
+    message: bytes = b""  # patterns
+    reply: bytes = b""
+
+    def fits(self, message: bytes, reply: bytes) -> bool:
+        return bool(re.search(self.message, message) and re.match(self.reply, reply, re.S))
+
+
+BLOCK = rb"#\d"
+FAULTS = {
+    "timeout": Kind(),
+    "late reply": Kind(),
+    "dropped before": Kind(),
+    "dropped after": Kind(),
+    "setting ignored": Kind(message=SETTING.pattern),
+    "garbled reply": Kind(lambda reply, rng: b"\xff\xfe?%\x07\n", reply=b"."),
+    "error in the queue": Kind(
         lambda reply, rng: reply.replace(b'0,"No error"', b'-222,"Data out of range"'),
+        rb"SYST:ERR\?",
     ),
-    "short block": (
-        BLOCK_QUERY,
-        lambda reply, rng: reply[: rng.randrange(2, _payload(reply).stop)],
+    "short block": Kind(
+        lambda reply, rng: reply[: rng.randrange(2, _payload(reply).stop)], reply=BLOCK
     ),
-    "block with bytes lost": (BLOCK_QUERY, lambda reply, rng: reply[:40] + reply[43:]),
-    "garbled block": (BLOCK_QUERY, _garbled_block),
-    "terminators in a block": (BLOCK_QUERY, _with_terminators),
-    "9.91E37": (re.compile(rb"TRAC:DATA\?"), _no_reading),
-    "overload": (re.compile(rb"STAT:QUES:POW"), lambda reply, rng: STATUS.sub(rb"1\1", reply)),
-    "unlevelled": (re.compile(rb"STAT:QUES:COND"), lambda reply, rng: STATUS.sub(rb"8\1", reply)),
+    "block with bytes lost": Kind(lambda reply, rng: reply[:40] + reply[43:], reply=BLOCK),
+    "garbled block": Kind(_garbled_block, reply=BLOCK),
+    "terminators in a block": Kind(_with_terminators, reply=BLOCK),
+    "9.91E37": Kind(_no_reading, rb"TRAC:DATA\?", BLOCK),
+    "overload": Kind(
+        lambda reply, rng: STATUS.sub(rb"81\1", reply), rb"INIT:IMM.*STAT:QUES:\w+:COND"
+    ),
+    "unlevelled": Kind(
+        lambda reply, rng: reply.replace(b"0;", b"10;", 1), rb"^:STAT:QUES:(POW:)?COND"
+    ),
+    "flipped bit in a frame": Kind(_flipped_bit, reply=b"~"),
 }
 
 
@@ -79,10 +107,10 @@ class Fault:
 
 @dataclass
 class Proxy:
-    answer: Callable[[bytes], bytes]  # the instrument behind it
+    instrument: Instrument
     delay: float  # longer than the driver waits
-    fault: Fault | None = None
-    seen: list[bytes] = field(default_factory=list)
+    fault: Fault
+    seen: int = 0
 
     def __post_init__(self) -> None:
         self._listener = socket.create_server((HOST, 0))
@@ -101,33 +129,45 @@ class Proxy:
                     target=self._relay, args=self._listener.accept()[:1], daemon=True
                 ).start()
 
-    def _strikes(self, message: bytes) -> str:
-        self.seen.append(message)
+    def _strikes(self, message: bytes, reply: bytes | None = None) -> str:
+        """Return the kind of fault, if one is due. Asked before the reply is known, and after."""
         fault = self.fault
-        if fault is None or len(self.seen) <= fault.first or fault.struck == fault.times:
+        if self.seen < fault.first or fault.struck == fault.times:
             return ""
         if fault.act:
             fault.struck = fault.times
             fault.act()
-        elif FAULTS[fault.kind][0].search(message):
-            fault.struck += 1
-            return fault.kind
-        return ""
+            return ""
+        kind = FAULTS[fault.kind]
+        if bool(kind.reply) == (reply is None) or not kind.fits(message, reply or b""):
+            return ""
+        fault.struck += 1
+        return fault.kind
+
+    def _messages(self, connection: socket.socket) -> Iterator[bytes]:
+        pending = b""
+        while received := connection.recv(65536):
+            messages, pending = self.instrument.split(pending + received)
+            yield from messages
 
     def _relay(self, connection: socket.socket) -> None:
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        with connection, connection.makefile("rb") as messages, suppress(OSError):
-            for message in messages:
+        with connection, suppress(OSError):
+            for message in (messages := self._messages(connection)):
                 kind = self._strikes(message)
                 if kind == "timeout":
-                    messages.read()  # stalled for good, until the driver gives the socket up
+                    list(messages)  # stalled for good, until the driver gives the socket up
                 if kind in ("timeout", "dropped before"):
                     return
-                reply = self.answer(message)
+                if kind == "setting ignored":
+                    message = SETTING.sub(b"", message, count=1)
+                reply = self.instrument.receive(message)
+                kind = kind or self._strikes(message, reply)
+                self.seen += 1
                 if kind == "dropped after":
                     return
                 if kind == "late reply":
                     time.sleep(self.delay)
-                elif kind and self.fault and (spoil := FAULTS[kind][1]):
-                    reply = spoil(reply, self.fault.rng)
+                elif kind:
+                    reply = FAULTS[kind].spoil(reply, self.fault.rng)
                 connection.sendall(reply)

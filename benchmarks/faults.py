@@ -1,38 +1,44 @@
-"""A seeded campaign of faults on the loopback sockets between the drivers and the simulator.
+"""A seeded campaign of faults on a loopback socket between a driver and the simulator.
 
-    python benchmarks/faults.py [--faults 240] [--seed 0]
+    python benchmarks/faults.py [--faults 1000] [--seed 0]
 
 Each trial runs one test twice over, unharmed and with one fault. The faulty run must give the same
 verdict and values, or `error` or `inconclusive` with a reason; and must end with RF off.
+The drivers take turns. A handset's tests are long, so most of their trials are short drills.
 """
 
 import argparse
 import faulthandler
 import random
-import socket
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from fault_proxy import FAULTS, HOST, Fault, Proxy
+import other_benches
+import pyvisa
+from drills import DRILLS
+from fault_proxy import FAULTS, Fault, Proxy
 
+from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.evidence.model import Result
-from pytest_yd.plugin.rehearsal import rehearse
-from pytest_yd.running.served import write_bench
+from pytest_yd.errors import BenchError, Inconclusive, NotRun
+from pytest_yd.plugin.rehearsal import quiet_station, rehearse
 from pytest_yd.running.setup import RunSetup
+from yd_drivers.wire import Wire
 from yd_sim.lab import Lab
-from yd_sim.server import CONTROL, Server
+from yd_sim.world import Instrument
 
-TIMEOUT = 0.4
-HANG = 120
+TIMEOUT = 0.15
+HANG = 300
+AT_START_AND_END = 4  # exchanges with an instrument that a test does not use
 # How far a value may move: a repeated reading draws other noise.
 SCATTER = {"dB": 0.3, "dBm": 0.3, "dBc": 0.3, "Hz": 1.0, "µs": 0.05, "VSWR": 0.02, "rho": 0.002}
+SCATTER |= {"deg": 0.3, "%": 1.0}
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,7 @@ class Scenario:
     test: str
     settings: tuple[str, ...] = ()  # most are bad devices, for a fault to turn into a pass
     dut: str = "repeater-x"
+    bench: str = "lab2"
 
 
 SCENARIOS = (
@@ -62,46 +69,85 @@ SCENARIOS = (
     Scenario("7.5-login[wrong-password]", ("login_accepts=wrong_password",)),
     Scenario("8.3-max-gain[heat-forward]", ("hot.forward.gain=86dB",)),
     Scenario("9.2.1-withstand[enclosure]", ("breakdown=enclosure:1400V",)),
+    Scenario("gsm", dut="handset-x"),
+    Scenario("cdma2000", dut="handset-x"),
 )
 HANDSET = Scenario("5.4-trp[gsm900-free-space-ch38]", ("gsm900.trp=25.5dBm",), "handset-x")
 
 
-def _forward(server: Server, role: str) -> Callable[[bytes], bytes]:
-    """Return a call that takes a message over a socket to the simulator, and brings the reply."""
-
-    def answer(message: bytes) -> bytes:
-        with socket.create_connection((HOST, server.ports[role])) as connection:
-            connection.sendall(message)
-            connection.shutdown(socket.SHUT_WR)
-            return connection.makefile("rb").read()
-
-    return answer
+@dataclass
+class Trial:
+    verdict: str
+    reason: str
+    values: list[tuple[str, float | None, str]]  # names, values if they were judged, and units
+    lab: Lab
+    exchanges: dict[str, list[tuple[bytes, bytes]]]
 
 
-def run(
-    scenario: Scenario, role: str = "", fault: Fault | None = None
-) -> tuple[Result, Lab, dict[str, list[bytes]]]:
-    """Return a test's result over sockets, the lab as it was left, and each role's messages."""
-    bench, device = load_bench("lab2"), load_device(scenario.dut)
-    lab = Lab(bench.content, device.content, 0, scenario.settings)
-    server = Server(lab)
-    proxies = {name: Proxy(_forward(server, name), 1.5 * TIMEOUT) for name in lab.instruments}
-    if fault:
-        proxies[role].fault = fault
-        if fault.kind in IN_THE_LAB:
-            fault.act = lambda: IN_THE_LAB[fault.kind](lab)
-    addresses = {name: proxy.address for name, proxy in proxies.items()}
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "bench.toml")
-        write_bench(
-            bench, addresses | {CONTROL: server.address(CONTROL)}, path, timeout=f"{TIMEOUT} s"
-        )
-        setup = RunSetup(device, load_bench(str(path)))
+_scratch = tempfile.TemporaryDirectory()
+BENCHES = other_benches.write(Path(_scratch.name))
+_bench, _device = cache(lambda name: load_bench(str(BENCHES[name]))), cache(load_device)
+
+
+@cache
+def _setup(scenario: Scenario) -> RunSetup:
+    return RunSetup(_device(scenario.dut), _bench(scenario.bench), 0, scenario.settings)
+
+
+def _test(scenario: Scenario, station: Station) -> tuple[str, str, list]:
+    setup = _setup(scenario)
     tests = [test for test in setup.tests if test.id.endswith(f"::{scenario.test}")]
-    (result,) = rehearse(setup, tests)
-    for each in (server, *proxies.values()):
-        each.close()
-    return result, lab, {name: proxy.seen for name, proxy in proxies.items()}
+    (result,) = rehearse(setup, tests, station)
+    values = [
+        (m.name, m.value if m.verdict in ("pass", "fail") else None, m.unit)
+        for m in result.measurements
+    ]
+    return result.verdict, result.reason, values
+
+
+def _drill(scenario: Scenario, station: Station) -> tuple[str, str, list]:
+    try:
+        return "pass", "", list(DRILLS[scenario.test](station, station.clock.lab))
+    except NotRun as error:
+        return "not-run", str(error), []
+    except (BenchError, Inconclusive) as error:
+        return "error" if isinstance(error, BenchError) else "inconclusive", str(error), []
+    finally:
+        station.make_safe()
+        station.close()
+
+
+def _listen(instrument: Instrument) -> list[tuple[bytes, bytes]]:
+    """Return a list that gets each of its messages, with the start of the reply."""
+    heard, receive = [], instrument.receive
+
+    def noting(message: bytes) -> bytes:
+        reply = receive(message)
+        heard.append((message, reply[:2]))
+        return reply
+
+    instrument.receive = noting
+    return heard
+
+
+def run(scenario: Scenario, role: str = "", fault: Fault | None = None) -> Trial:
+    """Run a test or a drill, with one role on a socket behind a proxy and the rest in process."""
+    setup = _setup(scenario)
+    station = quiet_station(setup)
+    lab = station.clock.lab
+    exchanges = {name: _listen(instrument) for name, instrument in lab.instruments.items()}
+    with ExitStack() as stack:
+        if fault:
+            if fault.kind in IN_THE_LAB:
+                fault.act = lambda: IN_THE_LAB[fault.kind](lab)
+            proxy = stack.enter_context(closing(Proxy(lab.instruments[role], 1.5 * TIMEOUT, fault)))
+            driver = station.fill(role)
+            wire = Wire(
+                role, proxy.address, pyvisa.ResourceManager("@py"), TIMEOUT, real_time=False
+            )
+            wire.terminator, driver.wire = driver.wire.terminator, wire
+        outcome = (_drill if scenario.test in DRILLS else _test)(scenario, station)
+    return Trial(*outcome, lab, exchanges)
 
 
 def _unplug(lab: Any) -> None:
@@ -116,70 +162,83 @@ IN_THE_LAB = {"device disconnected": _unplug, "stalled positioner": _jam}
 unharmed = cache(run)
 
 
-def _draw(kind: str, rng: random.Random) -> tuple[Scenario, str, Fault]:
-    """Return a scenario, and a message of one of its instruments that this kind can strike."""
+def _places(scenario: Scenario, role: str, kind: str) -> list[int]:
+    """Return the exchanges of an instrument that a kind of fault can strike."""
+    good = unharmed(scenario)
+    exchanges = good.exchanges.get(role, [])
+    if good.verdict not in ("pass", "fail") or len(exchanges) <= AT_START_AND_END:
+        return []
+    if kind == "stalled positioner":
+        return list(range(len(exchanges) - 30)) if role == "positioner" else []
+    if kind == "device disconnected":
+        whole_test = scenario.dut == "repeater-x" and scenario.test not in DRILLS
+        return list(range(len(exchanges))) if whole_test else []
+    return [n for n, exchange in enumerate(exchanges) if FAULTS[kind].fits(*exchange)]
+
+
+def _draw(driver: str, rng: random.Random) -> tuple[Scenario, str, Fault]:
+    """Return a scenario that uses a driver, its role, and a fault that can strike it."""
+    uses = [
+        (name, role)
+        for name in BENCHES
+        for role, entry in _bench(name).content.instruments.items()
+        if entry.driver == driver and (name == "lab2" or role in other_benches.BENCHES[name])
+    ]
     while True:
-        handset = kind == "stalled positioner" or (kind not in IN_THE_LAB and rng.random() < 0.04)
-        scenario = HANDSET if handset else rng.choice(SCENARIOS)
-        fits = FAULTS[kind][0].search if kind in FAULTS else bool
-        places = {
-            role: found
-            for role, messages in unharmed(scenario)[2].items()
-            if len(messages) > 2 and (kind != "stalled positioner" or role == "positioner")
-            if (found := [index for index, message in enumerate(messages) if fits(message)])
-        }
-        if places:
-            role = rng.choice(sorted(places))
-            return (
-                scenario,
-                role,
-                Fault(kind, rng.choice(places[role]), rng.choice((1, 1, 2, 4)), rng),
-            )
+        bench, role = rng.choice(uses)
+        scenario = replace(rng.choice(SCENARIOS), bench=bench)
+        if role in ("positioner", "call_box") and rng.random() < 0.002:
+            scenario = replace(HANDSET, bench=bench)
+        kind = rng.choice([*FAULTS, *IN_THE_LAB])
+        if places := _places(scenario, role, kind):
+            return scenario, role, Fault(kind, rng.choice(places), rng.choice((1, 1, 2, 4)), rng)
 
 
-def wrongs(good: Result, result: Result, lab: Lab, culprit: str) -> list[str]:
-    found = [f"RF is on: {role}" for role in lab.radiating()]
-    found += [f"damaged: {name}" for name in lab.damaged]
-    if result.verdict in ("error", "inconclusive"):
-        if culprit not in result.reason:
-            found.append(f"the reason does not name {culprit}: {result.reason}")
-    elif result.verdict != good.verdict:
-        found.append(f"{result.verdict} in place of {good.verdict}")
-    for expected, got in zip(good.measurements, result.measurements, strict=False):
-        moved = abs((got.value or 0) - (expected.value or 0)) > SCATTER.get(got.unit, 0)
-        if moved and got.verdict in ("pass", "fail"):
-            found.append(f"{got.name} is {got.value} in place of {expected.value}")
+def wrongs(good: Trial, trial: Trial, role: str, fault: Fault) -> list[str]:
+    found = [f"RF is on: {name}" for name in trial.lab.radiating()]
+    found += [f"damaged: {name}" for name in trial.lab.damaged]
+    if not fault.struck:
+        found.append("the fault never struck")
+    if trial.verdict in ("error", "inconclusive"):
+        if fault.kind != "device disconnected" and role not in trial.reason:
+            found.append(f"the reason does not name {role}: {trial.reason}")
+    elif fault.kind == "stalled positioner":
+        found.append("a jammed axis went unnoticed")
+    elif trial.verdict != good.verdict:
+        found.append(f"{trial.verdict} in place of {good.verdict}: {trial.reason}")
+    for (_, expected, _), (name, value, unit) in zip(good.values, trial.values, strict=False):
+        if None not in (expected, value) and abs(value - expected) > SCATTER.get(unit, 0):
+            found.append(f"{name} is {value} in place of {expected}")
     return found
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--faults", type=int, default=240)
+    parser.add_argument("--faults", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--driver", action="append", help="only this driver; repeatable")
+    parser.add_argument("--first", type=int, default=0, help="the number of the first trial")
     args = parser.parse_args()
-    kinds, outcomes, failures = [*FAULTS, *IN_THE_LAB], Counter[str](), 0
-    for number in range(args.faults):
+    entries = [e for name in BENCHES for e in _bench(name).content.instruments.values()]
+    drivers = args.driver or sorted({entry.driver for entry in entries})
+    outcomes, kinds, failures = Counter[str](), set(), 0
+    for number in range(args.first, args.first + args.faults):
         faulthandler.dump_traceback_later(HANG, exit=True)
-        kind = kinds[number % len(kinds)]
-        scenario, role, fault = _draw(kind, random.Random(f"{args.seed}/{number}"))
-        result, lab, _ = run(scenario, role, fault)
-        culprit = "" if kind == "device disconnected" else role
-        found = wrongs(unharmed(scenario)[0], result, lab, culprit)
-        found += ["the fault never struck"] * (not fault.struck)
-        stopped = result.verdict in ("error", "inconclusive")
-        last_move = fault.first > len(unharmed(scenario)[2][role]) - 20
-        found += ["a jammed axis went unnoticed"] * (
-            kind == "stalled positioner" and not (stopped or last_move)
-        )
-        outcomes[result.verdict if stopped else "recovered"] += 1
+        driver = drivers[number % len(drivers)]
+        scenario, role, fault = _draw(driver, random.Random(f"{args.seed}/{number}"))
+        trial = run(scenario, role, fault)
+        found = wrongs(unharmed(scenario), trial, role, fault)
+        outcomes[trial.verdict if trial.verdict in ("error", "inconclusive") else "recovered"] += 1
+        kinds.add(fault.kind)
         failures += bool(found)
         for wrong in found:
-            print(
-                f"{number}: {kind} x{fault.times} at {role}[{fault.first}], {scenario.test}: {wrong}"
-            )
+            where = f"{driver} as {role}[{fault.first}], {scenario.test}"
+            print(f"{number}: {fault.kind} x{fault.times} at {where}: {wrong}", flush=True)
+        print(f"{number + 1}\r", end="", file=sys.stderr)
     faulthandler.cancel_dump_traceback_later()
     print(
-        f"SIMULATED: {args.faults} faults of {len(kinds)} kinds: {dict(outcomes)}; {failures} went wrong"
+        f"SIMULATED: {args.faults} faults of {len(kinds)} kinds on {len(drivers)} drivers: "
+        f"{dict(outcomes)}; {failures} went wrong"
     )
     return int(failures > 0)
 

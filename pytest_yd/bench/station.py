@@ -14,15 +14,11 @@ from pytest_yd.bench.simulation import Simulation
 from pytest_yd.bench.terminal import Console, Progress, TerminalOperator, WallClock
 from pytest_yd.config.bench import ROLES, BenchFile
 from pytest_yd.config.identity import Device
-from pytest_yd.config.repeater import Repeater
 from pytest_yd.errors import BenchError, NotRun
 from pytest_yd.evidence.journal import Points
 from pytest_yd.evidence.model import InstrumentRecord
 from pytest_yd.roles.station import Checkpoint, Clock, Operator, Ratings
-from pytest_yd.units import value
-from yd_drivers.base import Driver, Setup
-from yd_drivers.wire import Wire
-from yd_sim import backend
+from yd_drivers.base import Driver
 
 Log = Callable[[float, str, str, str], None]
 
@@ -44,6 +40,7 @@ class Station:
         self.operator: Operator = self._person
         self.clock: Clock = simulation or WallClock()
         self.progress = Progress(self.clock, console, modelled=simulation is not None)
+        self._console = console
         self.points = points or Points()
         self.resets = self.silences = 0
         self.notes: list[str] = []  # of the test that is running
@@ -72,6 +69,20 @@ class Station:
     def note(self, text: str) -> None:
         self.notes.append(text)
 
+    def lacks(self, role: str, ability: str) -> str:
+        """Return why an instrument cannot do one of `roles.abilities`, if that is known."""
+        filled = self._filled.get(role)
+        if role not in self._idn or not isinstance(filled, Driver):
+            return ""
+        try:
+            return filled.lacks(ability)
+        except BenchError:  # its first use will say so
+            return ""
+
+    def say(self, text: str) -> None:
+        with self._console():
+            print(f"\n{text}", flush=True)
+
     def ratings(self, role: str) -> Ratings:
         return self._ratings[role]
 
@@ -91,7 +102,7 @@ class Station:
 
     def record(self, role: str) -> InstrumentRecord:
         """Identify an instrument, once, and return its line in the list of equipment."""
-        entry, filled = self.config.instruments[role], self._fill(role)
+        entry, filled = self.config.instruments[role], self.fill(role)
         if role not in self._idn:
             self._idn[role] = filled.identify() if isinstance(filled, Driver) else ""
         fields, due = self._idn[role].split(","), entry.calibration_due
@@ -104,7 +115,7 @@ class Station:
             expired=due is not None and due < self.clock.now().date(),
         )
 
-    def _fill(self, role: str) -> Driver | Manual:
+    def fill(self, role: str) -> Driver | Manual:
         if role in self._filled:
             return self._filled[role]
         entry = self.config.instruments[role]
@@ -112,15 +123,9 @@ class Station:
             by_hand = ManualRange if role in ("call_box", "positioner") else Manual
             self._filled[role] = by_hand(role, self.operator, self._simulation is not None)
             return self._filled[role]
-        setup = Setup(role, self.clock, entry.commands, entry.options)
-        if ROLES[role] == "control" and isinstance(self._device, Repeater):
-            control = self._device.control
-            options = {"accepted": control.accepted, "terminator": control.terminator}
-            setup = Setup(role, self.clock, control.commands, options)
-        address = backend.address(role) if self.config.in_process else entry.address
-        timeout = value(entry.timeout, "s")
-        wire = Wire(role, address, self._manager(), timeout, self._log, not self._simulation)
-        self._filled[role] = drivers.driver_class(entry.driver)(wire, setup)
+        self._filled[role] = drivers.connect(
+            role, self.config, self._device, self.clock, self._manager(), self._log
+        )
         return self._filled[role]
 
     def _manager(self) -> pyvisa.ResourceManager:
@@ -162,7 +167,7 @@ class Station:
 
         present = [role for role in roles if self.has(role)]
         for role in present:
-            self._fill(role)
+            self.fill(role)
         return self._everywhere(present, secure)
 
     def rf_off(self) -> None:

@@ -13,6 +13,7 @@ from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.plugin.collection import planned
 from pytest_yd.plugin.summary import explain
+from pytest_yd.running import abilities
 from pytest_yd.running.executor import Attempt, Executor, foreseen, unmeasured
 from pytest_yd.running.setup import RunSetup
 
@@ -35,9 +36,14 @@ class Execution:
         self.setup, self._keep, self._settled = setup, keep, settled
         self.executor: Executor | None = None  # None while pytest only looks
         self.attempt: Attempt | None = None
+        self._unchecked: list[PlannedTest] = []  # whose instruments are yet to be asked for options
 
     def pytest_configure(self, config: pytest.Config) -> None:
         config.stash[EXECUTION] = self
+
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        tests = (planned(item, self.setup) for item in session.items)
+        self._unchecked = [test for test in tests if not self._from_files(test)]
 
     def _from_files(self, test: PlannedTest) -> bool:
         return not test.own and self.setup.offline.covers(test)
@@ -66,7 +72,12 @@ class Execution:
         """Name every role that a test lacks, before any of the others is used."""
         if self.executor and self.attempt:
             self.executor.start()
+            station, tests, self._unchecked = self.executor.station, self._unchecked, []
+            for reason in abilities.shortfalls(station, tests):
+                station.say(f"{reason}. The tests that need it will not be run.")
             self.executor.require(self.attempt.test.needs)
+            if reason := abilities.lacking(station, self.attempt.test):
+                raise NotRun(reason)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pyfunc_call(self) -> bool | None:

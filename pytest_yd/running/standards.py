@@ -41,7 +41,7 @@ STANDARDS = {
         "repeater",
         (
             *("generator", "generator2", "generator3", "blocker", "noise_source"),
-            *("analyser", "power_meter", "counter", "vna"),
+            *("analyser", "power_meter", "counter", "vna", "noise_figure_analyser"),
             *("climate", "supply", "switch", "safety_tester", "dut", "dut_remote"),
         ),
     ),

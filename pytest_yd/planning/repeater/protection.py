@@ -19,7 +19,7 @@ LISTENERS = {
     "conducted": (("output", "analyser"), ("power_meter", "power_meter"), ("counter", "counter")),
     "interferer": (("output", "analyser"),),
     "transmission": (("vna_output", "vna"),),
-    "noise": (("noise_output", "analyser"),),
+    "noise": (("noise_output", "analyser"), ("noise_output", "noise_figure_analyser")),
 }
 SOURCES = {"conducted": ("input", "generator"), "transmission": ("vna_input", "vna")}
 BY_ROLE = {

@@ -53,7 +53,11 @@ class Chamber:
         if mounting != self._mounted:
             where = _PLACES[mounting.position] + _ANTENNA[mounting.antenna]
             details = {"position": mounting.position, "antenna": mounting.antenna}
-            self.rearrange(Prompt("mount", f"Mount the handset {where}. Switch it on.", details))
+            self.rearrange(
+                Prompt(
+                    "mount", f"Mount the handset {where}. Switch it on, with auto-answer.", details
+                )
+            )
             question = (
                 "Is the handset running on its own charged battery, with no cable attached?"
                 if battery

@@ -18,6 +18,7 @@ from pytest_yd.roles.station import Ratings
 from pytest_yd.units import Quantity, db, dbm, hz, quantity, show_hz, value
 
 MIXER_DBM = -5.0  # the most of the rated power that is let through the attenuator
+REFERENCE_AT_MIXER_DBM = -10.0  # older analysers take no higher reference level
 MIN_POINTS = 101
 CARRIER_WIDTH = 1.23e6
 # Seconds for the power of a carrier, which is noise-like: it scatters by 0.02 dB and by 0.1 dB.
@@ -146,7 +147,10 @@ class Analyser(Port):
 
     def ranged(self, attenuation: float) -> rf.Analyser:
         analyser: rf.Analyser = self.instrument
-        analyser.set_range(quantity(min(attenuation, 30), "dBm"), quantity(attenuation, "dB"))
+        analyser.set_range(
+            quantity(min(attenuation + REFERENCE_AT_MIXER_DBM, 30), "dBm"),
+            quantity(attenuation, "dB"),
+        )
         return analyser
 
     def _unless_overloaded(self, read: Callable[[rf.Analyser], Reading]) -> Reading:

@@ -1,43 +1,48 @@
 """What the management centre sees of the repeater: its alarms, its logins and its records."""
 
+import math
 import re
 from contextlib import suppress
 from datetime import date
 
 from pytest_yd.config.fields import parse_day
-from pytest_yd.errors import Inconclusive
+from pytest_yd.errors import Inconclusive, NotRun
 from pytest_yd.finding import Finding
 from pytest_yd.procedures.repeater.dut import Dut
 from pytest_yd.roles.station import Prompt
-from pytest_yd.units import quantity
+from pytest_yd.units import quantity, value
 
-ALARM_SECONDS = 60
+ALARM_POLL = 5.0
 UNSET_CLOCK_DAYS = 5 * 365  # an older entry was made before the clock was set
 WRONG_USER, WRONG_PASSWORD = "nobody0", "Not-the-password-0"
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?")
 
 
-def _alarm_shows(dut: Dut, alarm: str, words: str) -> bool:
-    if (port := dut.remote.port("query_alarms")) is None:
-        question = f"is the {words} alarm shown?"
-        return dut.bench.operator.confirm(dut.remote.prompt("query_alarms", question, alarm=alarm))
-    shown = re.findall(r"[\w.:-]+", port.ask("query_alarms").casefold())
-    return dut.device.control.alarm_word(alarm).casefold() in shown
+def _alarm_becomes(dut: Dut, alarm: str, words: str, raised: bool, patience: int = 1) -> bool:
+    """Return whether an alarm reaches a state within `patience` times the device's alarm_wait."""
+    wait = patience * value(dut.device.control.alarm_wait, "s")
+    word = dut.device.control.alarm_word(alarm).casefold()
+    if port := dut.remote.port("query_alarms"):
+        with suppress(NotRun):  # the port has no way to ask for this one
+            for poll in range(math.ceil(wait / ALARM_POLL) + 1):
+                dut.bench.clock.sleep(ALARM_POLL if poll else 0)
+                shown = re.findall(r"[\w.:-]+", port.ask("query_alarms", alarm=alarm).casefold())
+                if (word in shown) == raised:
+                    return True
+            return False
+    question = dut.remote.prompt("query_alarms", f"is the {words} alarm shown?", alarm=alarm)
+    return dut.bench.operator.confirm(question) == raised
 
 
 def raises_alarm(dut: Dut, alarm: str, words: str) -> bool:
     """The alarm must be absent before the fault, so that one that is stuck cannot pass."""
     operator = dut.bench.operator
-    if _alarm_shows(dut, alarm, words):
+    # A repeater that is slow to raise an alarm is slower still to clear it.
+    if not _alarm_becomes(dut, alarm, words, raised=False, patience=2):
         return False
     operator.do(Prompt("fault", f"Cause a {words} fault.", {"alarm": alarm, "on": True}))
     try:
-        polls = ALARM_SECONDS // 5 if dut.remote.port("query_alarms") else 0
-        for _ in range(polls):
-            if _alarm_shows(dut, alarm, words):
-                return True
-            dut.bench.clock.sleep(5)
-        return _alarm_shows(dut, alarm, words)
+        return _alarm_becomes(dut, alarm, words, raised=True)
     finally:
         dut.forget()
         operator.do(Prompt("fault", "Undo the fault.", {"alarm": alarm, "on": False}))

@@ -30,8 +30,8 @@ class Management:
         self._password = ""
 
     def port(self, command: str) -> Control | None:
-        """Return the port, if the bench has it and the device file declares the command."""
-        if not self._bench.has(self._role) or command not in self._control.commands:
+        """Return the port, if the bench has it and its driver knows the command."""
+        if not self._bench.has(self._role) or self._bench.by_hand(self._role):
             return None
         port: Control = self._bench.role(self._role)
         return port if port.knows(command) else None

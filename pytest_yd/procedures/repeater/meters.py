@@ -46,6 +46,10 @@ class Vna(Port):
         start, stop = (quantity(end, "Hz") for end in span)
         level = quantity(min(setting, ratings.dbm[1]), "dBm")
         response: Response = self.instrument.measure(parameter, start, stop, points, level)
+        if response.interpolated:
+            self.dut.bench.note(
+                "the VNA's correction was interpolated between its calibrated points"
+            )
         return response
 
     def transmission(self, span: Span, points: int, level: float) -> Response:

@@ -1,7 +1,7 @@
 """What the repeater does to the signal itself: its frequency, and its waveform quality."""
 
 from pytest_yd.config.repeater import Link
-from pytest_yd.errors import Inconclusive
+from pytest_yd.errors import Inconclusive, NotRun
 from pytest_yd.finding import Finding
 from pytest_yd.procedures.repeater.analyser import Analyser, attenuation_for
 from pytest_yd.procedures.repeater.dut import OUTPUT
@@ -29,8 +29,13 @@ def rho_of_the_bench(link: Link, generator: Generator, analyser: Analyser) -> fl
         for each in dut.device.links:
             level = min(REFERENCE_DBM - dut.loss("input").at(each.middle), bears)
             ranged = analyser.ranged(attenuation_for(level - dut.loss(OUTPUT).at(each.middle)))
-            generator.tune(each.middle, level, modulated(each))
-            rho = value(ranged.rho(quantity(each.middle, "Hz"), modulated(each)), "rho")
+            try:
+                generator.tune(each.middle, level, modulated(each))
+                rho = value(ranged.rho(quantity(each.middle, "Hz"), modulated(each)), "rho")
+            except NotRun:
+                if each.name == link.name:
+                    raise
+                continue  # the instruments may have the option for one link alone
             if rho < POOR_REFERENCE:
                 raise Inconclusive(f"the bench alone has a waveform quality of only {rho:.3f}")
             known.put(each.name, rho)

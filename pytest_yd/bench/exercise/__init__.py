@@ -1,0 +1,1 @@
+"""`yd check --exercise`: with RF off, ask each instrument for all that a run will ask of it."""

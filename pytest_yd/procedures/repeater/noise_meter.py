@@ -1,0 +1,53 @@
+"""Noise figure by a noise figure analyser, as Annex A names one, with the paths taken out."""
+
+import numpy as np
+
+from pytest_yd.config.repeater import Link
+from pytest_yd.errors import Inconclusive
+from pytest_yd.finding import Finding, highest
+from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.procedures.repeater.spans import three_frequencies
+from pytest_yd.roles.rf import NoiseFigureMeter
+from pytest_yd.units import Quantity, db, quantity, show_hz, to_db, to_linear
+
+ROLE = "noise_figure_analyser"
+GAIN_MISMATCH_DB = 10.0
+
+
+def serves(link: Link, dut: Dut) -> bool:
+    """It listens only where its source is calibrated, so a shifted link is beyond it."""
+    return dut.bench.has(ROLE) and not dut.bench.by_hand(ROLE) and not link.shift
+
+
+def calibrate(dut: Dut) -> None:
+    """One cabling serves every link."""
+    meter: NoiseFigureMeter = dut.bench.role(ROLE)
+    if meter.calibrated:
+        return
+    links = [link for link in dut.device.units if not link.shift]
+    frequencies = sorted({frequency for link in links for frequency in three_frequencies(link)})
+    if frequencies[-1] > dut.bench.ratings(ROLE).hz[1]:
+        raise Inconclusive(
+            f"{ROLE} does not reach {show_hz(frequencies[-1])}; see its frequency_range"
+        )
+    dut.cable("noise-through")
+    meter.calibrate([quantity(frequency, "Hz") for frequency in frequencies])
+
+
+def noise_figure(link: Link, gain: Quantity, dut: Dut) -> Finding:
+    """By Friis, the whole has F = L_in × (F_dut + (L_out − 1) / G_dut), all at 290 K."""
+    meter: NoiseFigureMeter = dut.bench.role(ROLE)
+    frequencies, figures = three_frequencies(link), []
+    dut.ready("noise")
+    for frequency in frequencies:
+        before, after = (dut.loss(path).at(frequency) for path in ("noise_input", "noise_output"))
+        whole, through = map(db, meter.noise_figure(quantity(frequency, "Hz")))
+        measured, at_input = through + before + after, float(to_linear(whole - before))
+        own = at_input - float((to_linear(after) - 1) / to_linear(measured))
+        if abs(measured - db(gain)) > GAIN_MISMATCH_DB or own < max(1, at_input / 10):
+            raise Inconclusive(
+                f"the noise shows a gain of {measured:.0f} dB, or is mostly the "
+                "analyser's own; check the cabling and paths.noise_output"
+            )
+        figures.append(to_db(own))
+    return highest(np.array(frequencies), quantity(np.array(figures), "dB"))
