@@ -66,6 +66,7 @@ SCENARIOS = (
     Scenario("6.11-rho[forward]", ("forward.rho_loss=0.05",)),
     Scenario("6.14-blocking[forward-854-880]", ("forward.blocking=870.3MHz:8dB:16dBm",)),
     Scenario("7.2-query-power"),
+    Scenario("7.3-alarm[vswr]", ("missing_alarm=vswr",)),
     Scenario("7.5-login[wrong-password]", ("login_accepts=wrong_password",)),
     Scenario("8.3-max-gain[heat-forward]", ("hot.forward.gain=86dB",)),
     Scenario("9.2.1-withstand[enclosure]", ("breakdown=enclosure:1400V",)),
@@ -166,7 +167,8 @@ def _places(scenario: Scenario, role: str, kind: str) -> list[int]:
     """Return the exchanges of an instrument that a kind of fault can strike."""
     good = unharmed(scenario)
     exchanges = good.exchanges.get(role, [])
-    if good.verdict not in ("pass", "fail") or len(exchanges) <= AT_START_AND_END:
+    idle = 0 if role.startswith("dut") else AT_START_AND_END
+    if good.verdict not in ("pass", "fail") or len(exchanges) <= idle:
         return []
     if kind == "stalled positioner":
         return list(range(len(exchanges) - 30)) if role == "positioner" else []

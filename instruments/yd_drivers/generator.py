@@ -56,12 +56,14 @@ class ScpiGenerator(ScpiDriver):
             raise BenchError(f"{self.wire.name}: {error}, raised while its RF was on")
 
     def rf_off(self) -> None:
-        if self._level is not None:
-            try:
-                error = retrying(self, self.attempt)
-            finally:
-                self.make_safe()
-            self._vouch(error)
+        """With no *CLS, which would lose an error from the end of the test."""
+        if self._level is None:
+            return
+        self.forget(OUTPUT)
+        if error := retrying(self, lambda: self.attempt(f"{OUTPUT} OFF", "*OPC?")):
+            self.make_safe()  # in case it was this command that failed
+        self._level = None
+        self._vouch(error)
 
     def make_safe(self) -> None:
         self.forget(OUTPUT)

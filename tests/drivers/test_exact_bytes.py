@@ -82,8 +82,7 @@ def test_generators(scripted, kind, waveform, before, status):
         ":SOUR:FREQ 900000000;*OPC?",
         ":SOUR:FREQ?;:SOUR:POW?",
         *status,
-        ":SYST:ERR?",
-        "*CLS;:OUTP:STAT OFF;*OPC?",
+        ":OUTP:STAT OFF;*OPC?",
     ]
 
 

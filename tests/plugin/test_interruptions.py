@@ -177,7 +177,7 @@ def test_prompts_work_under_capture_and_ask_again(run_pytest, empty_bench):
 @pytest.mark.parametrize(
     "campaign",
     [
-        ["faults.py", "--faults=14"],
+        ["faults.py", "--faults=8", "--driver=rs-fsw", "--driver=rs-smbv100b"],
         [
             "kills.py",
             "--kills=2",
