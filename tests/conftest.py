@@ -1,10 +1,14 @@
+import io
 import json
+import os
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from types import SimpleNamespace
 
 import pytest
 
+from pytest_yd.cli import main
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.plugin.rehearsal import quiet_station, rehearse
 from pytest_yd.running.served import write_bench
@@ -80,3 +84,21 @@ def served(tmp_path):
     write_bench(bench, {name: server.address(name) for name in server.ports}, path, timeout="2 s")
     yield SimpleNamespace(lab=server.lab, server=server, path=path)
     server.close()
+
+
+@pytest.fixture(scope="session")
+def in_process():
+    """Call `pytest` or `yd` with a user's words, without the cost of a new process."""
+
+    def call(program, *words):
+        words, text = [*map(str, words)], io.StringIO()
+        with redirect_stdout(text), redirect_stderr(text):
+            if program == "yd":
+                code = main(words)
+            else:
+                quiet = ["-c", os.devnull, "-p", "no:cacheprovider", "--capture=no", "--noconftest"]
+                alone = ["--disable-plugin-autoload", "-p", "pytest_yd.plugin", "--assert=plain"]
+                code = pytest.main([*quiet, *alone, "-q", *words])
+        return SimpleNamespace(code=int(code), text=text.getvalue())
+
+    return call

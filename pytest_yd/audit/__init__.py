@@ -1,1 +1,1 @@
-"""Checks on finished runs: whether one is sound, and what differs between two."""
+"""Checks on stored runs: whether one is sound, and what differs between two."""

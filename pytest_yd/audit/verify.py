@@ -1,120 +1,225 @@
-"""Check a run folder: its hashes, and that its verdicts follow from its numbers and limits."""
+"""Check a run folder: nothing is missing, and all that it says follows from what it keeps."""
 
-import math
-import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from markupsafe import escape
+
 from pytest_yd import units
+from pytest_yd.audit import released
+from pytest_yd.audit.hashes import check_hashes
+from pytest_yd.audit.inputs import StoredRun
+from pytest_yd.audit.recompute import Recomputer
+from pytest_yd.config.fields import parse_day
 from pytest_yd.errors import InputError
-from pytest_yd.evidence.folder import JOURNAL, LIMIT_COPIES, SUMS, RunFolder, sha256
-from pytest_yd.evidence.journal import read_journal
-from pytest_yd.evidence.model import Measurement, Result, Run
-from pytest_yd.evidence.stored import inside
+from pytest_yd.evidence import folder as names
+from pytest_yd.evidence.folder import RunFolder, sha256
+from pytest_yd.evidence.model import EDITION, Result, Run
+from pytest_yd.evidence.stored import inside, load_run
+from pytest_yd.judging.again import differences
+from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
-from pytest_yd.judging.limits import Limit, Tables
-from pytest_yd.judging.overall import combine, run_verdict
-from pytest_yd.readers.text import MB, read_text
+from pytest_yd.judging.limits import Tables, tables
+from pytest_yd.judging.overall import run_verdict
+from pytest_yd.running.plan import plan
+from pytest_yd.running.record import outdated, summarise
+from pytest_yd.running.standards import STANDARDS
 
-_NUMBERS = ("required_low", "required_high", "tolerance", "low", "high", "margin")
-
-
-def check_hashes(folder: Path) -> list[str]:
-    """Return a line for each file that is changed, missing or added."""
-    if not (folder / SUMS).is_file():
-        return [f"missing: {SUMS} (the run did not finish, or the list was removed)"]
-    findings, listed = [], set()
-    for number, line in enumerate(read_text(folder / SUMS, 64 * MB).split("\n"), 1):
-        if entry := re.fullmatch(r"([0-9a-fA-F]{64}) [ *](.+)", line):
-            listed.add(name := entry[2])
-            if (path := inside(folder, name)) is None:
-                findings.append(f"missing: {name}")
-            elif sha256(path) != entry[1].lower():
-                findings.append(f"changed: {name}")
-        elif line.strip():
-            findings.append(f"damaged: {SUMS}, line {number}")
-    signature = re.compile(rf"{SUMS}\.(asc|sig|minisig|p7s)")
-    present = RunFolder(folder).hashed_files()
-    return findings + [
-        f"added: {n}" for n in present if not (n in listed or signature.fullmatch(n))
-    ]
+_COVER = (
+    *("edition", "standard", "simulated", "started", "software", "seed", "simulation", "bench"),
+    *("uncertainty", "lab", "device", "ambient", "bench_seconds", "checks", "prompts", "job"),
+)
 
 
-def judge_again(folder: Path, run: Run) -> Iterator[str]:
-    """Yield a line for each stored criterion, margin or verdict that does not follow."""
+@dataclass
+class Audit:
+    findings: list[str] = field(default_factory=list)  # with any, it does not verify
+    notes: list[str] = field(default_factory=list)
+    judged: int = 0  # measurements
+    recomputed: int = 0
+
+
+def verify_run(folder: Path, finished: bool = True) -> Audit:
+    """A run that is not `finished` was killed, and has only its journal and data to check."""
+    audit = Audit(check_hashes(folder, RunFolder(folder).hashed_files()) if finished else [])
     try:
-        stated = {name: units.parse(text) for name, text in run.uncertainty.items()}
-        overlay = inside(folder, run.overlay) if run.overlay else None
-        criteria = Criteria(Tables(folder / LIMIT_COPIES), stated, overlay)
+        for line in _checks(folder, load_run(folder) if finished else None, audit):
+            audit.findings.append(line)
     except (InputError, units.UnitError) as error:
-        yield f"cannot judge again: {error}"
-        return
-    for result in run.results:
-        for attempt in (result, *result.attempts):
-            lines = [line for m in attempt.measurements for line in _measurement(criteria, m)]
-            yield from (f"{result.id}: {line}" for line in [*lines, *_result(attempt)])
-    verdict, _ = run_verdict(run.results, run.instruments, run.interrupted)
-    if verdict != run.verdict:
-        yield f"the run's verdict is stored as {run.verdict}, but its results give {verdict}"
+        if not any((folder / name).is_file() for name in (names.SUMS, names.RESULTS)) and finished:
+            raise
+        audit.findings.append(f"cannot judge again: {error}")
+    audit.findings = list(dict.fromkeys(audit.findings))
+    return audit
 
 
-def against_journal(folder: Path, run: Run) -> Iterator[str]:
-    """Yield a line for each result that is not as it was written down while the run went on."""
-    try:
-        past = read_journal(folder / JOURNAL)
-    except InputError as error:
-        yield f"cannot compare with the journal: {error}"
-        return
+def _checks(folder: Path, run: Run | None, audit: Audit) -> Iterator[str]:
+    stored = StoredRun(folder)
+    device, edition = stored.device, stored.past.edition
+    if edition not in (1, EDITION):
+        raise InputError(folder, "", "a later release wrote this run", "Verify it with that one.")
+    tests = plan(device) if edition == EDITION else []
+    due = summarise(stored.past, device, stored.bench, tests, run.interrupted if run else True)
+    limits = Tables(folder / names.LIMIT_COPIES)
+    shipped = released.fingerprint(tables(STANDARDS[device.type].key))
+    if released.fingerprint(limits) != (shipped if tests else released.LIMITS[device.type]):
+        yield "the stored limit files are not those of the run's release"
+    elif not tests:
+        yield from _against_first_plan(stored, limits, run, due)
+        audit.notes.append(
+            "An earlier release made this run, and it is held to that release's plan. "
+            "It checked no path; `yd job add` shows what today's plan asks beyond it."
+        )
+    shown = run or due
+    yield from _against_plan(tests, shown)
+    yield from _files(stored, shown, finished=run is not None)
+    yield from _calibration(stored, shown)
+    criteria = Criteria(limits, stored.bench.uncertainty, _overlay(stored, shown))
+    recompute = Recomputer(stored, criteria, tests)
+    for result in shown.results:
+        yield from differences(criteria, result)
+        yield from recompute(result)
+        audit.judged += sum(len(each.measurements) for each in (result, *result.attempts))
+    audit.recomputed = recompute.count
+    if run:
+        yield from _against_journal(run, due)
+        yield from _cover(run, due)
+        yield from check_page(folder, run)
+
+
+def _overlay(stored: StoredRun, run: Run) -> Path | None:
+    """Return the copy of the lab's limit file, which the bench file names and the journal hashes."""
+    named = stored.bench.limit_overlay
+    return named and (inside(stored.path, run.overlay) or (named if named.is_file() else None))
+
+
+def _missing(planned: Sequence[str], run: Run) -> Iterator[str]:
+    counts = Counter(result.id for result in run.results if not result.own)
+    if absent := [test for test in planned if test not in counts]:
+        yield f"{len(absent)} of the device's {len(planned)} tests are missing, first {absent[0]}"
+    known = set(planned)
+    for test, count in counts.items():
+        if test not in known or count > 1:
+            yield (
+                f"{test}: is not in the device's plan" if count == 1 else f"{test}: is there twice"
+            )
+
+
+def _exemption(result: Result, exempt: bool) -> Iterator[str]:
+    if result.verdict == "not-applicable" and not exempt:
+        yield f"{result.id}: is stored as not applicable, but applies to this device"
+
+
+def _against_first_plan(
+    stored: StoredRun, limits: Tables, run: Run | None, due: Run
+) -> Iterator[str]:
+    exempt = released.first_plan(stored.device, limits)
+    if run:
+        yield from _missing(list(exempt), run)
+    for result in (run or due).results:
+        yield from _exemption(result, exempt.get(result.id, False))
+        if result.own or result.instruments or result.provenance:
+            yield f"{result.id}: is not as an earlier release would have written it"
+
+
+def _against_plan(tests: Sequence[PlannedTest], run: Run) -> Iterator[str]:
+    if tests:
+        yield from _missing([test.id for test in tests], run)
+    results = {result.id: result for result in run.results if not result.own}
+    for test in tests:
+        if (result := results.get(test.id)) is None:
+            continue
+        yield from _exemption(result, bool(test.exempt))
+        if result.verdict != "not-applicable" and (why := outdated(test, result)):
+            yield f"{test.id}: {why.replace('the earlier result', 'it')}"
+        nominal = {(row.key, row.nominal) for row in test.limits}
+        relative = {row.key for row in test.limits if row.nominal is not None}
+        for found in result.measurements:
+            if found.limit in relative and (found.limit, found.nominal) not in nominal:
+                yield f"{test.id}: {found.name} is not judged around the declared value"
+
+
+def _files(stored: StoredRun, run: Run, finished: bool) -> Iterator[str]:
+    folder, inputs = stored.path, stored.past.start["inputs"]
+    attempts = [each for result in run.results for each in (result, *result.attempts)]
+    needed = [names.LOG, names.REPORT] if finished else []
+    needed += [picture.file for picture in run.pictures]
+    needed += [name for a in attempts for name in (*a.files, *(f.file for f in a.figures))]
+    yield from (f"missing: {name}" for name in needed if not inside(folder, name))
+    copies = [*folder.glob("data/files/*"), *folder.glob(f"{names.LIMIT_COPIES}/*")]
+    kept = {sha256(path) for path in copies if path.is_file()}
+    own = {"the device file": names.DEVICE_COPY, "the bench file": names.BENCH_COPY}
+    for label in inputs | own:
+        if inputs.get(label) not in ({sha256(folder / own[label])} if label in own else kept):
+            yield f"{label} is not kept as the run read it"
+    if finished and (log := inside(folder, names.LOG)):
+        with log.open("rb") as file:
+            spoken = {line.split(b"\t", 2)[1] for line in file if b"\t" in line}
+        for each in run.instruments:
+            if each.driver != "manual" and each.idn and each.name.encode() not in spoken:
+                yield f"{names.LOG} has no message of {each.name}"
+
+
+def _calibration(stored: StoredRun, run: Run) -> Iterator[str]:
+    written = stored.calibration_dates()
+    for each in run.instruments:
+        with suppress(ValueError):  # a simulated bench's date may follow the clock
+            due = written.get(each.name)
+            if each.calibration_due != (str(parse_day(due)) if due else ""):
+                yield f"the calibration date of {each.name} is not that of the bench file"
+        if each.calibration_due and each.calibration_due < run.started[:10] and not each.expired:
+            yield f"the calibration of {each.name} is stored as valid, but had expired"
+
+
+def _but_for_why(result: Result) -> Result:
+    """The journal does not say why a test was never reached."""
+    reached = result.started or result.verdict != "not-run"
+    return result if reached else result.model_copy(update={"reason": ""})
+
+
+def _against_journal(run: Run, due: Run) -> Iterator[str]:
     stored = {result.id: result for result in run.results}
-    for test, attempts in past.attempts.items():
-        if stored.pop(test, None) != combine(attempts):
-            yield f"{test}: is not as the journal has it"
+    for expected in due.results:
+        result = stored.pop(expected.id, None)
+        if result is None and not expected.started:
+            continue  # the plan's check counts these
+        if result is None or _but_for_why(result) != _but_for_why(expected):
+            yield f"{expected.id}: is not as the journal has it"
     for test, result in stored.items():
         if result.verdict not in ("not-run", "not-applicable"):
             yield f"{test}: is not in the journal"
-    if run.instruments != list(past.instruments.values()):
+    if run.instruments != due.instruments:
         yield "the instruments are not as the journal has them"
-    if not run.simulated and any(each.simulated for each in past.instruments.values()):
+    if due.simulated and not run.simulated:
         yield "the run is stored as real, but its instruments were simulated"
+    verdict, reasons = run_verdict(run.results, run.instruments, run.interrupted)
+    if verdict != run.verdict:
+        yield f"the run's verdict is stored as {run.verdict}, but its results give {verdict}"
+    elif sorted(reasons) != sorted(run.reasons):
+        yield "the reasons for the run's verdict are not those that its results give"
 
 
-def _measurement(criteria: Criteria, stored: Measurement) -> Iterator[str]:
-    try:
-        value = math.nan if stored.value is None else stored.value
-        again = criteria.assess(_limit(criteria.tables, stored), value)
-    except (KeyError, units.UnitError) as error:
-        yield f"{stored.name}: cannot judge again: {error.args[0]}"
-        return
-    if again.unit != stored.unit:
-        yield f"{stored.name}: is in {stored.unit}, but its limit is in {again.unit}"
-    for field in _NUMBERS:
-        was, now = getattr(stored, field), getattr(again, field)
-        if (was is None) != (now is None) or not math.isclose(was or 0, now or 0, abs_tol=1e-6):
-            yield f"{stored.name}: {field} is stored as {was}, but the stored limits give {now}"
-    verdict = "inconclusive" if stored.doubt else again.verdict
-    if verdict != stored.verdict:
-        yield f"{stored.name}: stored as {stored.verdict}, but {stored.value} gives {verdict}"
+def _cover(run: Run, due: Run) -> Iterator[str]:
+    for name in _COVER:
+        was, now = getattr(run, name), getattr(due, name)
+        if isinstance(was, dict):
+            pairs = {f"{name}.{key}": (was.get(key, ""), now.get(key, "")) for key in was | now}
+        else:
+            pairs = {name: (was, now)}
+        for place, (a, b) in pairs.items():
+            if a != b:
+                yield f"{place} is stored as {a!r:.80}, but the stored files give {b!r:.80}"
 
 
-def _limit(tables: Tables, stored: Measurement) -> Limit:
-    if not stored.limit:
-        low, high = stored.required_low, stored.required_high
-        return Limit(key="", clause="", unit=stored.unit, low=low, high=high)
-    row = tables[stored.limit]
-    if row.relative and stored.nominal is not None:
-        row = row.around(units.quantity(stored.nominal, stored.unit))
-    borrowed = stored.tolerance_row
-    return row if borrowed == row.tolerance else row.under(borrowed)
-
-
-def _result(result: Result) -> Iterator[str]:
-    """A test may end worse than its numbers (an error, a gap in its data), but never better."""
-    own = {found.verdict for found in result.measurements}
-    if "fail" in own or any(attempt.verdict == "fail" for attempt in result.attempts):
-        due = "fail"
-    elif result.verdict not in ("pass", "recorded", "fail"):
-        return
-    else:
-        due = next((v for v in ("inconclusive", "pass", "recorded") if v in own), "error")
-    if due != result.verdict:
-        yield f"stored as {result.verdict}, but its measurements give {due}"
+def check_page(folder: Path, run: Run) -> Iterator[str]:
+    """Yield a line if report.html shows another verdict, sample or laboratory than the results."""
+    if path := inside(folder, names.REPORT):
+        page = " ".join(path.read_text("utf-8", errors="replace").split())
+        fields = (*(run.device.get(n) for n in ("serial", "model")), run.lab.get("name"))
+        shown = [f'class="verdict v-{run.verdict}"', *(f"<dd>{escape(f)}" for f in fields if f)]
+        shown += ["class=simulated"] if run.simulated else []
+        if not all(" ".join(part.split()) in page for part in shown):
+            yield f"{names.REPORT} does not show the verdict, sample and laboratory of the results"

@@ -14,9 +14,10 @@ COMMANDS = {
     "calibrate": "measure path losses and write the file that the bench uses",
     "list": "print every requirement of a device with its test IDs",
     "inspect": "say what a pattern, trace, network or loss file holds",
-    "report": "build a report from a run folder",
-    "verify": "check a run folder's hashes and judge its measurements again",
-    "diff": "compare two runs",
+    "job": "see how far a job has come, take in runs, void results, record a repair",
+    "report": "build a report from a run or a job",
+    "verify": "check that a run or a job is whole, and judge its measurements again",
+    "diff": "compare two runs or jobs",
     "validate": "show on the simulator that every requirement can pass and fail",
     "sim": "serve the simulated instruments on loopback sockets",
 }

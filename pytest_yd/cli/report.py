@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from pytest_yd.audit.verify import check_hashes
 from pytest_yd.evidence.stored import load_run
+from pytest_yd.job.verify import verify
 from pytest_yd.report.words import LANGUAGES
 
 
@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     stored = load_run(args.folder).language
     language = args.lang or (stored if stored in LANGUAGES else "en")
-    if check_hashes(args.folder):
+    if verify(args.folder).findings:
         print("yd report: warning: the folder fails its hashes; see yd verify", file=sys.stderr)
     target = args.folder / "exports" / f"report-{language}.{args.format}"
     target.parent.mkdir(exist_ok=True)

@@ -1,12 +1,10 @@
-"""`yd verify`: check a run folder's hashes, and judge its measurements again."""
+"""`yd verify`: check that a run or job is whole, and judge its measurements again."""
 
 import argparse
 from pathlib import Path
 
-from pytest_yd.audit.verify import against_journal, check_hashes, judge_again
-from pytest_yd.errors import InputError
-from pytest_yd.evidence.folder import SUMS
 from pytest_yd.evidence.stored import load_run
+from pytest_yd.job.verify import verify
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,19 +12,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    findings = check_hashes(args.folder)
-    try:
-        stored = load_run(args.folder)
-    except InputError as error:
-        if not (args.folder / SUMS).is_file():
-            raise
-        findings.append(f"cannot judge again: {error}")
-    else:
-        findings += [*judge_again(args.folder, stored), *against_journal(args.folder, stored)]
-    if findings:
-        print(*findings, f"NOT VERIFIED: {len(findings)} difference(s)", sep="\n")
+    audit = verify(args.folder)
+    if audit.findings:
+        print(*audit.findings, f"NOT VERIFIED: {len(audit.findings)} difference(s)", sep="\n")
         return 1
-    count = sum(len(result.measurements) for result in stored.results)
-    print(f"Verified: the hashes match, and {count} measurements give their stored verdicts.")
-    print(f"The run's verdict is {stored.verdict}{' (SIMULATED)' if stored.simulated else ''}.")
+    stored = load_run(args.folder)
+    print(
+        f"Verified: the hashes match, and {audit.judged} measurements give their stored verdicts."
+    )
+    print(f"No test is missing, and {audit.recomputed} values were recomputed from their raw data.")
+    for note in audit.notes:
+        print(note)
+    label = " (SIMULATED)" if stored.simulated else ""
+    print(f"The {'job' if stored.job else 'run'}'s verdict is {stored.verdict}{label}.")
     return 0

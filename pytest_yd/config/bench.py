@@ -12,6 +12,7 @@ from pytest_yd.config.fields import (
     File,
     Fraction,
     Frequency,
+    Image,
     Power,
     Span,
     Temperature,
@@ -122,7 +123,12 @@ class Lab(Section):
     accreditation: str = ""
     operator: str = ""
     customer: str = ""
+    customer_address: str = ""
     report_number: str = ""
+    place: str = ""  # of the test
+    coverage_factor: str = ""  # of the stated uncertainties
+    logo: Image | None = None
+    seal: Image | None = None
 
 
 class Ambient(Section):

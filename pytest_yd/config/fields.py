@@ -127,3 +127,24 @@ def _file(name: object, info: ValidationInfo) -> Path:
 
 # An existing file, named from the folder of the file that names it. The run copies and hashes it.
 File: TypeAlias = Annotated[Path, PlainValidator(_file)]
+
+MAX_IMAGE_BYTES = 30_000_000
+
+
+def _image(path: Path) -> Path:
+    with path.open("rb") as file:
+        if not file.read(8).startswith((b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")):
+            raise ValueError(f"{path.name!r} is not a PNG or JPEG picture; save it as one")
+    if path.stat().st_size > MAX_IMAGE_BYTES:
+        raise ValueError(f"{path.name!r} is larger than 30 MB; save it smaller")
+    return path
+
+
+Image: TypeAlias = Annotated[File, AfterValidator(_image)]
+
+
+def _as_list(given: Any) -> Any:
+    return given if isinstance(given, list | tuple) else [given]
+
+
+OneOrMore = BeforeValidator(_as_list)

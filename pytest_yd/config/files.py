@@ -1,18 +1,15 @@
 """The bench file's `[files]`: exports and typed readings that stand in for instruments."""
 
-from typing import Annotated, Any, Literal, TypeAlias
+import datetime
+from typing import Annotated, Literal, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
-from pytest_yd.config.fields import File, Frequency, Power, Word
+from pytest_yd.config.fields import Day, File, Frequency, OneOrMore, Power, Word
 from pytest_yd.config.loss import Loss
 from pytest_yd.config.toml import Section
 from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.names import unit_of
-
-
-def _as_list(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
 
 
 def _known_unit(spelling: str) -> str:
@@ -21,7 +18,6 @@ def _known_unit(spelling: str) -> str:
     return spelling
 
 
-OneOrMore = BeforeValidator(_as_list)
 Unit: TypeAlias = Annotated[str, AfterValidator(_known_unit)]
 LinkName: TypeAlias = Annotated[
     Literal["forward", "reverse", "forward-near", "forward-far", "reverse-near", "reverse-far"],
@@ -32,7 +28,22 @@ Detector: TypeAlias = Annotated[
 ]
 
 
-class TableFile(Section):
+def not_in_future(day: datetime.date) -> datetime.date:
+    if day > datetime.date.today() + datetime.timedelta(days=1):  # it may be tomorrow elsewhere
+        raise ValueError(f"{day} is in the future; write the day of the measurement")
+    return day
+
+
+class Stated(Section):
+    """What lies behind a file. Directly under `[files]`, it holds for each that does not say."""
+
+    equipment: str = ""
+    calibration_due: Day | None = None
+    date: Annotated[Day, AfterValidator(not_in_future)] | None = None
+    operator: str = ""
+
+
+class TableFile(Stated):
     """A file, and what it does not say about its own columns."""
 
     file: File
@@ -75,7 +86,7 @@ class TraceFile(TableFile):
     floor: File | None = None  # the same sweep with the device off
 
 
-class NetworkFile(Section):
+class NetworkFile(Stated):
     file: File
     link: LinkName
     gain: Annotated[Literal["max", "min"], Word]
@@ -85,7 +96,7 @@ class NetworkFile(Section):
     clauses: Annotated[tuple[Literal["6.4", "6.6", "6.7", "6.9"], ...], OneOrMore] = ()
 
 
-class Files(Section):
+class Files(Stated):
     pattern: Annotated[tuple[PatternFile, ...], OneOrMore] = ()
     trace: Annotated[tuple[TraceFile, ...], OneOrMore] = ()
     network: Annotated[tuple[NetworkFile, ...], OneOrMore] = ()

@@ -1,9 +1,10 @@
 """What every device file has."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import field_validator
 
+from pytest_yd.config.fields import Day, Image, OneOrMore
 from pytest_yd.config.toml import Section
 
 
@@ -19,12 +20,22 @@ def flatten(table: dict[str, Any], prefix: str = "") -> list[str]:
     return settings
 
 
+class Sample(Section):
+    """The unit as it came to the lab (ISO/IEC 17025, 7.8.2.1)."""
+
+    received: Day | None = None
+    condition: str = ""
+    photographs: Annotated[tuple[Image, ...], OneOrMore] = ()
+
+
 class Device(Section):
     type: str
     name: str = ""
     maker: str = ""
     model: str = ""
     serial: str = ""
+    firmware: str = ""
+    sample: Sample = Sample()
     # How the simulated twin departs from the declaration, as --yd-sim settings.
     simulation: tuple[str, ...] = ()
 

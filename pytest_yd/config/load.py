@@ -55,17 +55,18 @@ def edited(data: dict[str, Any], edits: Mapping[str, Any] | None) -> dict[str, A
 
 def load_device(name: str, edits: Mapping[str, Any] | None = None) -> Loaded[Device]:
     origin = Origin(find(name, "duts"))
-    data = edited(read_toml(origin.path), edits)
+    device = device_from(edited(read_toml(origin.path), edits), origin, as_text(origin.path.stem))
+    return Loaded(device, origin.path, tuple(origin.files))
+
+
+def device_from(data: dict[str, Any], origin: Origin, name: str) -> Device:
     kind = key(str(_entry(data, "type") or "")).rstrip(".。")
     if kind not in DEVICE_TYPES:
         cause = f"{kind!r} is not a type of device" if kind else "missing"
         raise InputError(origin.path, "type", cause, 'Write type = "repeater" or "handset".')
     model = getattr(import_module(f"pytest_yd.config.{kind}"), kind.capitalize())
     device: Device = validate(model, data, origin)
-    named = device.model_copy(
-        update={"type": kind, "name": device.name or as_text(origin.path.stem)}
-    )
-    return Loaded(named, origin.path, tuple(origin.files))
+    return device.model_copy(update={"type": kind, "name": device.name or name})
 
 
 def load_bench(name: str, edits: Mapping[str, Any] | None = None) -> Loaded[BenchFile]:

@@ -24,6 +24,9 @@ SUMS = "SHA256SUMS"
 JOURNAL = "data/journal.jsonl"
 LIMIT_COPIES = "data/limits"
 EXPORTS = "exports"
+DEVICE_COPY = "data/device.toml"
+BENCH_COPY = "data/bench.toml"
+SIGNATURE = re.compile(rf"{SUMS}\.(asc|sig|minisig|p7s)")
 
 
 def safe_name(text: str) -> str:
@@ -52,7 +55,10 @@ def write_whole(path: Path, text: str) -> None:
     """Write a file so that it is never seen half written."""
     draft = path.with_name(f"{path.name}.part")
     try:
-        draft.write_text(text, "utf-8", newline="\n")
+        with draft.open("w", encoding="utf-8", newline="\n") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -100,7 +106,12 @@ class RunFolder:
         names = self._names(folder, safe_name(name or path.name))
         copy = next(p for p in names if not p.exists() or filecmp.cmp(path, p, shallow=False))
         if not copy.exists():
-            shutil.copyfile(path, copy)
+            draft = copy.with_name(f"{copy.name}.part")
+            try:
+                shutil.copyfile(path, draft)
+                draft.replace(copy)
+            finally:
+                draft.unlink(missing_ok=True)
         return f"{folder}/{copy.name}"
 
     def hashed_files(self) -> list[str]:

@@ -21,6 +21,17 @@ class Past:
     points: dict[tuple[str, str], tuple[str, Any]] = field(default_factory=dict)  # (test, value)
     whole: int = 0  # bytes up to the end of the last whole line
 
+    @property
+    def edition(self) -> int:
+        return int(self.start.get("edition", 1))
+
+    def begin(self, start: dict[str, Any]) -> None:
+        """A second start is that of a later release, which goes on with an earlier one's run."""
+        for attempts in self.attempts.values():
+            for attempt in attempts:
+                attempt.earlier_release = True
+        self.start, self.points = dict(start), {}
+
     def add(self, result: Result, instruments: list[InstrumentRecord]) -> None:
         self.attempts[result.id].append(result)
         for instrument in instruments:
@@ -32,19 +43,22 @@ class Past:
             self.points = {at: kept for at, kept in self.points.items() if kept[0] != result.id}
 
 
-def read_journal(path: Path) -> Past:
-    """Return a journal's records. A torn last line is left out; any other damage is refused."""
+def read_journal(path: Path, size: int | None = None) -> Past:
+    """Return a journal's records. A torn last line is left out; any other damage is refused.
+
+    With `size`, return what it held when it had that many bytes.
+    """
     if not path.is_file():
         raise InputError(path.parent.parent, "", "not a run folder: it has no journal")
     past = Past()
     with path.open("rb") as file:
         for number, line in enumerate(file, 1):
-            if not line.endswith(b"\n"):
+            if not line.endswith(b"\n") or (size is not None and past.whole >= size):
                 break
             try:
                 record = json.loads(line)
                 if "start" in record:
-                    past.start = record["start"]
+                    past.begin(record["start"])
                 elif "point" in record:
                     past.points[record["scan"], record["point"]] = record["test"], record["value"]
                 else:

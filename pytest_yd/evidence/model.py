@@ -7,6 +7,9 @@ from pydantic import BaseModel, ConfigDict
 from pytest_yd.finding import Source
 
 FORMAT = 1
+# Of the plan and the limits. A release that changes either takes the next number, and leaves the
+# last one's plan in audit/released.py.
+EDITION = 2
 
 Verdict = Literal["pass", "fail", "recorded", "inconclusive", "not-applicable", "not-run", "error"]
 RunVerdict = Literal["pass", "fail", "incomplete"]
@@ -70,6 +73,48 @@ class Figure(Record):
     worst: tuple[float, float] | None = None
 
 
+class InstrumentRecord(Record):
+    name: str
+    driver: str
+    idn: str = ""
+    serial: str = ""
+    calibration_due: str = ""  # ISO date; empty when nobody stated it
+    expired: bool = False
+
+    @property
+    def simulated(self) -> bool:
+        """The simulator says so in every identification, whatever the bench file claims."""
+        return "SIMULATED" in self.idn
+
+
+class Provenance(Record):
+    """What a lab states of a file or a typed reading. Dates are ISO; what is empty was not stated."""
+
+    file: str
+    equipment: str = ""
+    calibration_due: str = ""
+    date: str = ""
+    operator: str = ""
+
+
+class Made(Record):
+    """Where, when and by whom one of a job's results was measured."""
+
+    run: str
+    bench: str
+    operator: str
+    date: str
+    equipment: list[InstrumentRecord] = []  # `expired` is as of `date`
+    before_change: int = 0  # the number of the first change of the sample that came after it
+
+
+class Void(Record):
+    target: str  # a test's ID, a run's name, or RUN/check-3
+    reason: str
+    by: str
+    at: str
+
+
 class Result(Record):
     id: str
     nodeid: str
@@ -92,6 +137,10 @@ class Result(Record):
     stated_paths: list[str] = []  # whose loss was taken as stated, since no check covers it
     open_paths: list[str] = []  # that were checked before it, but not again after
     own: bool = False  # a lab's own test; it has no part in the run's verdict
+    provenance: list[Provenance] = []  # of the files that stood in for instruments
+    earlier_release: bool = False  # measured by edition 1, which checked no path
+    made: Made | None = None  # in a job
+    void: Void | None = None  # in a job; only ever on one of `attempts`
     attempts: list["Result"] = []  # earlier attempts at this test, oldest first
 
 
@@ -104,20 +153,6 @@ class PathCheck(Record):
     hz: list[float] = []
     excess: list[float] = []  # dB of loss beyond the stated, at each frequency
     reach: list[tuple[float, float]] = []  # the frequencies that those points stand for
-
-
-class InstrumentRecord(Record):
-    name: str
-    driver: str
-    idn: str = ""
-    serial: str = ""
-    calibration_due: str = ""  # ISO date; empty when nobody stated it
-    expired: bool = False
-
-    @property
-    def simulated(self) -> bool:
-        """The simulator says so in every identification, whatever the bench file claims."""
-        return "SIMULATED" in self.idn
 
 
 class Words(Record):
@@ -141,8 +176,57 @@ class Reading(Record):
     text: Words
 
 
+class Picture(Record):
+    kind: Literal["photograph", "logo", "seal"]
+    file: str
+    caption: str = ""
+
+
+class Change(Record):
+    """A repair or modification of the sample, or a new declaration."""
+
+    reason: str
+    by: str
+    at: str
+    differences: list[str] = []
+
+
+class JobRun(Record):
+    name: str
+    state: Literal["finished", "interrupted", "killed", "running", "lost"]
+    bench: str = ""
+    operator: str = ""
+    started: str = ""
+    edition: int = EDITION
+    ambient: dict[str, str] = {}
+    void: Void | None = None
+
+
+class Scope(Record):
+    """The clauses agreed with the customer. Its verdict is of those alone."""
+
+    clauses: list[str]
+    agreed: str = ""
+    verdict: RunVerdict
+    reasons: list[str] = []
+
+
+class JobRecord(Record):
+    entries: int  # of the ledger, from which all this follows
+    head: str  # the hash of the last of them
+    runs: list[JobRun] = []
+    changes: list[Change] = []
+    voids: list[Void] = []
+    scope: Scope | None = None
+    deviations: list[str] = []  # that the lab states
+    subcontracted: dict[str, str] = {}  # clause -> who tested it
+
+
 class Run(Record):
+    """A run, or with `job` the sum of a job's runs."""
+
     format: int = FORMAT
+    edition: int = 1
     standard: str
     verdict: RunVerdict
     reasons: list[str] = []  # what keeps the run from `pass`, other than its fails
@@ -159,9 +243,11 @@ class Run(Record):
     uncertainty: dict[str, str] = {}  # as the bench states them
     overlay: str = ""  # the copy of the lab's limit file; the standard's are in data/limits/
     # Cover fields; an empty or absent one was not filled in.
-    lab: dict[str, str] = {}  # name, address, accreditation, operator, customer, report_number
-    device: dict[str, str] = {}  # name, maker, model, serial, description
+    lab: dict[str, str] = {}  # the keys of the bench file's [lab]
+    device: dict[str, str] = {}  # name, maker, model, serial, description, firmware, received, ...
     ambient: dict[str, str] = {}  # temperature, humidity
+    pictures: list[Picture] = []
+    job: JobRecord | None = None
     instruments: list[InstrumentRecord] = []
     checks: list[PathCheck] = []
     prompts: int = 0  # how often the operator had to act

@@ -1,13 +1,18 @@
 """Read a run folder back. Its content is input: it may have been edited, or come from anyone."""
 
+import csv
+import re
 from pathlib import Path, PurePosixPath
 
+import numpy as np
 from pydantic import ValidationError
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import RESULTS
 from pytest_yd.evidence.model import FORMAT, Run
+from pytest_yd.readers.table import MAX_BYTES
 from pytest_yd.readers.text import MB, read_text
+from pytest_yd.units import Array
 
 MAX_RESULTS_BYTES = 128 * MB
 
@@ -15,7 +20,7 @@ MAX_RESULTS_BYTES = 128 * MB
 def load_run(folder: Path) -> Run:
     path = folder / RESULTS
     if not path.is_file():
-        cure = "Name the folder that a run wrote; an unfinished one goes on with --yd-resume."
+        cure = "Name the folder of a run or job; an unfinished run goes on with --yd-resume."
         raise InputError(folder, "", "has no results.json", cure)
     try:
         run = Run.model_validate_json(read_text(path, MAX_RESULTS_BYTES))
@@ -39,3 +44,15 @@ def inside(folder: Path, name: str) -> Path | None:
         return path if path.is_file() and path.resolve().is_relative_to(folder.resolve()) else None
     except OSError:
         return None
+
+
+def read_columns(path: Path) -> tuple[list[str], Array]:
+    """Return a figure's headings and rows; an empty cell is NaN. Raises ValueError if damaged."""
+    header, _, rows = read_text(path, MAX_BYTES).partition("\n")
+    if not rows.strip():
+        raise ValueError("no rows")
+    filled = re.sub(r"(?<=,)(?=,|$)|^(?=,)", "nan", rows, flags=re.M)
+    try:
+        return next(csv.reader([header])), np.loadtxt(filled.splitlines(), delimiter=",", ndmin=2)
+    except csv.Error as error:
+        raise ValueError(error) from None

@@ -1,18 +1,42 @@
 """The verdict of a test that was attempted more than once, and of a whole run."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from pytest_yd.evidence.model import InstrumentRecord, Result, RunVerdict
 
 # These positions measure nothing, so need no calibration date.
 UNCALIBRATED = ("dut", "dut_remote", "switch", "positioner")
+_STATED = ("equipment", "calibration_due", "date", "operator")
 
 
 def combine(attempts: Sequence[Result]) -> Result:
     """Return the last attempt with the others under it. A fail among them is the one shown."""
     shown = next((a for a in reversed(attempts) if a.verdict == "fail"), attempts[-1])
     return shown.model_copy(update={"attempts": [a for a in attempts if a is not shown]})
+
+
+def gaps(result: Result) -> list[str]:
+    """Return what a judged result lacks before a report may rest on it."""
+    found = []
+    for each in result.provenance:
+        if unstated := [name for name in _STATED if not getattr(each, name)]:
+            found.append(f"state {', '.join(unstated)} for {each.file}, under [files]")
+        elif each.calibration_due < each.date:
+            found.append(f"the calibration of the equipment behind {each.file} had expired")
+    if result.made:
+        found += _calibration(result.made.equipment)
+        if result.open_paths:
+            found.append(f"not checked again afterwards: {', '.join(result.open_paths)}")
+    return list(dict.fromkeys(found)) if result.verdict in ("pass", "recorded", "fail") else []
+
+
+def _calibration(instruments: Sequence[InstrumentRecord]) -> Iterator[str]:
+    for instrument in instruments:
+        if instrument.expired:
+            yield f"the calibration of {instrument.name} has expired"
+        elif not instrument.calibration_due and instrument.name not in UNCALIBRATED:
+            yield f"no calibration date is stated for {instrument.name}"
 
 
 def run_verdict(
@@ -27,11 +51,6 @@ def run_verdict(
     reasons += [f"{n} {v}" for v, n in counts.items() if v in ("error", "inconclusive", "not-run")]
     if not counts["pass"] and not counts["fail"]:
         reasons.append("nothing was judged")
-    for instrument in instruments:
-        if instrument.name in only_own:
-            continue
-        if instrument.expired:
-            reasons.append(f"the calibration of {instrument.name} has expired")
-        elif not instrument.calibration_due and instrument.name not in UNCALIBRATED:
-            reasons.append(f"no calibration date is stated for {instrument.name}")
+    reasons += _calibration([each for each in instruments if each.name not in only_own])
+    reasons += dict.fromkeys(gap for result in standard for gap in gaps(result))
     return "fail" if counts["fail"] else "incomplete" if reasons else "pass", reasons

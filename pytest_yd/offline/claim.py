@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from pytest_yd.evidence.model import Provenance
 from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import Limit
@@ -17,3 +18,4 @@ class Claim:
     test: PlannedTest
     files: Sequence[Path]
     findings: Callable[[Ceiling], Findings]
+    provenance: Sequence[Provenance] = ()  # what the files say of themselves

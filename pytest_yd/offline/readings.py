@@ -8,13 +8,16 @@ from functools import partial
 from pathlib import Path
 
 from pytest_yd import units
+from pytest_yd.config.fields import parse_day
+from pytest_yd.config.files import not_in_future
 from pytest_yd.errors import Inconclusive, InputError, did_you_mean
+from pytest_yd.evidence.model import Provenance
 from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import YES_NO, Limit
 from pytest_yd.offline.claim import Ceiling, Claim, Findings
 from pytest_yd.readers.table import Row, Table
-from pytest_yd.readers.text import MB
+from pytest_yd.readers.text import MB, as_text
 from pytest_yd.units import Quantity
 
 MAX_BYTES = 8 * MB
@@ -25,6 +28,10 @@ _COLUMNS = {
     "value": ("value", "reading", "结果", "读数"),
     "unit": ("unit", "单位"),
     "at": ("at", "位置"),
+    "equipment": ("equipment", "设备", "仪表"),
+    "calibration_due": ("calibration due", "calibration_due", "calibration-due", "校准有效期"),
+    "date": ("date", "日期", "检测日期"),
+    "operator": ("operator", "检测人员", "操作员"),
 }
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "pass", "是", "合格"), True)
 _ANSWERS |= dict.fromkeys(("no", "n", "false", "fail", "否", "不合格"), False)
@@ -41,6 +48,7 @@ class _Reading:
     limit: Limit
     value: Quantity | bool
     at: str
+    provenance: Provenance
 
 
 def _typed_tests(tests: Sequence[PlannedTest]) -> list[PlannedTest]:
@@ -51,10 +59,12 @@ def write_blank(tests: Sequence[PlannedTest], path: Path) -> None:
     """Write the table with an empty value for every limit. Its mark lets Excel read it as UTF-8."""
     with path.open("x", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(["test", "limit", "what", "requirement", "value", "unit", "at"])
+        stated = ["equipment", "calibration due", "date", "operator"]
+        writer.writerow(["test", "limit", "what", "requirement", "value", "unit", "at", *stated])
         for test in _typed_tests(tests):
             for row in test.limits:
-                writer.writerow([test.id, row.key, row.name, _requirement(row), "", row.unit, ""])
+                cells = [test.id, row.key, row.name, _requirement(row), "", row.unit, ""]
+                writer.writerow(cells + [""] * len(stated))
 
 
 def _requirement(row: Limit) -> str:
@@ -71,7 +81,8 @@ def claims(paths: Sequence[Path], tests: Sequence[PlannedTest]) -> Iterator[Clai
         for test, reading in _read(Table(path, MAX_BYTES), known):
             readings.setdefault(test, []).append(reading)
     for test, own in readings.items():
-        yield Claim(test, list(dict.fromkeys(r.path for r in own)), partial(_findings, test, own))
+        files = list(dict.fromkeys(r.path for r in own))
+        yield Claim(test, files, partial(_findings, test, own), [r.provenance for r in own])
 
 
 def _findings(test: PlannedTest, readings: list[_Reading], _: Ceiling) -> Findings:
@@ -117,7 +128,24 @@ def _read(table: Table, known: dict[str, PlannedTest]) -> Iterator[tuple[Planned
         if key not in limits:
             raise table.error(row, f"the test has no limit {key[:80]!r}", did_you_mean(key, limits))
         value = _value(table, row, limits[key], cells["value"], cells["unit"])
-        yield test, _Reading(table.path, limits[key], value, cells["at"])
+        yield (
+            test,
+            _Reading(table.path, limits[key], value, cells["at"], _stated(table, row, cells)),
+        )
+
+
+def _stated(table: Table, row: Row, cells: dict[str, str]) -> Provenance:
+    due, day = cells["calibration_due"], cells["date"]
+    try:
+        return Provenance(
+            file=as_text(table.path.name),
+            equipment=cells["equipment"],
+            calibration_due=str(parse_day(due)) if due else "",
+            date=str(not_in_future(parse_day(day))) if day else "",
+            operator=cells["operator"],
+        )
+    except ValueError as error:
+        raise table.error(row, str(error), "") from None
 
 
 def _value(table: Table, row: Row, limit: Limit, typed: str, unit: str) -> Quantity | bool:

@@ -35,6 +35,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="only this clause and those under it; repeatable",
     )
     add("--yd-out", metavar="DIR", help="the run folder (default: reports/<dut>-<time>)")
+    add(
+        "--yd-job",
+        metavar="DIR",
+        help="add this run to a job; with no selection, run what it lacks",
+    )
     add("--yd-resume", metavar="DIR", help="go on with an interrupted run")
     add("--yd-lang", type=str.lower, choices=("en", "zh"), help="language of the report")
     add("--yd-seed", type=int, metavar="N", help="seed of the simulator's noise")
@@ -53,7 +58,7 @@ def pytest_configure(config: pytest.Config) -> None:
         config.addinivalue_line("markers", marker)
     if option.help:
         return
-    if option.yd_dut is not None or option.yd_resume is not None:
+    if any(given is not None for given in (option.yd_dut, option.yd_resume, option.yd_job)):
         from pytest_yd.plugin.session import start
 
         start(config)

@@ -10,6 +10,7 @@ import pytest
 from pytest_yd.config.load import find
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.journal import Past
+from pytest_yd.job.folder import Job, job_of
 
 
 @dataclass(frozen=True)
@@ -72,10 +73,33 @@ def _selection(config: pytest.Config) -> Selection:
     return Selection(option.yd_clauses, option.keyword, option.markexpr, deselect, ids, paths)
 
 
-def read_options(config: pytest.Config, past: Past | None, only_looking: bool) -> Options:
+def job_folder(config: pytest.Config) -> Path | None:
+    """Return the job that the run is part of: the named one, or that of a resumed run."""
+    option = config.option
+    named = None if option.yd_job is None else Path(option.yd_job).resolve()
+    if named and option.yd_out:
+        raise InputError("--yd-out", "", "a job keeps its runs in its own folder", "Leave it out.")
+    if option.yd_resume is None:
+        return named
+    own = job_of(Path(option.yd_resume))
+    if named and named != own:
+        cure = "Resume it without --yd-job, then take it in with `yd job add`."
+        raise InputError(option.yd_resume, "", "is not a run of this job", cure)
+    return own
+
+
+def read_options(
+    config: pytest.Config, past: Past | None, only_looking: bool, job: Job | None = None
+) -> Options:
     option, before = config.option, past.start if past else {}
     if past and option.yd_out:
         raise InputError("--yd-out", "", "a resumed run stays in its folder", "Leave it out.")
+    dut = option.yd_dut
+    if dut is None:
+        dut = before.get("dut") or (job.device_file if job else "")
+        if not Path(dut).is_file():
+            cause = f"the device file is no longer at {dut}" if dut else "missing"
+            raise InputError("--dut", "", cause, "Name the device, as --dut=repeater-x.")
     bench = option.yd_bench or before.get("bench")
     if not bench and not only_looking:
         raise InputError(
@@ -91,10 +115,10 @@ def read_options(config: pytest.Config, past: Past | None, only_looking: bool) -
             if given not in (None, [], before[name]):
                 raise InputError(flag, "", "differs from the run's own", "Leave it out.")
     return Options(
-        dut=str(find(before["dut"] if option.yd_dut is None else option.yd_dut, "duts")),
+        dut=str(find(dut, "duts")),
         bench=str(find(bench or "lab2", "benches")),
         seed=before.get("seed", option.yd_seed),
         settings=before.get("settings", option.yd_sim),
-        language=option.yd_lang or before.get("language", "en"),
+        language=option.yd_lang or before.get("language") or (job.language if job else "en"),
         selection=_selection(config) or Selection.stored(before),
     )

@@ -20,7 +20,8 @@ from pytest_yd.judging.overall import combine
 from pytest_yd.plugin import fixtures, summary
 from pytest_yd.plugin.collection import Collection, planned
 from pytest_yd.plugin.execution import Execution
-from pytest_yd.plugin.options import Options, read_options
+from pytest_yd.plugin.in_job import InJob
+from pytest_yd.plugin.options import Options, job_folder, read_options
 from pytest_yd.running.executor import Executor
 from pytest_yd.running.interrupts import Interrupts
 from pytest_yd.running.plan import named, select
@@ -69,14 +70,24 @@ class Session:
         if resume is not None:
             self._held.enter_context(hold([str(Path(resume).resolve())], resume, "a run"))
         self._past = past = None if resume is None else past_run(Path(resume))
+        folder = None if worker else job_folder(config)
+        self._in_job = in_job = InJob(folder) if folder else None
+        self._job_results: Run | None = None
+        self._decided: list[Result] = []  # asked for again, and not measured again
         self.options = options = (
-            Options.stored(worker["yd"]) if worker else read_options(config, past, self._looking)
+            Options.stored(worker["yd"])
+            if worker
+            else read_options(config, past, self._looking, in_job.job if in_job else None)
         )
         self.setup = setup = RunSetup(
             load_device(options.dut), load_bench(options.bench), options.seed, options.settings
         )
+        if in_job:
+            self._held.callback(in_job.release)
+            self.options = options if past else in_job.select(setup, options)
         chosen = self._select()
         self.execution = Execution(setup, self._keep_result, self._settled)
+        self._looking |= self._nothing_lacks
         if self._looking:
             return
         spread = not worker and config.getoption("dist", "no") != "no"
@@ -89,6 +100,10 @@ class Session:
         if spread:  # the workers collect, and must be told the folder before they do
             self._open(chosen)
 
+    @property
+    def _nothing_lacks(self) -> bool:
+        return bool(self._in_job and self._in_job.complete)
+
     def _select(self) -> list[PlannedTest]:
         """Hand pytest its share of the selection, and return the standard's tests that are chosen."""
         selection, config, tests = self.options.selection, self.config, self.setup.tests
@@ -96,7 +111,7 @@ class Session:
         config.option.keyword, config.option.markexpr = selection.keyword, selection.markers
         if selection.ids:
             tests = named(tests, selection.ids)
-        elif not selection.only_folders:
+        elif self._nothing_lacks or not selection.only_folders:
             tests = []
         tests = select(tests, selection.clauses, others=bool(selection.paths))
         asked, folder = selection.names_the_standard, config.invocation_params.dir
@@ -110,7 +125,9 @@ class Session:
             self.path = Path(self._worker["yd_folder"])
         else:
             option, stem = self.config.option, self.setup.device_file.path.stem
-            out = option.yd_resume or option.yd_out or names.new_folder(stem)
+            resumed = Path(option.yd_resume) if self._past else None
+            in_job = self._in_job and self._in_job.open(self.setup, resumed)
+            out = in_job or resumed or option.yd_out or names.new_folder(stem)
             self.path = Path(out).resolve()
             if self._past is None:
                 self._held.enter_context(hold([str(self.path)], str(out), "a run"))
@@ -152,13 +169,19 @@ class Session:
             capture.resume_global_capture()
 
     def _settled(self, test_id: str) -> Result | None:
-        return self.recorder.settled(test_id) if self.recorder else None
+        known = self.recorder.settled(test_id) if self.recorder else None
+        if known and known.verdict != "not-applicable":
+            self._decided.append(known)
+        return known
 
     def _keep_result(self, item: pytest.Item, result: Result) -> Result:
         assert self.execution.executor is not None
         station = self.execution.executor.station
         used = [i for i in station.used() if self._reported.get(i.name) is not i]
         self._reported |= {instrument.name: instrument for instrument in used}
+        test = planned(item, self.setup)
+        if self.setup.offline.covers(test):
+            result.provenance = self.setup.offline.provenance(test)
         record = {
             "result": result.model_dump(exclude_defaults=True),
             "instruments": [instrument.model_dump() for instrument in used],
@@ -215,6 +238,9 @@ class Session:
             if self.execution.executor:
                 self.execution.executor.close()
                 self.log.close()
+            if self._nothing_lacks and exitstatus == pytest.ExitCode.NO_TESTS_COLLECTED:
+                session.exitstatus = pytest.ExitCode.OK
+                self._finish_job(session)
             if not self.recorder:
                 return
             stopped = (pytest.ExitCode.INTERRUPTED, pytest.ExitCode.INTERNAL_ERROR)
@@ -225,16 +251,37 @@ class Session:
             except OSError as error:
                 self.trouble = f"cannot write to {self.path}: {error}"
                 session.exitstatus = pytest.ExitCode.INTERRUPTED
+            self._finish_job(session)
+
+    def _finish_job(self, session: pytest.Session) -> None:
+        try:
+            self._job_results = self._in_job.finish() if self._in_job else None
+        except (InputError, OSError) as error:
+            self.trouble = f"the run is kept, and `yd job status` will take it in: {error}"
+            session.exitstatus = pytest.ExitCode.INTERRUPTED
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_terminal_summary(self, terminalreporter: Any) -> Generator[None, None, None]:
         yield
-        if self.run is None:
-            return
-        run, write, executor = self.run, terminalreporter.write_line, self.execution.executor
+        if self.run:
+            self._summarise(self.run, terminalreporter)
+        if self._in_job and (job := self._job_results):
+            terminalreporter.section(f"the job {self._in_job.job.path.name}")
+            if self._nothing_lacks:
+                terminalreporter.write_line("Nothing is left to run.")
+            for line in summary.job_lines(job, self._in_job.job.path):
+                terminalreporter.write_line(line)
+        elif self.trouble and not self.run:
+            terminalreporter.write_line(self.trouble)
+
+    def _summarise(self, run: Run, terminalreporter: Any) -> None:
+        write, executor = terminalreporter.write_line, self.execution.executor
         terminalreporter.section(f"{run.standard}: {self.setup.device.name} on {run.bench}")
         for line in summary.lines(run):
             write(line)
+        job = self._in_job.job.path if self._in_job else None
+        for line in summary.already_decided(self._decided, self.path, job):
+            write(line, yellow=True)
         for problem in executor.unsafe if executor else ():
             write(f"CHECK BY HAND, not made safe: {problem}", red=True, bold=True)
         write(self.trouble or f"report: {self.path / names.REPORT}")

@@ -1,10 +1,12 @@
 """Results in words, for the terminal."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from pytest_yd.bench.terminal import duration
 from pytest_yd.evidence.model import Measurement, Result, Run
+from pytest_yd.job.results import in_scope, to_do
 from pytest_yd.judging.limits import YES_NO
 
 MOST_FAULTS = 20
@@ -76,3 +78,35 @@ def verdict_line(run: Run) -> str:
     reasons = f" ({'; '.join(run.reasons)})" if run.reasons else ""
     label = " [SIMULATED]" if run.simulated else ""
     return f"verdict: {run.verdict}{reasons}{label}"
+
+
+def already_decided(results: Sequence[Result], run: Path, job: Path | None) -> Iterator[str]:
+    """Yield what a resumed run says of the tests that it did not measure again."""
+    if not results:
+        return
+    test = next((r.id for r in results if r.verdict == "fail"), results[0].id)
+    yield f"{len(results)} already decided, and not measured again. To retest one:"
+    folder = f'"{job}"' if job else "JOB"
+    if job is None:
+        yield f'  yd job add JOB "{run}"'
+    yield f'  yd job void {folder} "{test}" --reason TEXT'
+    yield f'  pytest --yd-job {folder} --bench BENCH "{test}"'
+
+
+def job_lines(job: Run, folder: Path) -> Iterator[str]:
+    """Yield where a job stands, ending with its verdict."""
+    assert job.job is not None
+    scope, standard = job.job.scope, [result for result in job.results if not result.own]
+    failed = [result for result in standard if result.verdict == "fail"]
+    for result in failed:
+        if any(each.verdict == "pass" and not each.void for each in result.attempts):
+            yield f"{result.id} has also passed, but its fail stands"
+    if failed:
+        yield f'A fail stands until it is voided: yd job void "{folder}" TEST-ID --reason TEXT'
+    left = sum(
+        bool(to_do(r)) and in_scope(r.clause, scope.clauses if scope else ()) for r in standard
+    )
+    yield f"{len(failed)} failed, {left} still to do; report: {folder / 'report.html'}"
+    if scope:
+        yield f"the agreed scope alone ({', '.join(scope.clauses)}): {scope.verdict}"
+    yield f"job {verdict_line(job)}"

@@ -1,6 +1,7 @@
 """The report's body as translated plain text and SVG, which the HTML and the PDF both lay out."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -95,7 +96,15 @@ class Clause:
 
 
 class Content:
-    def __init__(self, folder: Path, run: Run, t: Translator, pictures: bool = True) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        run: Run,
+        t: Translator,
+        pictures: bool = True,
+        unverified: Sequence[str] = (),
+    ) -> None:
+        self.unverified = list(unverified)  # what `yd verify` finds wrong with the folder
         self.folder, self.run, self.t, self._pictures = folder, run, t, pictures
 
     def words(self, words: Words) -> str:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,6 +18,7 @@ from pytest_html.report_data import ReportData
 from pytest_html.selfcontained_report import SelfContainedReport
 from pytest_metadata.plugin import metadata_key
 
+from pytest_yd.evidence.model import Run
 from pytest_yd.evidence.stored import load_run
 from pytest_yd.report.content import Content, Test
 from pytest_yd.report.cover import cover
@@ -39,11 +41,20 @@ _OUTCOMES: dict[str, Literal["passed", "failed", "skipped"]] = {
 }
 
 
-def write_html(folder: Path, target: Path, language: str) -> None:
-    """Write the self-contained report of the run in `folder`."""
-    run, t = load_run(folder), Translator(language)
-    content = Content(folder, run, t)
-    pages = _Pages(content, _base(folder, target))
+def write_html(
+    folder: Path,
+    target: Path,
+    language: str,
+    unverified: Sequence[str] = (),
+    run: Run | None = None,
+    base: str | None = None,
+) -> None:
+    """Write the self-contained report of the run or job in `folder`.
+
+    `run` and `base` are for a draft, whose results and place are not yet those of the folder.
+    """
+    content = Content(folder, run or load_run(folder), Translator(language), unverified=unverified)
+    pages = _Pages(content, _base(folder, target) if base is None else base)
     plugins = pytest.PytestPluginManager()
     plugins.add_hookspecs(hooks)
     plugins.register(pages)

@@ -5,15 +5,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from pytest_yd import units
 from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, sha256, write_whole
 from pytest_yd.evidence.journal import Journal, Past, read_journal
-from pytest_yd.evidence.model import InstrumentRecord, Result, Run
-from pytest_yd.judging.overall import combine, run_verdict
-from pytest_yd.running.executor import INTERRUPTED, timestamp, unmeasured
+from pytest_yd.evidence.model import EDITION, InstrumentRecord, Result, Run
+from pytest_yd.judging.overall import combine
+from pytest_yd.running.executor import INTERRUPTED, timestamp
+from pytest_yd.running.record import outdated, pictures, summarise
 from pytest_yd.running.setup import RunSetup
+from pytest_yd.running.upgrade import changed_inputs, check_upgrade, set_limits_aside, through_a_job
 
 SETTLED = ("pass", "fail", "recorded", "not-applicable")
 
@@ -49,23 +50,30 @@ class Recorder:
     def __init__(
         self, setup: RunSetup, path: Path, options: dict[str, Any], past: Past | None = None
     ) -> None:
-        self.setup = setup
+        self.setup, self._tests = setup, {test.id: test for test in setup.tests}
         hashes = {name: sha256(file) for name, file in _inputs(setup).items()}
         if past is None:
             self.folder, self.past = RunFolder.create(path), Past()
         else:
             self.folder, self.past = RunFolder(path), past
-            for name in {**hashes, **past.start["inputs"]}:
-                if hashes.get(name) != past.start["inputs"].get(name):
-                    cure = "Put it back (the run's copy is under data/), or start a new run."
-                    raise InputError(path, "", f"{name} has changed since the run began", cure)
+            if past.edition != EDITION:
+                check_upgrade(setup, path, past, hashes)
+            elif changed := changed_inputs(hashes, past.start["inputs"]):
+                cure = f"Put it back (the run's copy is under data/), or {through_a_job(path)}"
+                raise InputError(path, "", f"{changed[0]} has changed since the run began", cure)
             for stale in (names.SUMS, names.RESULTS, names.REPORT):
                 (path / stale).unlink(missing_ok=True)
         self.journal = Journal(path / names.JOURNAL, self.past.whole, not setup.bench.simulated)
-        if past is None:
-            self.past.start = {**options, "inputs": hashes, "started": timestamp()}
-            self.journal.write({"start": self.past.start})
+        first = self.past.start.get("started")
+        if first and self.past.edition != EDITION:
+            set_limits_aside(path)
         self._keep_inputs()
+        if not first or self.past.edition != EDITION:
+            release = {"edition": EDITION, "software": f"pytest-yd {version('pytest-yd')}"}
+            self.past.begin(
+                {**options, **release, "inputs": hashes, "started": first or timestamp()}
+            )
+            self.journal.write({"start": self.past.start})
 
     def _keep_inputs(self) -> None:
         self.folder.copy(self.setup.device_file.path, "data", "device.toml")
@@ -76,6 +84,7 @@ class Recorder:
             self.folder.copy(path)
         overlay = self.setup.bench.limit_overlay
         self._overlay = self.folder.copy(overlay) if overlay else ""
+        self._pictures = pictures(self.setup.device.sample, self.setup.bench.lab, self.folder.copy)
 
     @property
     def bench_seconds(self) -> float:
@@ -85,7 +94,8 @@ class Recorder:
         """Return a test's earlier result, unless it is to be tried again."""
         attempts = self.past.attempts.get(test_id)
         if attempts and attempts[-1].verdict in SETTLED and attempts[-1].reason != INTERRUPTED:
-            return combine(attempts)
+            test = self._tests.get(test_id)
+            return None if test and outdated(test, combine(attempts)) else combine(attempts)
         return None
 
     def add(self, result: dict[str, Any], instruments: list[dict[str, Any]]) -> None:
@@ -95,49 +105,11 @@ class Recorder:
         self.journal.write({"result": result, "instruments": instruments})
 
     def summary(self, interrupted: bool, language: str) -> Run:
-        setup, device = self.setup, self.setup.device
-        missed = "the run stopped before it" if interrupted else "not selected"
-        results = [
-            combine(attempts)
-            if (attempts := self.past.attempts.get(test.id))
-            else unmeasured(
-                test, "not-applicable" if test.exempt else "not-run", test.exempt or missed
-            )
-            for test in setup.tests
-        ]
-        results += [combine(each) for each in self.past.attempts.values() if each[-1].own]
-        instruments = list(self.past.instruments.values())
-        verdict, reasons = run_verdict(results, instruments, interrupted)
-        clauses, readings = setup.standard.catalogue()
-        ambient = {name: units.show(stated) for name, stated in setup.bench.ambient or ()}
-        for found in (found for result in results for found in result.measurements):
-            if found.limit.startswith("ambient.") and found.value is not None:
-                ambient[found.limit.partition(".")[2]] = f"{found.value:g} {found.unit}"
-        identity = device.model_dump(include={"name", "maker", "model", "serial"})
-        return Run(
-            standard=setup.standard.name,
-            verdict=verdict,
-            reasons=reasons,
-            simulated=setup.bench.simulated or any(i.simulated for i in instruments),
-            interrupted=interrupted,
-            bench_seconds=round(self.bench_seconds, 1),
-            started=self.past.start["started"],
-            finished=timestamp(),
-            software=f"pytest-yd {version('pytest-yd')}",
-            language=language,
-            seed=(setup.seed or 0) if setup.bench.in_process else None,
-            simulation=[*device.simulation, *setup.settings] if setup.bench.in_process else [],
-            bench=setup.bench.name,
-            uncertainty={name: units.show(q) for name, q in setup.bench.uncertainty.items()},
-            overlay=self._overlay,
-            lab=setup.bench.lab.model_dump(),
-            device={**identity, "description": device.describe()},
-            ambient=ambient,
-            instruments=instruments,
-            clauses=clauses,
-            readings=readings,
-            results=results,
-        )
+        setup = self.setup
+        run = summarise(self.past, setup.device, setup.bench, setup.tests, interrupted)
+        run.finished, run.language, run.overlay = timestamp(), language, self._overlay
+        run.pictures = self._pictures
+        return run
 
     def finish(self, run: Run) -> None:
         """Write the results, then the report, and last the hashes."""

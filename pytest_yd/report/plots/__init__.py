@@ -4,7 +4,6 @@ They are drawn here rather than with matplotlib because a run has several hundre
 its report is built while the operator waits.
 """
 
-import csv
 import re
 from pathlib import Path
 
@@ -12,8 +11,7 @@ import numpy as np
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import Figure
-from pytest_yd.readers.table import MAX_BYTES
-from pytest_yd.readers.text import read_text
+from pytest_yd.evidence.stored import read_columns
 from pytest_yd.report.plots.line import line_svg
 from pytest_yd.report.plots.pattern import pattern_svg
 from pytest_yd.report.words import Translator
@@ -24,16 +22,12 @@ def draw(path: Path | None, figure: Figure, t: Translator) -> str:
     if path is None:
         return ""
     try:
-        header, _, rows = read_text(path, MAX_BYTES).partition("\n")
-        if not rows.strip():
-            return ""
-        filled = re.sub(r"(?<=,)(?=,|$)|^(?=,)", "nan", rows, flags=re.M)
-        data = np.loadtxt(filled.splitlines(), delimiter=",", ndmin=2)
+        header, data = read_columns(path)
         if figure.kind == "pattern":
             rings = len(np.unique(data[:, 0]))
             theta, phi = (data[:, n].reshape(rings, -1) for n in (2, 3))
             return pattern_svg(figure.y_label, theta, phi, t)
-        names = [re.sub(r" \([^()]*\)$", "", name) for name in next(csv.reader([header]))[1:]]
+        names = [re.sub(r" \([^()]*\)$", "", name) for name in header[1:]]
         return line_svg(figure, data[:, 0], dict(zip(names, data.T[1:], strict=True)), t)
-    except (InputError, ValueError, IndexError, csv.Error):
+    except (InputError, ValueError, IndexError):
         return ""

@@ -1,0 +1,28 @@
+"""A folder against its list of hashes."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from pytest_yd.evidence.folder import SIGNATURE, SUMS, sha256
+from pytest_yd.evidence.stored import inside
+from pytest_yd.readers.text import MB, read_text
+
+
+def check_hashes(folder: Path, present: Iterable[str]) -> list[str]:
+    """Return a line for each file that is changed or missing, or is `present` and not listed."""
+    if not (folder / SUMS).is_file():
+        return [f"missing: {SUMS} (the run did not finish, or the list was removed)"]
+    findings, listed = [], set()
+    for number, line in enumerate(read_text(folder / SUMS, 64 * MB).split("\n"), 1):
+        if entry := re.fullmatch(r"([0-9a-fA-F]{64}) [ *](.+)", line):
+            listed.add(name := entry[2])
+            if (path := inside(folder, name)) is None:
+                findings.append(f"missing: {name}")
+            elif sha256(path) != entry[1].lower():
+                findings.append(f"changed: {name}")
+        elif line.strip():
+            findings.append(f"damaged: {SUMS}, line {number}")
+    return findings + [
+        f"added: {n}" for n in present if not (n in listed or SIGNATURE.fullmatch(n))
+    ]

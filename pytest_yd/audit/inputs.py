@@ -1,0 +1,94 @@
+"""The device and bench files as a run folder keeps them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from pytest_yd.config.bench import BenchFile
+from pytest_yd.config.identity import Device
+from pytest_yd.config.load import device_from
+from pytest_yd.config.toml import Origin, key, read_toml, validate
+from pytest_yd.errors import InputError
+from pytest_yd.evidence.folder import BENCH_COPY, DEVICE_COPY, JOURNAL, safe_name
+from pytest_yd.evidence.journal import read_journal
+from pytest_yd.readers.text import as_text
+
+# Of a bench file, what the cover and the verdicts rest on. The rest is not read again, so a
+# reader that has grown stricter cannot turn an old run down.
+_COVER = ("name", "simulated", "simulator", "lab", "ambient", "uncertainty", "limit_overlay")
+_START = {
+    "dut": str,
+    "bench": str,
+    "started": str,
+    "language": str,
+    "inputs": dict,
+    "settings": list,
+}
+
+
+class _Copies(Origin):
+    """Finds each named file among the copies beside the stored one."""
+
+    def locate(self, name: str) -> Path:
+        return self.path.parent / "files" / safe_name(PureWindowsPath(name).name)
+
+
+def _tables(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise InputError(path, "", "is missing", "Restore the folder from a copy.")
+    return {key(name): value for name, value in read_toml(path).items()}
+
+
+def stored_device(path: Path, name: str) -> Device:
+    """Return a kept device file, without its photographs. `name` is for one that states none."""
+    tables = _tables(path)
+    if isinstance(sample := tables.get("sample"), dict):
+        tables["sample"] = {k: v for k, v in sample.items() if key(k) != "photographs"}
+    return device_from(tables, _Copies(path), name)
+
+
+@dataclass
+class StoredRun:
+    """A run folder, finished or not. With `size`, as it was when its journal had that many bytes."""
+
+    path: Path
+    size: int | None = None
+
+    def __post_init__(self) -> None:
+        self.past = read_journal(self.path / JOURNAL, self.size)
+        start = self.past.start
+        if not start:
+            raise InputError(self.path, "", "this run stopped before it began", "Start a new one.")
+        whole = all(isinstance(start.get(name), kind) for name, kind in _START.items())
+        numbers = start.get("seed", "") or 0, start.get("edition", 1)
+        if not (whole and "seed" in start and all(isinstance(n, int) for n in numbers)):
+            raise InputError(self.path / JOURNAL, "line 1", "damaged", "Restore it from a copy.")
+
+    def _stem(self, which: str) -> str:
+        return as_text(PureWindowsPath(self.past.start[which]).stem)
+
+    @cached_property
+    def device(self) -> Device:
+        return stored_device(self.path / DEVICE_COPY, self._stem("dut"))
+
+    @cached_property
+    def bench(self) -> BenchFile:
+        return self.bench_with()
+
+    def bench_with(self, *more: str) -> BenchFile:
+        path = self.path / BENCH_COPY
+        tables = {name: table for name, table in _tables(path).items() if name in (*_COVER, *more)}
+        if isinstance(lab := tables.get("lab"), dict):
+            tables["lab"] = {k: v for k, v in lab.items() if key(k) not in ("logo", "seal")}
+        bench = validate(BenchFile, tables, _Copies(path, simulated=True))
+        return bench.model_copy(update={"name": bench.name or self._stem("bench")})
+
+    def calibration_dates(self) -> dict[str, Any]:
+        """Return each role's `calibration_due` as the bench file has it written."""
+        entries = _tables(self.path / BENCH_COPY).get("instruments", {})
+        return {
+            key(role): next((v for k, v in entry.items() if key(k) == "calibration_due"), "")
+            for role, entry in (entries.items() if isinstance(entries, dict) else ())
+            if isinstance(entry, dict)
+        }

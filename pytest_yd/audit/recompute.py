@@ -1,0 +1,154 @@
+"""Work stored values out again from the curves, patterns and files that they came from."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from pytest_yd import units
+from pytest_yd.audit.inputs import StoredRun
+from pytest_yd.errors import Inconclusive, InputError, NotRun
+from pytest_yd.evidence.folder import NoFolder, safe_name
+from pytest_yd.evidence.model import Figure, Measurement, Provenance, Result
+from pytest_yd.evidence.stored import inside, read_columns
+from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.judging.criteria import Criteria
+from pytest_yd.judging.judge import Judge
+from pytest_yd.offline import Offline
+from pytest_yd.procedures.handset.patterns import Pattern
+from pytest_yd.units import Array
+
+# Curves that show a search: the judged value is a reading of its own, made at its end.
+_SEARCHES = ("compression",)
+_SUM_DB = 1e-3  # a pattern is stored to seven figures
+
+
+def _same(a: float, b: float) -> bool:
+    return math.isclose(a, b, rel_tol=2e-6, abs_tol=1e-9)
+
+
+def _bounds(figure: Figure) -> tuple[float | None, float | None]:
+    drawn = {line.side: line.y[0] for line in figure.limits if line.y}
+    return drawn.get("low"), drawn.get("high")
+
+
+class Recomputer:
+    """Call it with each result. `count` is how many values were worked out again."""
+
+    def __init__(self, stored: StoredRun, criteria: Criteria, tests: Sequence[PlannedTest]) -> None:
+        self._folder, self._criteria = stored.path, criteria
+        self._tests = {test.id: test for test in tests}
+        self._done: set[int] = set()
+        self._offline: Offline | None = None
+        # The copy of a file is found by its name, so two of one name are not read again.
+        named = [label.partition("(")[2] for label in stored.past.start["inputs"] if "(" in label]
+        if tests and len(set(named)) == len(named):
+            with suppress(InputError, OSError):
+                self._offline = Offline(stored.bench_with("files"), stored.device, tests)
+
+    @property
+    def count(self) -> int:
+        return len(self._done)
+
+    def __call__(self, result: Result) -> Iterator[str]:
+        attempts = (result, *result.attempts)
+        first = f"data/{safe_name(result.id)}.csv"
+        cited = any(attempt.figures or attempt.files for attempt in attempts)
+        if result.verdict == "pass" and not cited and inside(self._folder, first):
+            yield f"{result.id}: leaves out its raw data, {first}"
+        for attempt in attempts:
+            lines = [*self._from_files(attempt)]
+            for figure in attempt.figures:
+                lines += self._from_figure(attempt, figure)
+            yield from (f"{result.id}: {line}" for line in lines)
+
+    def _from_figure(self, result: Result, figure: Figure) -> Iterator[str]:
+        path = inside(self._folder, figure.file)
+        marked = figure.worst is not None and figure.title not in _SEARCHES
+        if path is None or not (marked or figure.kind == "pattern"):
+            return
+        try:
+            names, data = read_columns(path)
+            if figure.kind == "pattern":
+                yield from self._from_pattern(result, figure, data)
+            else:  # beside a peak scan, only the RMS readings are judged
+                rms = [number for number, name in enumerate(names) if name.startswith("RMS")]
+                yield from self._from_curve(result, figure, data[:, rms[0] if rms else 1])
+        except (InputError, ValueError, IndexError):
+            yield f"{figure.file} cannot be read as its raw data"
+
+    def _from_curve(self, result: Result, figure: Figure, curve: Array) -> Iterator[str]:
+        low, high = _bounds(figure)
+        own = [
+            (found, found.value)
+            for found in result.measurements
+            if (found.unit, found.low, found.high) == (figure.y_unit, low, high)
+            if found.value is not None
+        ]
+        curve = curve[np.isfinite(curve)]
+        if not (curve.size and own):
+            if result.verdict == "pass":
+                yield f"no value belongs to {figure.file}"
+            return
+        points = [found for found, value in own if _same(curve[abs(curve - value).argmin()], value)]
+        worst = None
+        if (low, high) != (None, None):
+            below = np.inf if low is None else curve - low
+            above = np.inf if high is None else high - curve
+            worst = float(curve[np.minimum(below, above).argmin()])
+        if points and (worst is None or any(_same(worst, value) for _, value in own)):
+            self._done.update(map(id, points))
+        else:
+            gives = "has no such point" if worst is None else f"gives {worst:.6g}"
+            yield f"{own[0][0].name} is stored as {own[0][1]:.6g}, but {figure.file} {gives}"
+
+    def _from_pattern(self, result: Result, figure: Figure, data: Array) -> Iterator[str]:
+        power = figure.y_label == "EIRP"
+        levels = np.where(np.isnan(data), -np.inf if power else np.inf, data)
+        rings = len(np.unique(data[:, 0]))
+        pattern = Pattern(levels[:, 2:4].T.reshape(2, rings, -1), receiving=not power)
+        for found in result.measurements:
+            kind = found.limit.partition(".")[0]
+            if found.value is None or kind not in (("trp", "nhprp") if power else ("tis", "nhpis")):
+                continue
+            row = self._criteria.tables.get(found.limit)
+            partial = row and kind.startswith("nh") and pattern.near_horizon(row["within"])
+            again = partial.number if partial else units.dbm(pattern.total())
+            if abs(again - found.value) <= _SUM_DB:
+                self._done.add(id(found))
+            else:
+                yield f"{found.name} is stored as {found.value:.6g}, but {figure.file} gives {again:.6g}"
+
+    def _from_files(self, result: Result) -> Iterator[str]:
+        test, offline = self._tests.get(result.id), self._offline
+        if not (test and offline and offline.covers(test)) or result.earlier_release:
+            return
+        if result.verdict not in ("pass", "fail", "recorded"):
+            return
+        judge = Judge(test.id, test.limits, self._criteria, NoFolder())
+        with suppress(Inconclusive, NotRun, InputError):
+            for row, finding in offline.claim(test).findings(judge.ceiling):
+                judge(row, finding)
+        stored, again = (_judged(each) for each in (result.measurements, judge.measurements))
+        if len(stored) != len(again):
+            yield f"has {len(stored)} values, but its files give {len(again)}"
+        for was, now in zip(stored, again, strict=False):
+            if was.limit == now.limit and _same(was.value or 0.0, now.value or 0.0):
+                self._done.add(id(was))
+            else:
+                yield f"{was.name} is stored as {was.value}, but its file gives {now.value}"
+        if _stated(result.provenance) != _stated(offline.provenance(test)):
+            yield "its equipment, dates and operator are not as the stored files state them"
+
+
+def _judged(measurements: list[Measurement]) -> list[Measurement]:
+    return [found for found in measurements if found.limit]
+
+
+def _stated(provenance: Sequence[Provenance]) -> list[tuple[object, ...]]:
+    """The dates of a simulated bench may follow the clock, so only their order is compared."""
+    return [
+        (p.equipment, p.operator, bool(p.date), bool(p.calibration_due), p.calibration_due < p.date)
+        for p in provenance
+    ]

@@ -1,0 +1,1 @@
+"""A job: the runs, voids and changes of one sample's type test, and the results that follow."""

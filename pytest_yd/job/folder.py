@@ -1,0 +1,255 @@
+"""A job's folder. Whatever changes it holds its lock, and writes a ledger entry before anything else."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from pytest_yd.audit.inputs import StoredRun
+from pytest_yd.config.identity import Device
+from pytest_yd.errors import InputError
+from pytest_yd.evidence import folder as names
+from pytest_yd.evidence.folder import RunFolder, safe_name, sha256, write_whole
+from pytest_yd.evidence.model import Run
+from pytest_yd.evidence.stored import load_run
+from pytest_yd.job.fields import BLANK, JOB_FILE, read_fields
+from pytest_yd.job.ledger import LEDGER, Entry, Ledger
+from pytest_yd.job.members import RUNS, digest, journal_hash
+from pytest_yd.job.results import assemble, in_scope, to_do
+from pytest_yd.job.sample import declared, differences
+from pytest_yd.running.plan import plan
+
+WORK = "work"  # locks and drafts: no part of the evidence
+_WAIT_SECONDS = 300
+_KINDS = {True: "simulated", False: "real"}
+
+
+def is_job(path: Path) -> bool:
+    return (path / LEDGER).is_dir()
+
+
+def job_of(run: Path) -> Path | None:
+    """Return the job that a run folder lies in."""
+    runs = run.resolve().parent
+    return runs.parent if runs.name == RUNS and is_job(runs.parent) else None
+
+
+def own_files(job: Path) -> list[str]:
+    """Return the evidence that is the job's own. Its ledger has the hashes of its runs."""
+    paths = [*job.glob(f"{LEDGER}/*.json"), *job.glob("data/**/*")]
+    kept = (path for path in paths if path.is_file() and path.suffix != ".part")
+    return sorted(path.relative_to(job).as_posix() for path in kept)
+
+
+class Job:
+    def __init__(self, path: Path) -> None:
+        if path.exists() and not (is_job(path) or (path / JOB_FILE).is_file()):
+            if (path / names.JOURNAL).is_file():
+                cure = (
+                    f'Name a new folder for the job, and take the run in: yd job add JOB "{path}"'
+                )
+                raise InputError(path, "", "is a run, and not a job", cure)
+            if not path.is_dir() or any(path.iterdir()):
+                raise InputError(
+                    path, "", "holds something, and is not a job", "Name a new folder."
+                )
+        self.path, self.ledger = path, Ledger(path)
+
+    @classmethod
+    def existing(cls, path: Path) -> "Job":
+        if not (job := cls(path)).ledger.entries:
+            cure = "`pytest --yd-job DIR` or `yd job add DIR RUN` begins one."
+            raise InputError(path, "", "is not a job", cure)
+        return job
+
+    @property
+    def device(self) -> Device:
+        return declared(self.path, self.ledger.of("job", "change")[-1])
+
+    @property
+    def device_file(self) -> str:
+        """Where the device file was when the job last used one."""
+        return next((entry.dut for entry in reversed(self.ledger.entries) if entry.dut), "")
+
+    @property
+    def language(self) -> str:
+        written = self._written()
+        return written.language if written else "en"
+
+    def _lock(self, name: str, timeout: float) -> FileLock:
+        return FileLock(self.path / WORK / f"{name}.lock", timeout=timeout, mode=0o666)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Have the job alone, with the runs that have ended and job.toml taken in."""
+        for name in (LEDGER, WORK, RUNS, "data"):
+            (self.path / name).mkdir(parents=True, exist_ok=True)
+        with ExitStack() as held:
+            try:
+                held.enter_context(self._lock("job", _WAIT_SECONDS))
+            except Timeout:
+                raise InputError(
+                    self.path, "", "another command is using it", "Try again."
+                ) from None
+            self.ledger = Ledger(self.path)
+            self._refuse_a_shortened_ledger()
+            for name in self.ledger.open_runs:
+                with suppress(Timeout), self._lock(f"run-{name}", 0):
+                    self.close(name)
+            if self.ledger.entries:
+                self._take_fields()
+            yield
+
+    def _written(self) -> Run | None:
+        with suppress(InputError):
+            return load_run(self.path)
+        return None
+
+    def _refuse_a_shortened_ledger(self) -> None:
+        written = self._written()
+        if written and written.job and written.job.head not in self.ledger.hashes:
+            cause = "its last entries are missing or changed"
+            raise InputError(self.path / LEDGER, "", cause, "Restore the job from a copy.")
+
+    def _take_fields(self) -> None:
+        fields = read_fields(self.path, {test.clause for test in plan(self.device)})
+        if fields != self.ledger.fields:
+            self.ledger.write(Entry(kind="fields", fields=fields))
+
+    def declare(self, entry: Entry, device: Device, file: Path) -> None:
+        """Write a `job` or `change` entry, with a copy of the device file."""
+        entry.declaration = RunFolder(self.path).copy(file, "data", "device.toml")
+        entry.declaration_hash, entry.name = sha256(file), device.name
+        self.ledger.write(entry)
+
+    def agreed(self, device: Device) -> list[str]:
+        """Return the scope in job.toml, which may be written before the job begins."""
+        return read_fields(self.path, {test.clause for test in plan(device)}, keep=False).scope
+
+    def found(self, device: Device, file: Path, simulated: bool) -> None:
+        """Begin the job, unless it has begun."""
+        if not self.ledger.entries:
+            self.agreed(device)  # a fault in job.toml is named before anything is written
+            if not (self.path / JOB_FILE).exists():
+                write_whole(self.path / JOB_FILE, BLANK)
+            self.declare(Entry(kind="job", simulated=simulated), device, file)
+            self._take_fields()
+
+    def refuse_other_kind(self, simulated: bool, what: Path) -> None:
+        if self.ledger.entries and simulated != self.ledger.entries[0].simulated:
+            cause = f"is {_KINDS[simulated]}, and the job's runs are {_KINDS[not simulated]}"
+            raise InputError(what, "", cause, "The two are never mixed: name another job.")
+
+    def refuse_other_sample(self, device: Device, file: Path) -> None:
+        if self.ledger.entries and (lines := differences(self.device, device)):
+            cure = (
+                "Another sample needs a job of its own. If this one was repaired or declared anew, "
+                f'record it: yd job change "{self.path}" --dut "{file}" --reason TEXT'
+            )
+            raise InputError(file, "", f"is not the job's sample ({'; '.join(lines)})", cure)
+
+    def lacking(self) -> list[str]:
+        """Return the IDs of the tests that are still to do, within the agreed scope."""
+        scope = self.ledger.fields.scope
+        results = assemble(self.path, self.ledger).results
+        return [r.id for r in results if not r.own and to_do(r) and in_scope(r.clause, scope)]
+
+    def new_name(self, stem: str) -> str:
+        return f"{len(self.ledger.runs('open')) + 1:03}-{safe_name(stem)[-40:]}"
+
+    def open(self, name: str, dut: Path, held: ExitStack) -> Path:
+        """Enter a run that is about to measure. It counts as going until `held` is closed."""
+        changes, earlier = len(self.ledger.of("change")), self.ledger.runs("open").get(name)
+        path, cure = self.path / RUNS / name, "Measure the rest in a new run, with --yd-job."
+        if earlier and earlier.changes_before != changes:
+            raise InputError(path, "", "the sample has been changed since this run", cure)
+        if name in {entry.target for entry in self.ledger.of("void")}:
+            raise InputError(path, "", "this run is voided", cure)
+        if not earlier and path.exists():
+            raise InputError(
+                path, "", "is not in the job's ledger", "Move it out, then `yd job add` it."
+            )
+        try:
+            held.enter_context(self._lock(f"run-{name}", 0))
+        except Timeout:
+            raise InputError(path, "", "is still going", "Wait for it, or stop it.") from None
+        self.ledger.write(Entry(kind="open", run=name, dut=str(dut), changes_before=changes))
+        return path
+
+    def stage(self, name: str, run: Path) -> None:
+        """Copy a run to where `close` will find it."""
+        whole, draft = self.path / WORK / name, self.path / WORK / "copy"
+        for stale in (whole, draft):
+            shutil.rmtree(stale, ignore_errors=True)
+        try:
+            for file in (*RunFolder(run).hashed_files(), names.SUMS):
+                if (run / file).is_file():
+                    (draft / file).parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(run / file, draft / file)
+            draft.rename(whole)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+    def close(self, name: str) -> None:
+        """Take in all that a run has written. It may have been killed before it wrote anything."""
+        path, staged = self.path / RUNS / name, self.path / WORK / name
+        if staged.is_dir() and not path.exists():
+            staged.rename(path)
+        before, entry = self.ledger.runs("close").get(name), Entry(kind="close", run=name)
+        if before and before.journal_bytes:  # a resumed run may only have added to its journal
+            entry = before.model_copy()
+        with suppress(InputError, OSError):
+            size = StoredRun(path).past.whole
+            if (
+                not entry.journal_bytes
+                or journal_hash(path, entry.journal_bytes) == entry.journal_hash
+            ):
+                entry.journal_bytes, entry.journal_hash = size, journal_hash(path, size)
+                entry.digest, entry.finished = digest(path), (path / names.SUMS).is_file()
+                entry.interrupted = True
+                if entry.finished:
+                    run = load_run(path)
+                    entry.interrupted, entry.pictures = run.interrupted, run.pictures
+        self.ledger.write(entry)
+
+    def changes_before(self, run: StoredRun) -> int:
+        """Return how many changes came before a run, by its declaration and then by its time."""
+        entries, began = (
+            self.ledger.of("job", "change"),
+            datetime.fromisoformat(run.past.start["started"]),
+        )
+        fitting = [
+            n for n, e in enumerate(entries) if not differences(declared(self.path, e), run.device)
+        ]
+        if not fitting:
+            self.refuse_other_sample(run.device, run.path / names.DEVICE_COPY)
+        after = [
+            n
+            for n in fitting
+            if datetime.fromisoformat(entries[n].at).timestamp() <= began.timestamp()
+        ]
+        return after[-1] if after else fitting[0]
+
+    def publish(self) -> Run:
+        """Bring results.json, the report and the hashes up to the ledger, all three or none."""
+        from pytest_yd.report import write_html  # slow to import
+
+        written, sums = self._written(), self.path / names.SUMS
+        unfinished = (self.path / WORK / names.SUMS).exists() or not sums.exists()
+        if written and written.job and written.job.head == self.ledger.head and not unfinished:
+            return written
+        run = assemble(self.path, self.ledger)
+        drafts = {
+            name: self.path / WORK / name for name in (names.RESULTS, names.REPORT, names.SUMS)
+        }
+        write_whole(drafts[names.RESULTS], run.model_dump_json(indent=1) + "\n")
+        write_html(self.path, drafts[names.REPORT], run.language, run=run, base="")
+        files = {name: self.path / name for name in own_files(self.path)}
+        files |= {name: drafts[name] for name in (names.REPORT, names.RESULTS)}
+        write_whole(drafts[names.SUMS], "".join(f"{sha256(p)}  {n}\n" for n, p in files.items()))
+        for name, draft in drafts.items():
+            draft.replace(self.path / name)
+        return run

@@ -1,0 +1,113 @@
+"""What was done to a job. Each entry is a file, written whole and once, that hashes the one before."""
+
+import hashlib
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, ValidationError
+
+from pytest_yd.errors import InputError
+from pytest_yd.evidence.folder import write_whole
+from pytest_yd.evidence.model import Picture, Record, Void
+from pytest_yd.readers.text import MB, read_text
+from pytest_yd.running.executor import timestamp
+
+LEDGER = "ledger"
+
+
+class Fields(Record):
+    """What job.toml said."""
+
+    lab: dict[str, str] = {}
+    device: dict[str, str] = {}
+    pictures: list[Picture] = []
+    deviations: list[str] = []
+    subcontracted: dict[str, str] = {}
+    scope: list[str] = []
+    agreed: str = ""
+
+
+class Entry(Record):
+    """`job` is the first. `open` precedes any measurement of a run, and `close` takes it in."""
+
+    kind: Literal["job", "open", "close", "void", "change", "fields"]
+    at: str = ""
+    previous: str = ""
+    by: str = ""
+    reason: str = ""
+    # job, change
+    declaration: str = ""  # the copy of the device file
+    declaration_hash: str = ""
+    name: str = ""  # of the device
+    simulated: bool = False
+    differences: list[str] = []
+    # open, close
+    run: str = Field("", pattern=r"^(\w[\w.+-]*)?$")
+    dut: str = ""  # where the device file was
+    changes_before: int = 0
+    journal_bytes: int = 0
+    journal_hash: str = ""
+    digest: str = ""  # of all the run's files
+    finished: bool = False
+    interrupted: bool = False
+    pictures: list[Picture] = []
+    # void
+    target: str = ""
+    attempts: list[tuple[str, str, int]] = []  # run, test, and which of that run's attempts
+    fields: Fields | None = None
+
+    @property
+    def void(self) -> Void:
+        return Void(target=self.target, reason=self.reason, by=self.by, at=self.at)
+
+
+class Ledger:
+    """With `count`, only that many entries: the job as it was."""
+
+    def __init__(self, job: Path, count: int | None = None) -> None:
+        self._folder = job / LEDGER
+        self.entries: list[Entry] = []
+        self.hashes: list[str] = []
+        cure = "Restore the job from a copy."
+        for path in sorted(self._folder.glob("*.json"))[:count]:
+            text = read_text(path, 16 * MB)
+            try:
+                entry = Entry.model_validate_json(text)
+            except ValidationError:
+                raise InputError(path, "", "damaged", cure) from None
+            first = (entry.kind == "job") == (not self.entries)
+            if path != self._next() or entry.previous != self.head or not first:
+                raise InputError(path, "", "the entry before it is missing or changed", cure)
+            self._take(entry, text)
+
+    @property
+    def head(self) -> str:
+        return self.hashes[-1] if self.hashes else ""
+
+    def _next(self) -> Path:
+        return self._folder / f"{len(self.entries) + 1:05}.json"
+
+    def _take(self, entry: Entry, text: str) -> None:
+        self.entries.append(entry)
+        self.hashes.append(hashlib.sha256(text.strip().encode()).hexdigest())
+
+    def write(self, entry: Entry) -> None:
+        entry.at, entry.previous = timestamp(), self.head
+        text = entry.model_dump_json(exclude_defaults=True) + "\n"
+        write_whole(self._next(), text)
+        self._take(entry, text)
+
+    def of(self, *kinds: str) -> list[Entry]:
+        return [entry for entry in self.entries if entry.kind in kinds]
+
+    def runs(self, *kinds: str) -> dict[str, Entry]:
+        """Return each run's latest entry of these kinds, in the order in which they joined."""
+        return {entry.run: entry for entry in self.of(*kinds)}
+
+    @property
+    def open_runs(self) -> list[str]:
+        return [run for run, entry in self.runs("open", "close").items() if entry.kind == "open"]
+
+    @property
+    def fields(self) -> Fields:
+        return next((entry.fields for entry in reversed(self.entries) if entry.fields), Fields())

@@ -1,0 +1,60 @@
+"""Judge a stored result again, from its values and a set of limits."""
+
+import math
+from collections.abc import Iterator
+
+from pytest_yd import units
+from pytest_yd.evidence.model import Measurement, Result
+from pytest_yd.judging.criteria import Criteria
+from pytest_yd.judging.limits import Limit, Tables
+
+_NUMBERS = ("required_low", "required_high", "tolerance", "low", "high", "margin")
+
+
+def differences(criteria: Criteria, result: Result) -> Iterator[str]:
+    """Yield a line for each stored criterion, margin or verdict that does not follow."""
+    for attempt in (result, *result.attempts):
+        lines = [line for m in attempt.measurements for line in _measurement(criteria, m)]
+        yield from (f"{result.id}: {line}" for line in [*lines, *_result(attempt)])
+
+
+def _measurement(criteria: Criteria, stored: Measurement) -> Iterator[str]:
+    try:
+        value = math.nan if stored.value is None else stored.value
+        again = criteria.assess(_limit(criteria.tables, stored), value)
+    except (KeyError, units.UnitError) as error:
+        yield f"{stored.name}: cannot judge again: {error.args[0]}"
+        return
+    if again.unit != stored.unit:
+        yield f"{stored.name}: is in {stored.unit}, but its limit is in {again.unit}"
+    for field in _NUMBERS:
+        was, now = getattr(stored, field), getattr(again, field)
+        if (was is None) != (now is None) or not math.isclose(was or 0, now or 0, abs_tol=1e-6):
+            yield f"{stored.name}: {field} is stored as {was}, but the stored limits give {now}"
+    verdict = "inconclusive" if stored.doubt else again.verdict
+    if verdict != stored.verdict:
+        yield f"{stored.name}: stored as {stored.verdict}, but {stored.value} gives {verdict}"
+
+
+def _limit(tables: Tables, stored: Measurement) -> Limit:
+    if not stored.limit:
+        low, high = stored.required_low, stored.required_high
+        return Limit(key="", clause="", unit=stored.unit, low=low, high=high)
+    row = tables[stored.limit]
+    if row.relative and stored.nominal is not None:
+        row = row.around(units.quantity(stored.nominal, stored.unit))
+    borrowed = stored.tolerance_row
+    return row if borrowed == row.tolerance else row.under(borrowed)
+
+
+def _result(result: Result) -> Iterator[str]:
+    """A test may end worse than its numbers (an error, a gap in its data), but never better."""
+    own = {found.verdict for found in result.measurements}
+    if "fail" in own or any(attempt.verdict == "fail" for attempt in result.attempts):
+        due = "fail"
+    elif result.verdict not in ("pass", "recorded", "fail"):
+        return
+    else:
+        due = next((v for v in ("inconclusive", "pass", "recorded") if v in own), "error")
+    if due != result.verdict:
+        yield f"stored as {result.verdict}, but its measurements give {due}"
