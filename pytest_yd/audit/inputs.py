@@ -12,7 +12,9 @@ from pytest_yd.config.toml import Origin, key, read_toml, validate
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import BENCH_COPY, DEVICE_COPY, JOURNAL, safe_name
 from pytest_yd.evidence.journal import read_journal
+from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.readers.text import as_text
+from pytest_yd.running.plan import plan
 
 # Of a bench file, what the cover and the verdicts rest on. The rest is not read again, so a
 # reader that has grown stricter cannot turn an old run down.
@@ -25,6 +27,7 @@ _START = {
     "inputs": dict,
     "settings": list,
 }
+_PLANS: dict[str, list[PlannedTest]] = {}
 
 
 class _Copies(Origin):
@@ -46,6 +49,13 @@ def stored_device(path: Path, name: str) -> Device:
     if isinstance(sample := tables.get("sample"), dict):
         tables["sample"] = {k: v for k, v in sample.items() if key(k) != "photographs"}
     return device_from(tables, _Copies(path), name)
+
+
+def planned(device: Device) -> list[PlannedTest]:
+    """Return a device's tests, to read and not to run. A job asks for the same ones many times."""
+    if (declared := repr(device)) not in _PLANS:
+        _PLANS[declared] = plan(device)
+    return _PLANS[declared]
 
 
 @dataclass

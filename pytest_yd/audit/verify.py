@@ -11,7 +11,7 @@ from markupsafe import escape
 from pytest_yd import units
 from pytest_yd.audit import released
 from pytest_yd.audit.hashes import check_hashes
-from pytest_yd.audit.inputs import StoredRun
+from pytest_yd.audit.inputs import StoredRun, planned
 from pytest_yd.audit.recompute import Recomputer
 from pytest_yd.config.fields import parse_day
 from pytest_yd.errors import InputError
@@ -24,7 +24,6 @@ from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.limits import Tables, tables
 from pytest_yd.judging.overall import run_verdict
-from pytest_yd.running.plan import plan
 from pytest_yd.running.record import outdated, summarise
 from pytest_yd.running.standards import STANDARDS
 
@@ -61,7 +60,7 @@ def _checks(folder: Path, run: Run | None, audit: Audit) -> Iterator[str]:
     device, edition = stored.device, stored.past.edition
     if edition not in (1, EDITION):
         raise InputError(folder, "", "a later release wrote this run", "Verify it with that one.")
-    tests = plan(device) if edition == EDITION else []
+    tests = planned(device) if edition == EDITION else []
     due = summarise(stored.past, device, stored.bench, tests, run.interrupted if run else True)
     limits = Tables(folder / names.LIMIT_COPIES)
     shipped = released.fingerprint(tables(STANDARDS[device.type].key))
@@ -96,11 +95,11 @@ def _overlay(stored: StoredRun, run: Run) -> Path | None:
     return named and (inside(stored.path, run.overlay) or (named if named.is_file() else None))
 
 
-def _missing(planned: Sequence[str], run: Run) -> Iterator[str]:
+def _missing(due: Sequence[str], run: Run) -> Iterator[str]:
     counts = Counter(result.id for result in run.results if not result.own)
-    if absent := [test for test in planned if test not in counts]:
-        yield f"{len(absent)} of the device's {len(planned)} tests are missing, first {absent[0]}"
-    known = set(planned)
+    if absent := [test for test in due if test not in counts]:
+        yield f"{len(absent)} of the device's {len(due)} tests are missing, first {absent[0]}"
+    known = set(due)
     for test, count in counts.items():
         if test not in known or count > 1:
             yield (

@@ -1,46 +1,126 @@
-"""`yd report`: build a report from a run folder alone."""
+"""`yd report`: build a report from a run or job folder alone."""
 
 import argparse
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
+from pytest_yd.errors import InputError
+from pytest_yd.evidence.folder import EXPORTS
 from pytest_yd.evidence.stored import load_run
+from pytest_yd.job.fields import JOB_FILE
+from pytest_yd.job.folder import Job, is_job
 from pytest_yd.job.verify import verify
-from pytest_yd.report.words import LANGUAGES
+from pytest_yd.report import revisions
+from pytest_yd.report.content import Content
+from pytest_yd.report.cover import still_empty
+from pytest_yd.report.html import write_html, write_short_html
+from pytest_yd.report.pdf import write_pdf, write_short_pdf
+from pytest_yd.report.short import short
+from pytest_yd.report.words import LANGUAGES, Translator
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR")
-    parser.add_argument("--lang", choices=LANGUAGES, help="default: the language of the run")
-    parser.add_argument("--format", choices=("html", "pdf", "xlsx"), default="html")
-    parser.add_argument(
-        "--fonts",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="DIR",
-        help="more fonts for a PDF",
-    )
+    add = parser.add_argument
+    add("folder", type=Path, metavar="DIR")
+    add("--lang", choices=LANGUAGES, help="default: the language of the run")
+    add("--short", action="store_true", help="the report to issue; a PDF unless --format is given")
+    add("--format", choices=("html", "pdf", "xlsx", "docx"), help="docx is always the short report")
+    add("--template", type=Path, metavar="FILE", help="the laboratory's own Word template")
+    add("--write-template", action="store_true", help="write the shipped template, to start from")
+    add("--issue", action="store_true", help="date the short report, and keep it as issued")
+    add("--amend", metavar="REASON", help="issue a new revision, which replaces the last")
+    add("--fonts", type=Path, action="append", default=[], metavar="DIR", help="more fonts")
+
+
+def _warn(text: str) -> None:
+    print(f"yd report: {text}", file=sys.stderr)
+
+
+def _form(args: argparse.Namespace) -> tuple[str, bool]:
+    """Return the file's format, and whether it is the short report."""
+    word = bool(args.template or args.write_template)
+    brief = args.short or args.issue or args.amend is not None or word or args.format == "docx"
+    form = args.format or ("docx" if word else "pdf" if brief else "html")
+    if word and form != "docx":
+        raise InputError("--template", "", "is for a Word file", "Leave out --format.")
+    if brief and form == "xlsx":
+        raise InputError(
+            "--format", "", "the short report has no workbook", "Use pdf, docx or html."
+        )
+    if form == "docx" and not find_spec("docxtpl"):
+        cure = "Install it with: pip install docxtpl typst pillow"
+        raise InputError("--format", "", "a Word file needs the docxtpl package", cure)
+    return form, brief
+
+
+def _bring_up_to_date(folder: Path) -> None:
+    """Take in job.toml and any killed run. A job that is damaged is reported as it stands."""
+    job = None
+    try:
+        job = Job.existing(folder)
+        with job.locked():
+            job.publish()
+    except InputError as error:
+        if job and Path(error.file).name == JOB_FILE:
+            raise
+        _warn(str(error))
+    except OSError as error:
+        _warn(f"the job is not brought up to date: {error}")
 
 
 def run(args: argparse.Namespace) -> int:
-    stored = load_run(args.folder).language
-    language = args.lang or (stored if stored in LANGUAGES else "en")
-    if verify(args.folder).findings:
-        print("yd report: warning: the folder fails its hashes; see yd verify", file=sys.stderr)
-    target = args.folder / "exports" / f"report-{language}.{args.format}"
-    target.parent.mkdir(exist_ok=True)
-    if args.format == "pdf":
-        from pytest_yd.report.pdf import write_pdf
-
-        write_pdf(args.folder, target, language, args.fonts)
-    elif args.format == "xlsx":
+    folder, (form, brief) = args.folder, _form(args)
+    if is_job(folder):
+        _bring_up_to_date(folder)
+    stored = load_run(folder)
+    language = args.lang or (stored.language if stored.language in LANGUAGES else "en")
+    (exports := folder / EXPORTS).mkdir(exist_ok=True)
+    if args.write_template:
+        return _write_template(exports / f"template-{language}.docx", language)
+    if findings := verify(folder).findings:
+        if args.issue or args.amend is not None:
+            raise InputError(folder, "", f"does not verify ({findings[0]})", "It cannot be issued.")
+        _warn(f"the folder does not verify, and every page says so: {findings[0]}")
+    content = Content(folder, stored, Translator(language), form != "xlsx", findings)
+    target = exports / f"report-{'short-' if brief else ''}{language}.{form}"
+    if brief:
+        target = _write_short(args, content, target)
+    elif form == "pdf":
+        write_pdf(content, target, args.fonts)
+    elif form == "xlsx":
         from pytest_yd.report.workbook import write_workbook
 
-        write_workbook(args.folder, target, language)
+        write_workbook(content, target)
     else:
-        from pytest_yd.report.html import write_html
-
-        write_html(args.folder, target, language)
+        write_html(folder, target, language, findings)
+    if empty := still_empty(content):
+        where = JOB_FILE if stored.job else "the bench and device files, or a job's job.toml"
+        _warn(f"still empty: {', '.join(empty)}. They go in {where}.")
     print(target)
     return 0
+
+
+def _write_template(target: Path, language: str) -> int:
+    from pytest_yd.report.word_template import shipped_template
+
+    with target.open("xb") as file:  # the lab may have edited the last one
+        file.write(shipped_template(Translator(language)).getvalue())
+    print(target)
+    return 0
+
+
+def _write_short(args: argparse.Namespace, content: Content, target: Path) -> Path:
+    issuing = args.issue or args.amend is not None
+    history = revisions.to_issue(content.folder, args.amend) if issuing else []
+    report = short(content, history)
+    if target.suffix == ".pdf":
+        write_short_pdf(content, report, target, args.fonts)
+    elif target.suffix == ".html":
+        write_short_html(content, report, target)
+    else:
+        from pytest_yd.report.word import write_docx
+
+        if unused := write_docx(content, report, target, args.template, args.fonts):
+            _warn(f"the template leaves out these tables, which have rows: {', '.join(unused)}")
+    return revisions.keep(content.folder, history[-1], target) if issuing else target

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from pytest_yd.audit.inputs import StoredRun
+from pytest_yd.audit.inputs import StoredRun, planned
 from pytest_yd.config.identity import Device
 from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
@@ -20,7 +20,6 @@ from pytest_yd.job.ledger import LEDGER, Entry, Ledger
 from pytest_yd.job.members import RUNS, digest, journal_hash
 from pytest_yd.job.results import assemble, in_scope, to_do
 from pytest_yd.job.sample import declared, differences
-from pytest_yd.running.plan import plan
 
 WORK = "work"  # locks and drafts: no part of the evidence
 _WAIT_SECONDS = 300
@@ -115,7 +114,7 @@ class Job:
             raise InputError(self.path / LEDGER, "", cause, "Restore the job from a copy.")
 
     def _take_fields(self) -> None:
-        fields = read_fields(self.path, {test.clause for test in plan(self.device)})
+        fields = read_fields(self.path, {test.clause for test in planned(self.device)})
         if fields != self.ledger.fields:
             self.ledger.write(Entry(kind="fields", fields=fields))
 
@@ -127,7 +126,7 @@ class Job:
 
     def agreed(self, device: Device) -> list[str]:
         """Return the scope in job.toml, which may be written before the job begins."""
-        return read_fields(self.path, {test.clause for test in plan(device)}, keep=False).scope
+        return read_fields(self.path, {test.clause for test in planned(device)}, keep=False).scope
 
     def found(self, device: Device, file: Path, simulated: bool) -> None:
         """Begin the job, unless it has begun."""
@@ -237,11 +236,11 @@ class Job:
         """Bring results.json, the report and the hashes up to the ledger, all three or none."""
         from pytest_yd.report import write_html  # slow to import
 
+        run = assemble(self.path, self.ledger)
         written, sums = self._written(), self.path / names.SUMS
         unfinished = (self.path / WORK / names.SUMS).exists() or not sums.exists()
         if written and written.job and written.job.head == self.ledger.head and not unfinished:
-            return written
-        run = assemble(self.path, self.ledger)
+            return run
         drafts = {
             name: self.path / WORK / name for name in (names.RESULTS, names.REPORT, names.SUMS)
         }

@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
+from pytest_yd.audit.inputs import planned
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import (
     EDITION,
@@ -25,7 +26,6 @@ from pytest_yd.job.sample import declared
 from pytest_yd.judging.clause import PlannedTest, within
 from pytest_yd.judging.overall import gaps, run_verdict
 from pytest_yd.running.executor import unmeasured
-from pytest_yd.running.plan import plan
 from pytest_yd.running.record import device_fields, outdated
 from pytest_yd.running.standards import STANDARDS
 
@@ -184,7 +184,7 @@ def assemble(job: Path, ledger: Ledger) -> Run:
     device, fields = declared(job, ledger.of("job", "change")[-1]), ledger.fields
     standard, taken = STANDARDS[device.type], members(job, ledger)
     history, listed = _history(ledger, taken.values()), list(_runs(ledger, taken))
-    results = [_standing(test, history.pop(test.id, [])) for test in plan(device)]
+    results = [_standing(test, history.pop(test.id, [])) for test in planned(device)]
     others = [_standing(None, attempts) for attempts in history.values()]
     results += sorted(others, key=lambda result: result.own)
     standing = [taken[run.name] for run in listed if run.name in taken and not run.void]

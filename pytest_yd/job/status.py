@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
+from pytest_yd.audit.inputs import planned
 from pytest_yd.evidence.folder import write_whole
 from pytest_yd.evidence.model import Result, Run
 from pytest_yd.job.folder import WORK, Job
 from pytest_yd.job.results import in_scope, to_do
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.running.plan import plan
 from pytest_yd.running.standards import STANDARDS
 
 Timer = Callable[[Sequence[str]], float | None]  # the modelled seconds of these tests
@@ -59,7 +59,7 @@ def status(job: Job, run: Run, timer: Timer) -> dict[str, Any]:
     """Return what `yd job status --json` prints."""
     assert run.job is not None
     device, scope = job.device, job.ledger.fields.scope
-    tests = sorted(plan(device), key=STANDARDS[device.type].planning.order)
+    tests = sorted(planned(device), key=STANDARDS[device.type].planning.order)
     results = {result.id: result for result in run.results if not result.own}
     states = {test: _state(result, scope) for test, result in results.items()}
     groups = defaultdict(list)

@@ -9,6 +9,7 @@ from pytest_yd.evidence.model import ClauseEntry, Measurement, Result, Run, Word
 from pytest_yd.evidence.stored import inside
 from pytest_yd.judging.clause import clause_order, within
 from pytest_yd.judging.limits import YES_NO
+from pytest_yd.judging.overall import gaps
 from pytest_yd.report import numbers
 from pytest_yd.report.plots import draw
 from pytest_yd.report.words import Translator
@@ -69,6 +70,7 @@ class Test:
     reason: str
     conditions: list[tuple[str, str]]
     started: str
+    made: list[tuple[str, str]]  # in a job: its run, bench, date, operator and equipment
     lines: list[Line]
     worst: Line | None
     pictures: list[Picture]
@@ -113,7 +115,23 @@ class Content:
     def word(self, verdict: str) -> str:
         return self.t(VERDICT_WORDS[verdict])
 
-    def clauses(self) -> list[Clause]:
+    def in_scope(self, clause: str) -> bool:
+        scope = self.run.job.scope if self.run.job else None
+        return scope is None or any(within(clause, chosen) for chosen in scope.clauses)
+
+    def clauses(self, fold: bool = False) -> list[Clause]:
+        """With `fold`, leave out what was never measured; the table "not_tested" has it."""
+        clauses = self._clauses()
+        if not fold:
+            return clauses
+        folded = []
+        for clause in clauses:
+            tests = [t for t in clause.tests if t.verdict != "not-run" or t.lines or t.attempts]
+            if tests == clause.tests or any(t.verdict != "not-applicable" for t in tests):
+                folded.append(replace(clause, tests=tests))
+        return folded
+
+    def _clauses(self) -> list[Clause]:
         entries = {entry.clause: entry for entry in self.run.clauses}
         results: dict[str, list[Result]] = {number: [] for number in entries}
         own: dict[str, list[Result]] = {}
@@ -181,14 +199,45 @@ class Content:
             t(result.reason),
             [(t(name), t(value)) for name, value in result.conditions.items()],
             result.started.replace("T", " "),
+            self._made(result),
             [self.line(found, result.reason) for found in result.measurements],
             self.line(worst) if worst else None,
             pictures,
             [name for name in result.files if inside(self.folder, name)],
-            [t(note) for note in result.notes]
+            self._remarks(result)
             + [t(f"the file {n} is missing") for n in result.files if not inside(self.folder, n)],
             [self.test(attempt) for attempt in result.attempts],
         )
+
+    def _made(self, result: Result) -> list[tuple[str, str]]:
+        t, made = self.t, result.made
+        if made is None:
+            return []
+        equipment = [f"{t(each.name)} {each.serial or each.idn}".strip() for each in made.equipment]
+        equipment += [
+            each.equipment for each in result.provenance if each.equipment != "not needed"
+        ]
+        facts = {
+            "Run": made.run,
+            "Bench": made.bench,
+            "Date": made.date or t("not stated"),
+            "Operator": made.operator or t("not stated"),
+            "Equipment": ", ".join(dict.fromkeys(filter(None, equipment))),
+        }
+        return [(t(label), value) for label, value in facts.items() if value]
+
+    def _remarks(self, result: Result) -> list[str]:
+        t, remarks = self.t, []
+        if void := result.void:
+            remarks.append(t("Voided by {} on {}: {}").format(void.by, void.at[:10], void.reason))
+        if result.made and result.made.before_change:
+            remarks.append(
+                t("Measured before change {} of the sample").format(result.made.before_change)
+            )
+        if result.stated_paths:
+            remarks.append(f"{t('Losses taken as stated')}: {', '.join(result.stated_paths)}")
+        remarks += [f"{t('Deviation')}: {t(text)}" for text in result.deviations]
+        return remarks + [t(text) for text in (*gaps(result), *result.notes)]
 
     def line(self, found: Measurement, already_said: str = "") -> Line:
         t, step = self.t, numbers.difference_unit(found.unit)

@@ -1,5 +1,6 @@
 """What comes before the results: the verdict, the particulars, the equipment, the decision rule."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -8,6 +9,8 @@ from pytest_yd.judging.clause import clause_order, within
 from pytest_yd.judging.overall import UNCALIBRATED
 from pytest_yd.report import numbers
 from pytest_yd.report.content import Content, Line
+from pytest_yd.report.disclosures import cautions, disclosures
+from pytest_yd.report.tables import Table
 
 _STATEMENTS = {
     "pass": "The sample meets every applicable requirement of {}.",
@@ -31,6 +34,39 @@ _RULE = (
 _SIMULATED = (
     "The instruments and the device were simulated. This is not evidence about any real device."
 )
+_UNVERIFIED = "The folder of this report does not pass yd verify. Do not rely on it."
+_PARTIAL = (
+    "The items tested conform. This is a partial test: it does not show conformity with {} as a "
+    "whole."
+)
+_COUNT = re.compile(r"\d+ (error|inconclusive|not-run)")  # a reason that the counts show anyway
+LABELS = {
+    "report_number": "Report number",
+    "standard": "Standard",
+    "laboratory": "Laboratory",
+    "address": "Address",
+    "accreditation": "Accreditation",
+    "place": "Place of test",
+    "customer": "Customer",
+    "customer_address": "Customer's address",
+    "device": "Device",
+    "description": "Description",
+    "maker": "Manufacturer",
+    "model": "Model",
+    "serial": "Serial number",
+    "firmware": "Firmware",
+    "condition": "Condition of the sample",
+    "received": "Date of receipt",
+    "tested": "Dates of test",
+    "operator": "Operator",
+    "temperature": "Ambient temperature",
+    "humidity": "Relative humidity",
+    "coverage_factor": "Coverage factor k",
+    "bench": "Bench",
+    "software": "Software",
+    "issued": "Date of issue",
+    "revision": "Revision",
+}
 _SCOPE = "The results relate only to the sample tested. Reproduce this report only in full."
 # Requirements on the bench and on the declaration; a small margin there says nothing of the device.
 _ABOUT_THE_BENCH = ("4", "A", "B", "C", "D")
@@ -62,45 +98,69 @@ class Cover:
     device: str
     number: str
     simulated: str  # the warning; empty for a real run
+    unverified: str  # the warning; empty for a folder that verifies
+    marks: str  # both in a word, for every page
     verdict: str
     word: str
     statement: str
     reasons: list[str]
+    cautions: list[str]
     counts: list[tuple[str, str, int]]  # verdict, its word, how many
     closest: list[Close]
     fields: list[tuple[str, str]]  # an empty value was not filled in
     rule: list[str]
     equipment: list[Equipment]
+    tables: list[Table]
 
 
 def cover(content: Content) -> Cover:
     run, t = content.run, content.t
     standard = [result for result in run.results if not result.own]
     counts = Counter(result.verdict for result in standard)
-    shown_as_counts = {f"{count} {verdict}" for verdict, count in counts.items()}
     rules = [rule for name, rule in _RULES.items() if run.standard.startswith(name)]
+    word, statement, reasons = _conclusion(content)
+    tables = [each for each in disclosures(content) if each.rows]
+    marks = [t("NOT VERIFIED")] if content.unverified else []
+    marks += [t("SIMULATED")] if run.simulated else []
     return Cover(
         t("Test report"),
         run.standard,
         run.device.get("name", ""),
         run.lab.get("report_number", ""),
         t(_SIMULATED) if run.simulated else "",
+        t(_UNVERIFIED) if content.unverified else "",
+        " · ".join(marks),
         run.verdict,
-        content.word(run.verdict),
-        t(_statement(run)).format(run.standard),
-        [t(reason) for reason in run.reasons if reason not in shown_as_counts],
+        word,
+        statement,
+        [t(reason) for reason in reasons if not _COUNT.fullmatch(reason)],
+        cautions(content, tables),
         [(v, content.word(v), counts[v]) for v in numbers.VERDICTS if counts[v]],
         [
             Close(result.id, result.clause, t(result.title), content.line(found))
-            for found, result in _closest(standard)
+            for found, result in closest(standard)
         ],
-        [(t(label), value) for label, value in _fields(content)],
+        _fields(content),
         [t(text) for text in (*rules, _RULE, _SCOPE)],
-        [_equipment(content, instrument) for instrument in run.instruments],
+        equipment_of(content),
+        tables,
     )
 
 
-def _closest(results: list[Result]) -> list[tuple[Measurement, Result]]:
+def _conclusion(content: Content) -> tuple[str, str, list[str]]:
+    """Return the verdict's word, its sentence and its reasons; within a scope, those of the scope."""
+    run, t = content.run, content.t
+    scope = run.job.scope if run.job else None
+    word, statement = content.word(run.verdict), t(_statement(run)).format(run.standard)
+    if scope is None or run.verdict == "pass":
+        return word, statement, run.reasons
+    if scope.verdict == "pass":
+        word, statement = t("Items tested conform"), t(_PARTIAL).format(run.standard)
+    clauses = ", ".join(scope.clauses) + (f" ({scope.agreed})" if scope.agreed else "")
+    return word, f"{statement} {t('Agreed scope: clauses {}.').format(clauses)}", scope.reasons
+
+
+def closest(results: list[Result]) -> list[tuple[Measurement, Result]]:
     """Return the worst measurement of every failed clause, then of those nearest to failing."""
     ranked = sorted(
         ((found, result) for result in results for found in result.measurements),
@@ -121,35 +181,66 @@ def _closest(results: list[Result]) -> list[tuple[Measurement, Result]]:
     return in_order + list(chosen.values())[len(failed) :]
 
 
+def _dates(run: Run) -> str:
+    """Return the first and last day of measurement."""
+    days = sorted(r.made.date if r.made else r.started[:10] for r in run.results if r.measurements)
+    days = [day for day in days if day] or [run.started[:10]]
+    return days[0] if days[0] == days[-1] else f"{days[0]} – {days[-1]}"
+
+
+def particulars(content: Content) -> dict[str, tuple[str, str]]:
+    """Return the label and value of each field that ISO/IEC 17025, 7.8 asks for, by its name."""
+    run, t = content.run, content.t
+    known = run.lab | run.device | run.ambient
+    known |= {
+        "standard": run.standard,
+        "laboratory": run.lab.get("name", ""),
+        "device": run.device.get("name", ""),
+        "description": t(run.device.get("description", "")),
+        "tested": _dates(run),
+        "bench": run.bench,
+        "software": run.software,
+    }
+    return {
+        name: (t(label), known.get(name, ""))
+        for name, label in LABELS.items()
+        if name not in ("issued", "revision")
+    }
+
+
+def still_empty(content: Content) -> list[str]:
+    """Return the keys, as users' files spell them, of the fields that are not filled in."""
+    run = content.run
+    kinds = {picture.kind for picture in run.pictures}
+    keys = {
+        "laboratory": "lab.name",
+        "received": "sample.received",
+        "condition": "sample.condition",
+    }
+    keys |= {name: name for name in ("maker", "model", "serial", "firmware")}
+    keys |= {name: f"ambient.{name}" for name in ("temperature", "humidity")}
+    empty = [keys.get(n, f"lab.{n}") for n, (_, value) in particulars(content).items() if not value]
+    pictures = {"photograph": "sample.photographs", "logo": "lab.logo", "seal": "lab.seal"}
+    return empty + [key for kind, key in pictures.items() if kind not in kinds]
+
+
 def _fields(content: Content) -> list[tuple[str, str]]:
     run, t = content.run, content.t
     time = numbers.duration(run.bench_seconds)
     fields = [
-        ("Report number", run.lab.get("report_number", "")),
-        ("Standard", run.standard),
-        ("Laboratory", run.lab.get("name", "")),
-        ("Address", run.lab.get("address", "")),
-        ("Accreditation", run.lab.get("accreditation", "")),
-        ("Customer", run.lab.get("customer", "")),
-        ("Device", run.device.get("name", "")),
-        ("Description", t(run.device.get("description", ""))),
-        ("Manufacturer", run.device.get("maker", "")),
-        ("Model", run.device.get("model", "")),
-        ("Serial number", run.device.get("serial", "")),
-        ("Operator", run.lab.get("operator", "")),
-        ("Started", run.started.replace("T", " ")),
-        ("Finished", run.finished.replace("T", " ")),
-        ("Ambient temperature", run.ambient.get("temperature", "")),
-        ("Relative humidity", run.ambient.get("humidity", "")),
-        ("Bench", run.bench),
-        ("Bench time", t(f"{time} (modelled)") if run.simulated else time),
-        ("Software", run.software),
+        *particulars(content).values(),
+        (t("Started"), run.started.replace("T", " ")),
+        (t("Finished"), run.finished.replace("T", " ")),
+        (t("Bench time"), t(f"{time} (modelled)") if run.simulated else time),
     ]
-    if run.simulated:
-        fields.append(
-            ("Simulator settings", ", ".join([t(f"seed {run.seed or 0}"), *run.simulation]))
-        )
+    seed = [] if run.job else [t(f"seed {run.seed or 0}")]
+    if run.simulated and (settings := [*seed, *run.simulation]):
+        fields.append((t("Simulator settings"), ", ".join(settings)))
     return fields
+
+
+def equipment_of(content: Content) -> list[Equipment]:
+    return [_equipment(content, instrument) for instrument in content.run.instruments]
 
 
 def _equipment(content: Content, instrument: InstrumentRecord) -> Equipment:

@@ -1,5 +1,6 @@
 """The HTML report: stored results replayed through pytest-html, with our pages in its hooks."""
 
+import base64
 import os
 import re
 from collections import Counter
@@ -23,10 +24,12 @@ from pytest_yd.evidence.stored import load_run
 from pytest_yd.report.content import Content, Test
 from pytest_yd.report.cover import cover
 from pytest_yd.report.numbers import VERDICTS
+from pytest_yd.report.short import Image, Short
 from pytest_yd.report.words import Translator
 
 TEMPLATES = Path(__file__).parent / "templates"
 _THEIRS = Path(pytest_html.__file__).parent / "resources"
+_HEAD = '<link rel="icon" href="data:,"><meta name="viewport" content="width=device-width">'
 _SETTINGS = {
     "max_asset_filename_length": 255,
     "render_collapsed": "all",
@@ -74,6 +77,44 @@ def write_html(
     report.pytest_sessionfinish(session)
 
 
+def write_short_html(content: Content, report: Short, target: Path) -> None:
+    def source(image: Image) -> str:
+        kind = "png" if image.data.startswith(b"\x89PNG") else "jpeg"
+        return f"data:image/{kind};base64,{base64.b64encode(image.data).decode()}"
+
+    page = (
+        _environment().get_template("short.html").render(t=content.t, report=report, source=source)
+    )
+    target.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+class _Compiled(jinja2.BytecodeCache):
+    """A run in a job writes two reports, and compiling the templates is most of a small one."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, Any] = {}
+
+    def load_bytecode(self, bucket: Any) -> None:
+        bucket.code = self._code.get(bucket.checksum)
+
+    def dump_bytecode(self, bucket: Any) -> None:
+        self._code[bucket.checksum] = bucket.code
+
+
+_COMPILED = _Compiled()
+
+
+def _environment() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        bytecode_cache=_COMPILED,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+
+
 def _base(folder: Path, target: Path) -> str:
     """Return the way from the report to the run folder, for the links to raw data."""
     try:
@@ -114,7 +155,7 @@ class _Shell:
         t, loader = self.content.t, jinja2.FileSystemLoader(_THEIRS)
         source = (_THEIRS / "index.jinja2").read_text(encoding="utf-8")
         source = source.replace("<html>", f'<html lang="{t.language}">')
-        source = source.replace("<head>", '<head><link rel="icon" href="data:,">')
+        source = source.replace("<head>", f"<head>{_HEAD}")
         # An unused player in each of several hundred rows would take seconds to open.
         source = re.sub("<video.*?</video>|<img .*?>", "", source, flags=re.S)
         for phrase in ("Show all details", "Hide all details"):
@@ -128,15 +169,9 @@ class _Pages:
     """Our side of pytest-html's hooks."""
 
     def __init__(self, content: Content, base: str) -> None:
-        self.cover, self.clauses = cover(content), content.clauses()
+        self.cover, self.clauses = cover(content), content.clauses(fold=True)
         self.tests = [test for clause in self.clauses for test in clause.tests]
-        environment = jinja2.Environment(
-            loader=jinja2.FileSystemLoader(TEMPLATES),
-            autoescape=True,
-            trim_blocks=True,
-            lstrip_blocks=True,
-            undefined=jinja2.StrictUndefined,
-        )
+        environment = _environment()
         shared = {"t": content.t, "base": base, "cover": self.cover, "clauses": self.clauses}
         counts = Counter(test.verdict for test in self.tests)
         filters = [(v, content.word(v), counts[v]) for v in VERDICTS if counts[v]]
@@ -146,7 +181,7 @@ class _Pages:
 
     def pytest_html_report_title(self, report: Any) -> None:
         title = self.cover.title, self.cover.standard, self.cover.device
-        report.title = " · ".join(("SIMULATED", *title) if self.cover.simulated else title)
+        report.title = " · ".join(filter(None, (self.cover.marks, *title)))
 
     def pytest_html_results_summary(self, prefix: list[str]) -> None:
         prefix.append(self.front.render())

@@ -1,47 +1,78 @@
-"""The PDF report. Its text reaches Typst as JSON data, so none of it can act as markup."""
+"""The PDF reports. Their text reaches Typst as JSON data, so none of it can act as markup."""
 
 import json
 import re
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from pytest_yd.errors import InputError
-from pytest_yd.evidence.stored import load_run
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import cover
-from pytest_yd.report.words import Translator
+from pytest_yd.report.short import ON_THE_COVER, Short
 
-_TEMPLATE = Path(__file__).parent / "templates" / "report.typ"
+_TEMPLATES = Path(__file__).parent / "templates"
 _LATIN = ("Noto Sans", "Segoe UI", "Arial", "Liberation Sans", "Helvetica", "DejaVu Sans")
 _CHINESE = (
     *("Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Microsoft YaHei", "DengXian"),
     *("PingFang SC", "SimHei", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "Noto Serif CJK SC"),
     *("SimSun", "Songti SC"),
 )
+_FIGURE = """
+#set text(font: json(bytes(sys.inputs.fonts)))
+#set page(width: auto, height: auto, margin: 0pt)
+#image(bytes(json(bytes(sys.inputs.report))), format: "svg", width: 160mm)
+"""
 
 
-def write_pdf(folder: Path, target: Path, language: str, font_folders: Sequence[Path] = ()) -> None:
-    try:
-        import typst
-    except ImportError:
-        cure = "Install it with: pip install typst"
-        raise InputError(target, "", "a PDF needs the typst package", cure) from None
-    content = Content(folder, load_run(folder), Translator(language))
-    template = _TEMPLATE.read_text(encoding="utf-8")
+class Typesetter:
+    def __init__(self, target: Path, font_folders: Sequence[Path] = ()) -> None:
+        try:
+            import typst
+        except ImportError:
+            cure = "Install it with: pip install typst"
+            raise InputError(target, "", "this form needs the typst package", cure) from None
+        self._typst, self._target = typst, target
+        self._fonts = typst.Fonts(font_paths=[str(path) for path in font_folders])
+
+    def _compile(self, source: str, data: object, **options: Any) -> bytes:
+        text = json.dumps(data, ensure_ascii=False, default=list)  # bytes go as a list of numbers
+        families = set(self._fonts.families())
+        if re.search("[\u3400-\u9fff]", text) and not families & set(_CHINESE):
+            cause = "the report has Chinese text, and no Chinese font was found"
+            cure = "Install Noto Sans CJK SC or Microsoft YaHei, or name its folder with --fonts."
+            raise InputError(self._target, "", cause, cure)
+        usable = [name for name in (*_LATIN, *_CHINESE) if name in families] + ["Libertinus Serif"]
+        inputs = {"report": text, "fonts": json.dumps(usable)}
+        made: Any = self._typst.compile(
+            source.encode(), font_paths=self._fonts, sys_inputs=inputs, **options
+        )
+        return bytes(made)
+
+    def png(self, svg: str) -> bytes:
+        return self._compile(_FIGURE, svg, format="png", ppi=200)
+
+    def write(self, content: Content, name: str, data: dict[str, Any]) -> None:
+        source = "".join((_TEMPLATES / each).read_text("utf-8") for each in ("page.typ", name))
+        labels = {label: content.t(label) for label in re.findall(r'\bt\("(.+?)"\)', source)}
+        whole = data | {"language": content.t.language, "labels": labels}
+        self._target.write_bytes(self._compile(source, whole))
+
+
+def write_pdf(content: Content, target: Path, font_folders: Sequence[Path] = ()) -> None:
     data = {
-        "language": language,
-        "labels": {label: content.t(label) for label in re.findall(r'\bt\("(.+?)"\)', template)},
         "cover": asdict(cover(content)),
-        "clauses": [asdict(clause) for clause in content.clauses()],
+        "clauses": [asdict(c) for c in content.clauses(fold=True)],
     }
-    text = json.dumps(data, ensure_ascii=False)
-    fonts = typst.Fonts(font_paths=[str(path) for path in font_folders])
-    families = set(fonts.families())
-    if re.search("[\u3400-\u9fff]", text) and not families & set(_CHINESE):
-        cause = "the report has Chinese text, and no Chinese font was found"
-        cure = "Install Noto Sans CJK SC or Microsoft YaHei, or name its folder with --fonts."
-        raise InputError(target, "", cause, cure)
-    usable = [name for name in (*_LATIN, *_CHINESE) if name in families] + ["Libertinus Serif"]
-    inputs = {"report": text, "fonts": json.dumps(usable)}
-    target.write_bytes(typst.compile(template.encode(), font_paths=fonts, sys_inputs=inputs))
+    Typesetter(target, font_folders).write(content, "report.typ", data)
+
+
+def write_short_pdf(
+    content: Content, report: Short, target: Path, font_folders: Sequence[Path] = ()
+) -> None:
+    data = asdict(report) | {
+        "on_the_cover": ON_THE_COVER,
+        "tables": [asdict(t) for t in report.tables.values()],
+    }
+    Typesetter(target, font_folders).write(content, "short.typ", data)

@@ -9,16 +9,15 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from pytest_yd.evidence.stored import load_run
 from pytest_yd.report.content import SOURCES, Content
 from pytest_yd.report.cover import cover
-from pytest_yd.report.words import Translator
+from pytest_yd.report.tables import LAYOUTS
 
 # Each sheet's columns, with their widths.
 _MATRIX = {"Clause": 8, "Title": 30, "Requirement": 60, "Verdict": 14, "Tests": 26}
 _MATRIX |= {"Closest test": 40, "Reason": 60}
 _RESULTS = {"Test ID": 42, "Clause": 8, "Title": 34, "Conditions": 40, "Verdict": 14}
-_RESULTS |= {"Reason": 50, "Notes": 50, "Source files": 40}
+_RESULTS |= {"Reason": 50, "Notes": 50, "Source files": 40, "Run": 60}
 _NUMBERS = ("Required low", "Required high", "U_TS", "Criterion low", "Criterion high", "Margin")
 _MEASUREMENTS = {"Test ID": 42, "Clause": 8, "Measurement": 36, "At": 18, "Value": 12, "Unit": 8}
 _MEASUREMENTS |= dict.fromkeys((*_NUMBERS, "Uncertainty", "Verdict", "Source"), 14)
@@ -27,22 +26,21 @@ _EQUIPMENT = {"Position": 18, "Identification": 60, "Driver": 20, "Serial number
 _EQUIPMENT |= {"Calibration due": 18, "Notes": 14}
 
 
-def write_workbook(folder: Path, target: Path, language: str) -> None:
-    run, t = load_run(folder), Translator(language)
-    content = Content(folder, run, t, pictures=False)
+def write_workbook(content: Content, target: Path) -> None:
+    run, t = content.run, content.t
     front, clauses = cover(content), content.clauses()
     book = Workbook()
     book.remove(book.active)
 
     def sheet(title: str, columns: dict[str, int], rows: Iterable[Sequence[object]]) -> None:
-        page = book.create_sheet(t(title))
-        banner = [f"{t('SIMULATED')}: {front.simulated}"] if front.simulated else []
+        page = book.create_sheet(t(title)[:31])
+        banner = [f"{front.marks}: {front.unverified or front.simulated}"] if front.marks else []
         _fill(page, banner, {t(name): width for name, width in columns.items()}, rows)
-        page.oddHeader.center.text = t("SIMULATED") if banner else None
+        page.oddHeader.center.text = front.marks or None
 
     summary = [
         (t("Verdict"), front.word),
-        *(("", line) for line in (front.statement, *front.reasons)),
+        *(("", line) for line in (front.statement, *front.reasons, *front.cautions)),
         *((word, count) for _, word, count in front.counts),
         *((label, value or t("not stated")) for label, value in front.fields),
         (t("Decision rule"), " ".join(front.rule)),
@@ -58,6 +56,7 @@ def write_workbook(folder: Path, target: Path, language: str) -> None:
             *(test.id, test.clause, test.title, "; ".join(map(": ".join, test.conditions))),
             *(test.word, test.reason, "\n".join(test.notes)),
             "\n".join(test.files + [picture.file for picture in test.pictures]),
+            "\n".join(map(": ".join, test.made)),
         )
         for clause in clauses
         for test in clause.tests
@@ -68,6 +67,10 @@ def write_workbook(folder: Path, target: Path, language: str) -> None:
     sheet("Equipment", _EQUIPMENT, equipment)
     readings = ((t(r.where), ", ".join(r.clauses), content.words(r.text)) for r in run.readings)
     sheet("Readings of the standard", {"Reference": 18, "Clause": 24, "Text": 110}, readings)
+    for table in front.tables:
+        cells = ([row[column.name] for column in table.columns] for row in table.rows)
+        name, layout = LAYOUTS[table.name]
+        sheet(name, {heading: max(width, 12) for _, heading, width in layout}, cells)
     book.save(target)
 
 

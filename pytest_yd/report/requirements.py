@@ -1,0 +1,174 @@
+"""The short report's tables of results: a row for each requirement, with its worst value."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pytest_yd.evidence.model import Measurement, Result
+from pytest_yd.judging.clause import clause_order
+from pytest_yd.judging.limits import YES_NO
+from pytest_yd.judging.overall import gaps
+from pytest_yd.report import numbers
+from pytest_yd.report.content import Content
+from pytest_yd.report.cover import equipment_of
+from pytest_yd.report.disclosures import finding, short_id
+from pytest_yd.report.tables import Row
+
+# Conditions that make a requirement of their own. Over the others, the worst case is shown.
+_APART = ("link", "unit", "band")
+# These say which row of a table a requirement is; those follow from the channel.
+_NAMING, _IMPLIED = ("range", "offset", "interferer"), ("uplink", "downlink", "bandwidth")
+_PLACES = {"free space": "free", "left ear": "left", "right ear": "right"}
+
+
+@dataclass(frozen=True)
+class Requirement:
+    found: list[tuple[Measurement, Result]]
+
+    @property
+    def worst(self) -> tuple[Measurement, Result]:
+        return min(self.found, key=lambda pair: numbers.urgency(pair[0]))
+
+    @property
+    def verdict(self) -> str:
+        """A test may be undecided although each of its numbers passes."""
+        undecided = {r.verdict for _, r in self.found} & {"error", "inconclusive", "not-run"}
+        return next(v for v in numbers.VERDICTS if v in {self.worst[0].verdict, *undecided})
+
+
+def requirements(results: list[Result]) -> list[Requirement]:
+    groups = defaultdict(list)
+    for result in results:
+        apart = tuple(result.conditions.get(name) for name in _APART)
+        for found in result.measurements:
+            if found.limit or found.low is not None or found.high is not None or result.own:
+                key = result.clause, apart, found.limit or found.name, found.unit
+                groups[key].append((found, result))
+    return [Requirement(groups[key]) for key in sorted(groups, key=lambda k: clause_order(k[0]))]
+
+
+def _value(content: Content, requirement: Requirement) -> str:
+    """Where there is no limit there is no worst value, so the range is given."""
+    found = requirement.worst[0]
+    values = [each for each, _ in requirement.found if each.value is not None]
+    if found.verdict != "recorded" or found.unit == YES_NO or len(values) < 2:
+        return content.line(found).value
+    values.sort(key=lambda each: each.value or 0.0)
+    return f"{numbers.figures(values[0].value, values[0])} … {content.line(values[-1]).value}"
+
+
+def _row(content: Content, requirement: Requirement, partly: set[str]) -> Row:
+    t, (found, result) = content.t, requirement.worst
+    line, tests = content.line(found), [each for _, each in requirement.found]
+    fixed = {
+        name: value
+        for name, value in result.conditions.items()
+        if all(each.conditions.get(name) == value for each in tests)
+    }
+    naming = [
+        t(value) if name in (*_APART, "range") else f"{t(name)} {t(value)}"
+        for name in (*_APART, *_NAMING)
+        if (value := fixed.get(name))
+    ]
+    where = [line.at] + [
+        t(value)
+        if name in ("position", "climate", "input", "frequency")
+        else f"{t(name)} {t(value)}"
+        for name, value in result.conditions.items()
+        if name not in _IMPLIED and not (name in fixed and name in (*_APART, *_NAMING))
+    ]
+    limit = line.requirement
+    if line.criterion != line.requirement:
+        limit += f"\n({line.criterion})"
+    ranged = found.verdict == "recorded" and len(requirement.found) > 1
+    verdict = requirement.verdict
+    lacking = any(gaps(each) or _family(each) in partly for each in tests)
+    if verdict == "pass" and lacking:
+        verdict = "incomplete"
+    marks = "†" if any(each.made and each.made.before_change for each in tests) else ""
+    return {
+        "clause": result.clause,
+        "item": "\n".join(filter(None, (line.name, ", ".join(naming), found.overlay))),
+        "limit": limit,
+        "value": _value(content, requirement),
+        "where": "" if ranged else "; ".join(filter(None, where)),
+        "uncertainty": line.uncertainty,
+        "verdict": content.word(verdict) + marks,
+        "code": verdict,
+        "test": result.id,
+    }
+
+
+def _family(result: Result) -> str:
+    """Tests of one family may share requirements, so one that is missing leaves those open."""
+    naming = [result.conditions.get(name, "") for name in (*_APART, "range", "port")]
+    return "|".join([result.id.partition("[")[0] if result.conditions else result.id, *naming])
+
+
+def result_rows(content: Content, own: bool) -> Iterator[Row]:
+    """Yield each clause's heading, as a row whose `code` is "heading", and then its requirements."""
+    results = [result for result in content.run.results if result.own == own]
+    partly = {_family(r) for r in results if r.verdict in ("not-run", "error", "inconclusive")}
+    titles = {entry.clause: content.words(entry.title) for entry in content.run.clauses}
+    last = ""
+    for requirement in requirements(results):
+        row = _row(content, requirement, partly)
+        if row["clause"] != last and not own:
+            last = row["clause"]
+            heading = {"clause": last, "item": titles.get(last, ""), "code": "heading"}
+            yield dict.fromkeys(row, "") | heading
+        yield row
+
+
+def fault_rows(content: Content) -> Iterator[Row]:
+    """Yield every fail. Undecided tests share a row where they share a reason."""
+    groups = defaultdict(list)
+    for result in content.run.results:
+        if result.verdict in ("fail", "error", "inconclusive") and not result.own:
+            shared = result.id if result.verdict == "fail" else result.reason
+            groups[numbers.VERDICTS.index(result.verdict), shared].append(result)
+    for key in sorted(groups, key=lambda key: key[0]):
+        first, *others = results = groups[key]
+        yield {
+            "test": "\n".join(map(short_id, results)),
+            "finding": content.t(first.reason) if others else finding(content, first),
+            "verdict": content.word(first.verdict),
+            "code": first.verdict,
+        }
+
+
+def radiated_rows(content: Content) -> Iterator[Row]:
+    """Yield a handset's TRP and TIS by channel, with each band's limits above them."""
+    t = content.t
+    blank = {f"{total}_{place}": "" for total in ("trp", "tis") for place in _PLACES.values()}
+    bands: dict[str, dict[str, Row]] = defaultdict(dict)
+    for result in content.run.results:
+        stated = result.conditions
+        for found in result.measurements:
+            total, place = found.limit.partition(".")[0], _PLACES.get(stated.get("position", ""))
+            if result.own or total not in ("trp", "tis") or not place:
+                continue
+            antenna = f"\n{t('antenna')} {t(stated['antenna'])}" if "antenna" in stated else ""
+            band = t(stated.get("band", ""))
+            value = numbers.figures(found.value, found)
+            if result.verdict not in ("pass", "recorded"):
+                value += f"\n{content.word(result.verdict)}"
+            limit = content.line(found).criterion.removesuffix("\u00a0dBm")
+            for channel, cell in (
+                (t("Limit"), limit),
+                (stated.get("channel", "") + antenna, value),
+            ):
+                code = "limit" if channel == t("Limit") else ""
+                row = {"band": band, "channel": channel, "code": code, **blank}
+                bands[band].setdefault(channel, row)[f"{total}_{place}"] = cell
+    yield from (row for rows in bands.values() for row in rows.values())
+
+
+def equipment_rows(content: Content) -> Iterator[Row]:
+    for each in equipment_of(content):
+        yield {
+            "name": each.name,
+            "identification": each.idn or content.t("not stated"),
+            "serial": each.serial or content.t("not stated"),
+            "due": " ".join(filter(None, (each.due, each.flag))),
+        }

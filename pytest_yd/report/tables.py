@@ -1,0 +1,146 @@
+"""The tables that every form of the report lays out alike: their titles, columns and rows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from pytest_yd.report.words import Translator
+
+Row = dict[str, str]  # by column; `code`, where there is one, is the verdict in English
+
+_RESULTS = [
+    ("clause", "Clause", 7),
+    ("item", "Requirement", 24),
+    ("limit", "Limit", 16),
+    ("value", "Worst value", 12),
+    ("where", "Where", 23),
+    ("uncertainty", "U", 7),
+    ("verdict", "Verdict", 12),
+]
+_LEFT_OUT = [("clauses", "Clause", 45), ("tests", "Tests", 9), ("reason", "Reason", 46)]
+# A table's name in a Word template -> its title, and each column's name, heading and share of the width.
+LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
+    "equipment": (
+        "Equipment",
+        [
+            ("name", "Position", 20),
+            ("identification", "Identification", 44),
+            ("serial", "Serial number", 20),
+            ("due", "Calibration due", 16),
+        ],
+    ),
+    "faults": (
+        "Failed and undecided tests",
+        [("test", "Test ID", 32), ("finding", "Finding", 55), ("verdict", "Verdict", 13)],
+    ),
+    "radiated": (
+        "TRP and TIS (dBm)",
+        [
+            ("band", "Band", 13),
+            ("channel", "Channel", 12),
+            ("trp_free", "TRP, free space", 12),
+            ("trp_left", "TRP, left ear", 12),
+            ("trp_right", "TRP, right ear", 12),
+            ("tis_free", "TIS, free space", 13),
+            ("tis_left", "TIS, left ear", 13),
+            ("tis_right", "TIS, right ear", 13),
+        ],
+    ),
+    "results": ("Results", _RESULTS),
+    "own_results": ("The laboratory's own tests", _RESULTS),
+    "not_applicable": ("Not applicable", _LEFT_OUT),
+    "not_tested": ("Not tested", _LEFT_OUT),
+    "runs": (
+        "Runs of this job",
+        [
+            ("name", "Run", 23),
+            ("date", "Date", 13),
+            ("bench", "Bench", 15),
+            ("operator", "Operator", 17),
+            ("ambient", "Ambient conditions", 17),
+            ("state", "State", 15),
+        ],
+    ),
+    "changes": (
+        "Changes of the sample",
+        [
+            ("number", "No.", 6),
+            ("recorded", "Recorded by", 20),
+            ("reason", "Reason", 37),
+            ("before", "Results from before it", 37),
+        ],
+    ),
+    "voids": (
+        "Voided results",
+        [
+            ("target", "Voided", 22),
+            ("results", "What had been found", 36),
+            ("reason", "Reason", 24),
+            ("recorded", "Recorded by", 18),
+        ],
+    ),
+    "retests": (
+        "Tests measured more than once",
+        [("tests", "Test ID", 55), ("history", "Attempts, oldest first", 45)],
+    ),
+    "deviations": (
+        "Deviations from the method",
+        [("text", "Deviation", 70), ("clauses", "Clause", 30)],
+    ),
+    "subcontracted": (
+        "Results from other laboratories",
+        [("clause", "Clause", 15), ("laboratory", "Laboratory", 85)],
+    ),
+    "files": (
+        "Results from files and typed readings",
+        [
+            ("file", "File", 21),
+            ("clauses", "Clause", 14),
+            ("equipment", "Equipment", 22),
+            ("due", "Calibration due", 14),
+            ("date", "Date", 14),
+            ("operator", "Operator", 15),
+        ],
+    ),
+    "unchecked": ("Losses taken as stated", [("what", "Path", 50), ("clauses", "Clause", 50)]),
+    "checks": (
+        "Path checks",
+        [
+            ("id", "Check of the path", 24),
+            ("paths", "Path", 24),
+            ("time", "Time", 20),
+            ("difference", "Worst difference", 16),
+            ("where", "Where", 16),
+        ],
+    ),
+    "revisions": (
+        "Revisions",
+        [
+            ("number", "No.", 6),
+            ("date", "Date of issue", 16),
+            ("reason", "Reason", 48),
+            ("record", "Record", 30),
+        ],
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    heading: str
+    width: int
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    columns: list[Column]
+    rows: list[Row]
+
+
+def table(name: str, rows: Iterable[Row], t: Translator) -> Table:
+    title, layout = LAYOUTS[name]
+    return Table(
+        name, t(title), [Column(n, t(heading), width) for n, heading, width in layout], list(rows)
+    )

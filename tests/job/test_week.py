@@ -1,0 +1,92 @@
+"""A type test as a lab does it, through the commands, within a scope that keeps it quick."""
+
+import html
+import json
+import signal
+import sys
+
+import pytest
+
+GAIN, ROOM = "YD1596::6.3.1-max-gain[forward]", "YD1596::4.1-ambient"
+DELAY, BOND = "YD1596::6.6-delay[forward]", "YD1596::9.1-earth-bond"
+KILLER = """
+import os, signal
+def pytest_runtest_setup(item):
+    if "reverse" in item.name:
+        os.kill(os.getpid(), signal.SIGKILL)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGKILL")
+def test_a_week(lab, run_pytest):
+    lab.job.mkdir()
+    (lab.job / "job.toml").write_text('[scope]\nclauses = "4.1, 6.3.1, 6.6, 9.1"\n')
+    loss, typed = lab.home / "benches/output.csv", lab.home / "benches/typed.csv"
+
+    # Monday: the room's temperature is mistyped, and the gain is truly too high.
+    loss.write_text("frequency (MHz),loss (dB)\n0.009,40.1\n13000,43.6\n")
+    ambient = {"temperature": "233 °C", "humidity": "50 %"}
+    lab.bench("rf", ambient=ambient, **{"paths.output.loss": loss.name})
+    lab.run("--clause=4.1", "--clause=6.3.1", "--yd-sim=forward.gain=95dB", bench="rf")
+    assert lab.status()["failed"] == [ROOM, GAIN]
+
+    # Overnight, on another bench: the computer dies after the first test.
+    lab.bench("night", **{"lab.operator": "Night shift"})
+    (lab.home / "conftest.py").write_text(KILLER)
+    assert run_pytest(*lab.words("--clause=6.6", bench="night")).code == -signal.SIGKILL
+    (lab.home / "conftest.py").unlink()
+    assert lab.yd("verify").code == 0
+    status = json.loads(lab.yd("job status", "--json").text)
+    assert DELAY in status["done"]
+    assert status["to_do"] == ["YD1596::6.6-delay[reverse]", BOND]
+    assert [run["state"] for run in status["runs"]] == ["finished", "killed"]
+    assert (
+        next(each for each in status["setups"] if each["setup"] == "safety")["seconds_left"] >= 60
+    )
+
+    # Tuesday: safety is typed from another room, at first with nothing behind it.
+    typed.write_text(f"test,value,unit\n{BOND},0.04,ohm\n")
+    lab.bench("safety", instruments={}, files={"readings": typed.name})
+    done = lab.run(bench="safety")
+    assert lab.result(BOND)["verdict"] == "pass"
+    assert "state equipment, calibration_due, date, operator for typed.csv" in done.text
+    assert BOND in lab.status()["to_do"]
+    header = "test,value,unit,equipment,calibration due,date,operator"
+    typed.write_text(f"{header}\n{BOND},0.04,ohm,Bond tester 7,2099/1/31,2024-03-05,Room 2\n")
+    lab.run(bench="safety")
+
+    # Wednesday: the maker repairs it and loads new firmware. The loss file is corrected.
+    lab.device(firmware="1.1")
+    loss.write_text("frequency (MHz),loss (dB)\n0.009,40.0\n13000,43.6\n")
+    lab.bench("rf", ambient=ambient | {"temperature": "23 °C"}, **{"paths.output.loss": loss.name})
+    assert "firmware: – → 1.1" in lab.run(bench="rf").text
+    lab.yd("job change", f"--dut={lab.dut}", "--reason=Attenuator replaced", "--by=QA")
+    assert "has also passed, but its fail stands" in lab.run(GAIN, bench="rf").text
+    assert lab.record["verdict"] == "fail"
+    lab.yd("job void", GAIN, "--reason=Repaired by the maker", "--by=QA")
+    lab.yd("job void", "4.1-AMBIENT", "--reason=233 typed for 23.3", "--by=QA")
+    assert lab.run(bench="rf").code == 0
+    assert "Nothing is left to run" in lab.run(bench="rf").text
+
+    record = lab.record
+    assert (record["verdict"], record["job"]["scope"]["verdict"]) == ("incomplete", "pass")
+    assert [(a["verdict"], bool(a["void"])) for a in lab.result(GAIN)["attempts"]] == [
+        ("fail", True),
+        ("pass", True),
+    ]
+    made = lab.result(DELAY)["made"]
+    assert (made["bench"], made["operator"], made["before_change"]) == ("night", "Night shift", 1)
+    assert "vna" in [each["name"] for each in made["equipment"]]
+    assert lab.result(BOND)["made"]["date"] == "2024-03-05"
+    assert lab.yd("verify").code == 0
+    lab.yd("report", "--short", "--format=html")
+    for name in ("report.html", "exports/report-short-en.html"):
+        page = html.unescape((lab.job / name).read_text("utf-8"))
+        for words in (
+            "Results voided: 3, of which fails: 2.",
+            *("233\u00a0°C", "233 typed for 23.3", "Repaired by the maker", "QA"),
+            *("Attenuator replaced", "firmware: – → 1.1", "Bond tester 7", "run killed"),
+            *("Items tested conform", "does not show conformity", "outside the agreed scope"),
+        ):
+            assert words in page
+        assert "meets every applicable" not in page
