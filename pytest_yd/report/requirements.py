@@ -96,6 +96,7 @@ def _row(content: Content, requirement: Requirement, partly: set[str]) -> Row:
         "verdict": content.word(verdict) + marks,
         "code": verdict,
         "test": result.id,
+        "key": found.limit,
     }
 
 

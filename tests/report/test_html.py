@@ -150,3 +150,10 @@ def test_every_printed_page_says_simulated(make_run, visit, tmp_path):
     pages = pypdf.PdfReader(tmp_path / "print.pdf").pages
     assert len(pages) > 1
     assert all("SIMULATED" in "".join(page.extract_text().split()) for page in pages)
+
+
+def test_the_page_fits_a_phone(make_run, visit):
+    page = visit(build(make_run("W" * 90)))
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.locator("#show_all_details").click()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390

@@ -1,6 +1,8 @@
 """A Chinese report has no English left in it, whatever the device."""
 
+import re
 import string
+from pathlib import Path
 
 import pytest
 
@@ -8,7 +10,7 @@ from pytest_yd.cli import main
 from pytest_yd.config.load import load_device
 from pytest_yd.report import words
 from pytest_yd.report.words import Translator
-from pytest_yd.resources import EXAMPLES
+from pytest_yd.resources import CLAUSES, EXAMPLES
 from pytest_yd.running.plan import plan
 from pytest_yd.running.standards import STANDARDS
 
@@ -94,3 +96,10 @@ def test_an_unknown_message_is_shown_whole_and_not_half_translated():
 
 def test_a_long_list_is_translated_item_by_item():
     assert Translator("zh")(", ".join(["gain"] * 300)) == "，".join(["增益"] * 300)
+
+
+def test_the_terms_are_the_trades():
+    repeater = [CLAUSES / "yd1596/catalogue.toml", *Path(words.__file__).parent.rglob("*1596*")]
+    for path in (path for path in repeater if path.suffix in (".toml", ".po")):
+        assert not re.search("上行|下行", path.read_text("utf-8")), path
+    assert Translator("zh")("positioner") == "转台"
