@@ -36,7 +36,7 @@ def test_ripple(link: Link, gain: Quantity, dut: Dut, vna: Vna, judge: Judge) ->
     """The gain is flat across every channel, and across the band."""
     level = levels.max_input(link, dut) - db(CHANNEL["back_off"])  # d)
     dut.connect(link, "transmission")  # c); the pads of a) and b) are paths of the bench file
-    dut.switch_other_link(on=False)
+    dut.switch_other_link(on=True)
     dut.set_gain(link, gain)  # d), f)
     for span in pass_spans(link):  # b)
         gains = network.swept_gain(vna, span, level, gain)  # e)
@@ -56,7 +56,7 @@ def test_ripple_of_a_shifting_unit(
     g): a VNA listens only where it sends, so a tone is stepped instead.
     """
     dut.connect(link, "conducted")  # c)
-    dut.switch_other_link(on=False)
+    dut.switch_other_link(on=True)
     level = levels.full_drive(link, generator, analyser).input - db(CHANNEL["back_off"])  # d)
     dut.set_gain(link, gain)  # d), f)
     name = f"pass band/{link.name}/{db(gain)}"

@@ -36,7 +36,7 @@ def test_frequency_error(
     """A tone comes out on the frequency that it went in on."""
     dut.connect(link, "conducted")  # a), c)
     level = levels.full_drive(link, generator, analyser).input - db(ERROR["back_off"])  # d)
-    dut.switch_other_link(on=False)
+    dut.switch_other_link(on=True)
     generator.tune(hz(frequency), level, "cw")  # b)
     judge("frequency_error", quality.frequency_error(counter, frequency))  # e)
 

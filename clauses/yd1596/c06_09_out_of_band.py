@@ -29,12 +29,12 @@ def offsets() -> Iterator[Case]:
 def test_out_of_band_gain(
     link: Link, row: Limit, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:
-    """The gain has fallen away at this offset from the outermost carriers."""
+    """The gain has fallen away at this offset from the carriers."""
     dut.connect(link, "conducted")  # a)
     dut.set_gain(link, link.max_gain)  # b)
     level = levels.full_drive(link, generator, analyser).input - db(BACK_OFF)  # c)
-    dut.switch_other_link(on=False)
-    spans = rows.offset_spans(row, link)  # d)
+    dut.switch_other_link(on=True)
+    spans = rows.gain_spans(row, link)  # d)
     gains = network.stepped_gain(generator, analyser, spans, level, f"{row.key}/{link.name}")
     found = network.highest_gain(gains, analyser, level)
     levels.still_works(link, generator, analyser)

@@ -8,8 +8,8 @@ from pytest_yd.config.repeater import Link
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.planning.repeater import cases, rows
-from pytest_yd.planning.repeater.cases import Stimulus
+from pytest_yd.planning.repeater import cases, loads, rows
+from pytest_yd.planning.repeater.loads import Stimulus
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater import emissions
 from pytest_yd.procedures.repeater.analyser import Analyser
@@ -34,10 +34,10 @@ def mask_rows(stimulus: Stimulus) -> Iterator[Case]:
 
 @pytest.mark.clause(
     "6.10.1",
-    each=[cases.links, cases.loads, mask_rows],
+    each=[cases.links, loads.emission_loads, mask_rows],
     limits=lambda limits: limits,
     setup="conducted",
-    needs=cases.generators,
+    needs=loads.generators,
 )
 def test_mask(
     link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
@@ -47,7 +47,7 @@ def test_mask(
     dut.set_gain(link, link.max_gain)  # c)
     load = at_full_output(link, stimulus.carriers, generator, analyser)  # d), g)
     load = load.raised(stimulus.overdrive)  # f)
-    dut.switch_other_link(on=False)
+    dut.switch_other_link(on=True)
     for row in judge.limits:  # e)
         region = rows.region(row, link)
         judge(row, emissions.highest_emission(load, analyser, region, judge.ceiling(row)))
@@ -55,10 +55,10 @@ def test_mask(
 
 @pytest.mark.clause(
     "6.10.2",
-    each=[cases.links, cases.spurious, cases.loads],
+    each=[cases.links, cases.spurious, loads.emission_loads],
     limits=lambda row: [row],
     setup="conducted",
-    needs=cases.generators,
+    needs=loads.generators,
 )
 def test_spurious(
     link: Link,
@@ -74,6 +74,6 @@ def test_spurious(
     dut.set_gain(link, link.max_gain)  # c)
     load = at_full_output(link, stimulus.carriers, generator, analyser)  # d), g)
     load = load.raised(stimulus.overdrive)  # f)
-    dut.switch_other_link(on=False)
+    dut.switch_other_link(on=True)
     region = rows.region(row, link)  # e)
     judge(row, emissions.highest_emission(load, analyser, region, judge.ceiling(row)))

@@ -7,8 +7,8 @@ import pytest
 from pytest_yd.config.repeater import Link
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
-from pytest_yd.planning.repeater import cases, rows
-from pytest_yd.planning.repeater.cases import Stimulus
+from pytest_yd.planning.repeater import cases, loads, rows
+from pytest_yd.planning.repeater.loads import Stimulus
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater import emissions, levels, quality
 from pytest_yd.procedures.repeater.analyser import Analyser
@@ -18,22 +18,18 @@ from pytest_yd.procedures.repeater.sources import Generator
 from pytest_yd.units import show_hz
 
 
-def wanted(link: Link) -> Iterator[Case]:
-    for name, side in (("lowest", -1), ("highest", 1)):
-        stimulus = cases.three_carriers(link, side)
-        yield Case(name, {"stimulus": stimulus}, {"wanted carrier": show_hz(stimulus.carriers[0])})
-
-
-def mid_band(link: Link) -> list[Case]:
-    return [Case("", {"stimulus": cases.three_carriers(link, -1)})]
+def wanted(stimulus: Stimulus) -> Iterator[Case]:
+    """The wanted carrier, which comes first in a stimulus, is the lowest or the highest."""
+    for name, carriers in (("lowest", stimulus.carriers), ("highest", stimulus.carriers[::-1])):
+        yield Case(name, {"stimulus": Stimulus(carriers)}, {"wanted carrier": show_hz(carriers[0])})
 
 
 @pytest.mark.clause(
     "6.12",
-    each=[cases.links, wanted],
+    each=[cases.links, loads.adjacent_carriers, wanted],
     limits=[LIMITS["input_intermodulation"]],
     setup="conducted",
-    needs=cases.generators,
+    needs=loads.generators,
 )
 def test_rho(
     link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
@@ -50,10 +46,10 @@ def test_rho(
 
 @pytest.mark.clause(
     "6.12",
-    each=[cases.links, cases.spurious, mid_band],
+    each=[cases.links, cases.spurious, loads.adjacent_carriers],
     limits=lambda row: [row.under("input_intermodulation")],
     setup="conducted",
-    needs=cases.generators,
+    needs=loads.generators,
 )
 def test_spurious(
     link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge

@@ -13,7 +13,7 @@ from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater import emissions
 from pytest_yd.procedures.repeater.analyser import Analyser
 from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.load import at_rated_output
+from pytest_yd.procedures.repeater.load import at_rated_output, circulator_loss
 from pytest_yd.procedures.repeater.sources import Generator
 from pytest_yd.units import db, dbm, hz, show_hz
 
@@ -25,15 +25,28 @@ ROWS = [
 ]
 
 
-def interferers(device: Repeater) -> Iterator[Case]:
-    link, spacing = device.links[0], hz(METHOD["spacing"])
-    steps, (low, high) = round(hz(METHOD["farthest"]) / spacing), rows.allowed_band(link)
+def carriers(device: Repeater) -> Iterator[Case]:
+    """Mid-band, as printed. There a wide unit's products reach no limit, so at each edge too."""
+    link = device.links[0]
+    for name, place in (
+        ("", link.middle),
+        ("lowest", link.channels[0]),
+        ("highest", link.channels[-1]),
+    ):
+        if not name or place != link.middle:
+            conditions = {"link": "forward", "carriers": show_hz(place)}
+            yield Case(name, {"link": link, "carrier": place}, conditions)
+
+
+def interferers(link: Link, carrier: float) -> Iterator[Case]:
+    spacing, (low, high) = hz(METHOD["spacing"]), rows.allowed_band(link)
+    steps = round(hz(METHOD["farthest"]) / spacing)
     for offset in (spacing * step for step in range(-steps, steps + 1) if step):
-        inside = low <= link.middle + offset <= high
+        inside = low <= carrier + offset <= high
         yield Case(
             f"{'above' if offset > 0 else 'below'}-{abs(offset) / 1e3:.0f}k",
-            {"link": link, "carrier": link.middle, "interferer": link.middle + offset},
-            {"link": "forward", "interferer": show_hz(link.middle + offset)},
+            {"interferer": carrier + offset},
+            {"interferer": show_hz(carrier + offset)},
             "" if inside else "this interferer would lie outside the forward band",
         )
 
@@ -44,7 +57,7 @@ def limits(link: Link, interferer: float) -> list[Limit]:
 
 
 @pytest.mark.clause(
-    "6.13", each=[interferers], limits=limits, setup="interferer", needs=["generator2"]
+    "6.13", each=[carriers, interferers], limits=limits, setup="interferer", needs=["generator2"]
 )
 def test_output_intermodulation(
     link: Link,
@@ -60,7 +73,10 @@ def test_output_intermodulation(
     load = load.with_interferer(interferer, dbm(link.max_power) - db(METHOD["below"]))  # d), f)
     dut.connect(link, "interferer")  # a), b)
     dut.set_gain(link, link.max_gain)  # c)
-    dut.switch_other_link(on=False)
+    dut.switch_other_link(on=True)
+    judge.record("loss of the circulator", circulator_loss(link, generator, analyser))
+    for name, product in emissions.products(load, analyser):  # h)
+        judge.record(name, product)
     for row in judge.limits:  # g), h)
         region = rows.region(row, link, interferer)
         judge(row, emissions.highest_emission(load, analyser, region, judge.ceiling(row)))

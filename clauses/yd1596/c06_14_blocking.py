@@ -39,7 +39,7 @@ def test_blocking(
     """A strong signal outside the band takes little from the gain."""
     dut.connect(link, "conducted")  # a)
     wanted = levels.full_drive(link, generator, analyser).input - db(BACK_OFF)  # b)
-    dut.switch_other_link(on=False)
+    dut.switch_other_link(on=True)
     interferer = rows.interferer(row, link)  # c)
     source = blocking.source_for(interferer, generator)
     judge(row, blocking.largest_drop(interferer, source, generator, analyser, wanted))  # d)

@@ -1,5 +1,7 @@
 """7 Operation and maintenance. The letters are those of Tables 10, 12 and 13."""
 
+from dataclasses import replace
+
 import pytest
 
 from pytest_yd.config.repeater import Link, Repeater
@@ -15,7 +17,7 @@ from pytest_yd.procedures.repeater.dut import Dut
 from pytest_yd.procedures.repeater.management import Management
 from pytest_yd.procedures.repeater.sources import Generator
 from pytest_yd.roles.station import Prompt
-from pytest_yd.units import db, dbm
+from pytest_yd.units import db, dbm, hz
 
 INDICATORS = {
     "supply": "Does the repeater show that it is powered?",
@@ -36,7 +38,13 @@ def unmanaged(device: Repeater) -> str:
 
 
 def links(device: Repeater) -> list[Case]:
-    return [Case("", {"link": device.links[0]})]
+    """The forward link's ID has no name of its link."""
+    forward, reverse = cases.links(device)
+    return [replace(forward, id=""), reverse]
+
+
+def forward(device: Repeater) -> list[Case]:
+    return links(device)[:1]
 
 
 @pytest.mark.clause("7.1", each=[cases.rows_of("indicator")], limits=lambda row: [row])
@@ -95,7 +103,12 @@ def records() -> list[Case]:
 def test_query_record(record: str, dut: Dut, judge: Judge) -> None:
     """The management centre gets the dated entries of this record."""
     dut.environment.establish()
-    judge("query", bool(centre.records(dut, record)))  # d)
+    entries = centre.records(dut, record)  # d)
+    if not entries and record == "faults":
+        judge.note("The record of faults was empty, so a fault was provoked.")
+        centre.raises_alarm(dut, "door", "door")
+        entries = centre.records(dut, record)
+    judge("query", bool(entries))
 
 
 def alarm_exempt(device: Repeater, row: Limit) -> str:
@@ -104,14 +117,22 @@ def alarm_exempt(device: Repeater, row: Limit) -> str:
 
 
 @pytest.mark.clause(
-    "7.3", each=[cases.rows_of("alarm")], limits=lambda row: [row], exempt=alarm_exempt
+    "7.3",
+    each=[cases.rows_of("alarm"), forward],
+    limits=lambda row: [row],
+    exempt=alarm_exempt,
+    setup="conducted",
 )
 @pytest.mark.operator
-def test_alarm(row: Limit, dut: Dut, judge: Judge) -> None:
+def test_alarm(
+    row: Limit, link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
+) -> None:
     """This fault raises its alarm at the management centre."""
-    dut.environment.establish()
     words = row.name.removeprefix("the ").removesuffix(" alarm is raised")
-    judge(row, centre.raises_alarm(dut, row.key.partition(".")[2], words))
+    with maintenance.working(link, generator, analyser) as driven:
+        driven.output()  # some faults show only while there is a signal
+        raised = centre.raises_alarm(dut, row.key.partition(".")[2], words, driven=True)
+    judge(row, raised)
 
 
 def ports(device: Repeater) -> list[Case]:
@@ -143,11 +164,24 @@ def test_switch_amplifier(
     judge("control", works)
 
 
+def shift(link: Link) -> float:
+    """A channel moves within the declared band, and a pass band within its declared range."""
+    stated = link.declared.tuning_range
+    allowed = (hz(stated[0]), hz(stated[1])) if stated else rows.allowed_band(link)
+    return maintenance.retune(link, link.band if link.selective else allowed)
+
+
+def cannot_move(device: Repeater, link: Link) -> str:
+    if link.declared.fixed_filter:
+        return "its filter is declared as fixed"
+    return cases.not_tuned(device) or ("" if shift(link) else "its band leaves no room to retune")
+
+
 @pytest.mark.clause(
     "7.4",
     each=[ports, links],
     limits=[LIMITS["control.frequency"]],
-    exempt=cases.not_tuned,
+    exempt=cannot_move,
     setup="conducted",
 )
 def test_set_frequency(
@@ -155,10 +189,14 @@ def test_set_frequency(
 ) -> None:
     """The channel frequency is set and read back, and the pass band follows."""
     with maintenance.working(link, generator, analyser) as driven:
-        works = maintenance.sets_frequency(
-            driven, control(dut, port), rows.allowed_band(link)
-        )  # e), f)
-    judge("control", works)
+        works = maintenance.sets_frequency(driven, control(dut, port), shift(link))  # e), f)
+    doubt = ""
+    if not (works or link.selective or link.declared.tuning_range):
+        doubt = (
+            "the pass band did not move, but may not be meant to; "
+            f"declare {link.direction}.tuning_range or {link.direction}.fixed_filter"
+        )
+    judge("control", Finding(works, doubt=doubt))
 
 
 @pytest.mark.clause("7.4", each=[ports, links], limits=[LIMITS["control.gain"]], setup="conducted")

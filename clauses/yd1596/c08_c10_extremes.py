@@ -97,6 +97,8 @@ def test_max_power(
 ) -> None:
     """The maximum output power is still as 6.1 asks."""
     with under(condition, dut, judge):
+        dut.connect(link, "conducted")
+        dut.switch_other_link(on=False)
         judge("power", levels.full_drive(link, generator, analyser).power)
 
 
@@ -119,7 +121,7 @@ def test_frequency_error(
     """The frequency error is still as 6.5 asks."""
     with under(condition, dut, judge):
         level = levels.full_drive(link, generator, analyser).input - db(ERROR["back_off"])
-        dut.switch_other_link(on=False)
+        dut.switch_other_link(on=True)
         generator.tune(hz(frequency), level, "cw")
         judge("frequency_error", quality.frequency_error(counter, frequency))
 

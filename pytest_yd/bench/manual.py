@@ -199,7 +199,9 @@ class Manual:
 def _columns(path: Path, what: str, prompt: Prompt) -> list[Array]:
     """Return a trace's frequencies and levels, or a parameter's with its two parts."""
     if what == "trace":
-        trace = read_traces(path)[0]
+        trace, *others = read_traces(path)
+        if others:
+            raise InputError(path, "", f"holds {len(others) + 1} traces", "Export one alone.")
         rbw, detector = prompt.details["rbw"], prompt.details["detector"]
         if trace.doubts or trace.rbw not in (None, rbw) or trace.detector not in (None, detector):
             cause = "; ".join(trace.doubts) or "its RBW or detector is not the one asked for"

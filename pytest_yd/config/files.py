@@ -76,7 +76,9 @@ class PatternFile(TableFile):
 
 class TraceFile(TableFile):
     link: Annotated[Literal["forward", "reverse"], Word]
-    carriers: Annotated[Literal["middle", "lowest", "highest", "two"], Word]
+    carriers: Annotated[
+        Literal["middle", "lowest", "highest", "two", "low-pair", "high-pair"], Word
+    ]
     overdriven: bool = False  # with 10 dB more input
     loss: Loss | None = None  # from the device's port to the analyser
     rbw: Frequency | None = None

@@ -54,6 +54,8 @@ class Direction(Amplifier):
     band: Span
     channels: tuple[Frequency, ...] = ()
     frequency_step: Frequency | None = None
+    tuning_range: Span | None = None  # within which a band-selective unit's pass band can move
+    fixed_filter: bool = False  # it cannot be retuned at all
     external_filter: str = ""  # Table 7, note a
     shifted_band: Span | None = None  # between the units of a frequency-shifting repeater
     near: Amplifier | None = None
@@ -66,6 +68,12 @@ class Direction(Amplifier):
             raise ValueError("band is narrower than one 1.25 MHz channel")
         if any(not low <= hz(channel) <= high for channel in self.channels):
             raise ValueError("every one of channels must lie within band")
+        if self.tuning_range and self.fixed_filter:
+            raise ValueError("a fixed_filter has no tuning_range. Keep one of the two")
+        if self.tuning_range and not hz(self.tuning_range[0]) <= low < high <= hz(
+            self.tuning_range[1]
+        ):
+            raise ValueError("band must lie within tuning_range")
         if (
             self.shifted_band
             and abs(hz(self.shifted_band[1] - self.shifted_band[0]) - high + low) > 1
@@ -117,6 +125,9 @@ class Link:
 
     @property
     def multi_carrier(self) -> bool:
+        """Two declared channels are two carriers, however close."""
+        if self.declared.channels:
+            return len(self.channels) > 1
         return self.channels[-1] - self.channels[0] >= CHANNEL_HZ - 1
 
 
@@ -187,7 +198,7 @@ class Repeater(Device):
     ) -> Link:
         declared: Direction = getattr(self, direction)
         low, high = map(hz, declared.band)
-        channels = sorted(map(hz, declared.channels))
+        channels = sorted(set(map(hz, declared.channels)))
         if self.kind != "channel-selective":
             channels = channels or [low + CHANNEL_HZ / 2, high - CHANNEL_HZ / 2]
         moved = shift = 0.0

@@ -14,7 +14,7 @@ from pytest_yd.finding import Finding, highest
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import Limit
 from pytest_yd.offline.claim import Ceiling, Claim, Findings
-from pytest_yd.planning.repeater.rows import offset_spans, ripple_width
+from pytest_yd.planning.repeater.rows import gain_spans, ripple_width
 from pytest_yd.procedures.repeater import response
 from pytest_yd.procedures.repeater.spans import Span, pass_spans, port_span
 from pytest_yd.readers.networks import SYSTEM_OHMS, read_network
@@ -160,7 +160,7 @@ class _Sweep:
         yield test.limits[0], highest(frequency, quantity(ratios, "VSWR"), unproven=lack)
 
     def _skirts(self, test: PlannedTest, link: Link) -> Findings:
-        sides = [(s, *self._select(s, _GAIN_STEP, 0)) for s in offset_spans(test.limits[0], link)]
+        sides = [(s, *self._select(s, _GAIN_STEP, 0)) for s in gain_spans(test.limits[0], link)]
         lack = "; ".join(dict.fromkeys(lack for _, _, lack in sides if lack))
         parts = [
             self._within(s, chosen, self._gain(chosen)) for s, chosen, _ in sides if chosen.any()

@@ -15,6 +15,7 @@ from pytest_yd.evidence.model import Provenance
 from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import YES_NO, Limit
+from pytest_yd.judging.plausible import implausible
 from pytest_yd.offline.claim import Ceiling, Claim, Findings
 from pytest_yd.readers.table import Row, Table
 from pytest_yd.readers.text import MB, as_text
@@ -37,9 +38,6 @@ _ANSWERS = dict.fromkeys(("yes", "y", "true", "pass", "是", "合格"), True)
 _ANSWERS |= dict.fromkeys(("no", "n", "false", "fail", "否", "不合格"), False)
 # Clauses that the device and bench files decide; a typed number must not contradict those.
 _DECLARED = ("YD1596::4.3-", "YD1596::5-", "YD1596::11-")
-# Units and limits in which a negative reading would pass a maximum, but is impossible.
-_MAGNITUDES = ("resistance", "current", "voltage", "time", "fraction", "length")
-_SPREADS = ("ripple.", "noise_figure.", "budget.", "probe", "gain.step.size")
 
 
 @dataclass(frozen=True)
@@ -161,9 +159,6 @@ def _value(table: Table, row: Row, limit: Limit, typed: str, unit: str) -> Quant
         found = units.parse(typed, kind)
     except units.UnitError as error:
         raise InputError(table.path, table.place(row.line), str(error)) from None
-    least = 1.0 if kind == "VSWR" else 0.0
-    bounded = kind in ("VSWR", *_MAGNITUDES) or limit.key.startswith(_SPREADS)
-    if bounded and limit.low is None and units.value(found, limit.unit) < least:
-        cause = f"{limit.name} cannot be below {least:g}"
+    if cause := implausible(found, limit):
         raise table.error(row, cause, "Check the sign and the unit.")
     return found

@@ -15,18 +15,17 @@ from pytest_yd.finding import Finding, highest
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.offline.bounds import Bounds, bounds, power_around, uncovered
 from pytest_yd.offline.claim import Ceiling, Claim, Findings
-from pytest_yd.planning.repeater import cases
-from pytest_yd.planning.repeater.cases import Stimulus
-from pytest_yd.planning.repeater.rows import emission_spans, region
+from pytest_yd.planning.repeater.loads import Stimulus, emission_loads
+from pytest_yd.planning.repeater.rows import LIMITS, emission_spans, region
 from pytest_yd.procedures.repeater.analyser import CARRIER_WIDTH
 from pytest_yd.procedures.repeater.emissions import Region
 from pytest_yd.procedures.repeater.response import without_floor
 from pytest_yd.procedures.repeater.spans import Span
 from pytest_yd.readers.traces import Trace, read_traces
-from pytest_yd.units import Array, dbm, hz, mean_power, quantity, show_hz, to_db, to_linear
+from pytest_yd.units import Array, db, dbm, hz, mean_power, quantity, show_hz, to_db, to_linear
 
-_WEAK_CARRIER_DB = 6.0  # under the rated power: the loss is misstated, or the link was not driven
 _ENTRY = "to its entry in the bench file"
+_NO_CARRIER = f'no RMS trace shows the carrier; add carrier_power = "..." {_ENTRY}'
 
 
 @dataclass
@@ -46,7 +45,10 @@ class _Source:
 
     def carrier(self) -> float | None:
         """Return the carriers' total power, if the trace spans them."""
-        each = [power_around(self.trace, f, CARRIER_WIDTH) for f in self.stimulus.carriers]
+        low, high = self.stimulus.carriers[0], self.stimulus.carriers[-1]
+        if high - low < CARRIER_WIDTH:
+            return power_around(self.trace, (low + high) / 2, high - low + CARRIER_WIDTH)
+        each = [power_around(self.trace, f, CARRIER_WIDTH) for f in (low, high)]
         return None if None in each else float(to_db(to_linear(np.array(each)).sum()))
 
     def above_floor(self, frequency: float, bandwidth: float) -> float:
@@ -90,22 +92,37 @@ def _sources(entry: TraceFile, link: Link) -> list[_Source]:
     if entry.trace and entry.trace not in names:
         cause = f"has no trace {entry.trace!r} with data"
         raise InputError(entry.file, "", cause, did_you_mean(entry.trace, names))
-    floor = _at_port(entry, read_traces(entry.floor, entry.hints)[0]) if entry.floor else None
+    floors = read_traces(entry.floor, entry.hints) if entry.floor else []
+    if entry.floor and len(floors) > 1:
+        raise InputError(entry.floor, "", f"holds {len(floors)} traces", "Export the floor alone.")
+    floor = _at_port(entry, floors[0]) if floors else None
     load = f"{entry.carriers}-overdriven" if entry.overdriven else entry.carriers
-    stimulus = next(case.args["stimulus"] for case in cases.loads(link) if case.id == load)
-    sources = []
-    for trace in traces:
-        if entry.trace in ("", trace.name):
-            source = _Source(entry, _at_port(entry, trace), floor, stimulus)
-            carrier = source.carrier()
-            if carrier is not None and carrier < dbm(link.max_power) - _WEAK_CARRIER_DB:
-                weak = (
-                    f"it shows a carrier of {carrier:.1f} dBm where {dbm(link.max_power):g} dBm is "
-                    "rated; check its entry's carriers and loss"
-                )
-                source.trace = replace(source.trace, doubts=(*source.trace.doubts, weak))
-            sources.append(source)
-    return sources
+    stimuli = {case.id: case.args["stimulus"] for case in emission_loads(link)}
+    if load not in stimuli:
+        cause = f"this device has no test with carriers = {entry.carriers!r}"
+        raise InputError(entry.file, "", cause, 'Its only pair is "two".')
+    chosen = [trace for trace in traces if entry.trace in ("", trace.name)]
+    return [_Source(entry, _at_port(entry, trace), floor, stimuli[load]) for trace in chosen]
+
+
+def _not_at_full_power(link: Link, sources: list[_Source], in_mask: bool) -> str:
+    """Return why traces under one load do not show the power of 6.1, if so."""
+    power = LIMITS["power.normal"].around(link.max_power)
+    tolerance = db(LIMITS["tolerance.output_power"]["value"])
+    low, high = (power.low or 0) - tolerance, (power.high or 0) + tolerance
+    shown = [(s.carrier(), s.trace.detector == "rms", s) for s in sources]
+    shown += [
+        (dbm(s.entry.carrier_power), True, s) for s in sources if s.entry.carrier_power is not None
+    ]
+    for level, exact, source in shown:
+        if level is not None and (level < low or (exact and level > high)):
+            return (
+                f"{source.entry.file.name}: it shows a carrier of {level:.1f} dBm where "
+                f"{dbm(link.max_power):g} dBm is rated; check its entry's carriers and loss"
+            )
+    if in_mask and not any(level is not None and exact for level, exact, _ in shown):
+        return _NO_CARRIER
+    return ""
 
 
 def claims(entries: Sequence[TraceFile], tests: Sequence[PlannedTest]) -> Iterator[Claim]:
@@ -141,6 +158,8 @@ def _findings(
         where = region(row, test.args["link"])
         carrier, files = _carrier(alike) if row.unit == "dBc" else (0.0, [])
         found = _highest(where, own, carrier, ceiling(row))
+        if weak := _not_at_full_power(test.args["link"], alike, where.beside_carrier):
+            found = replace(found, unproven=weak, doubt=weak if row.unit == "dBc" else found.doubt)
         recorded = {"carrier power": quantity(carrier, "dBm")} if row.unit == "dBc" else {}
         yield (
             row,
@@ -158,7 +177,7 @@ def _carrier(sources: list[_Source]) -> tuple[float, list[Path]]:
             levels.append(shown)
             files.append(source.entry.file)
     if not levels:
-        raise Inconclusive(f'no RMS trace shows the carrier; add carrier_power = "..." {_ENTRY}')
+        raise Inconclusive(_NO_CARRIER)
     return min(levels), files
 
 

@@ -28,15 +28,20 @@ LEAK_DB = -30.0  # through a link that is off
 class Settings:
     attenuation: float = 0.0
     on: bool = True
-    tuning: float = 0.0  # hertz, from the declared band
+    tuning: float = 0.0  # hertz: of the lowest channel where it selects channels, else of the band
     threshold: float = 0.0
 
 
 class Amplifier:
-    def __init__(self, link: Link, truth: LinkTruth, settings: Settings) -> None:
+    def __init__(
+        self, link: Link, truth: LinkTruth, settings: Settings, other_link_on: bool = False
+    ) -> None:
         self.link, self.truth, self.settings = link, truth, settings
-        self.low, self.high = (edge + settings.tuning for edge in link.band)
-        self.channels = np.array(link.channels) + settings.tuning
+        moved = 0.0 if link.selective else settings.tuning
+        self.low, self.high = (edge + moved for edge in link.band)
+        self.channels = np.array(link.channels)
+        self.channels[0] += settings.tuning
+        self.other_link_on = other_link_on
 
     def _attenuation(self) -> float:
         nominal, truth = self.settings.attenuation, self.truth
@@ -150,6 +155,8 @@ class Amplifier:
                 for a in carriers
             ]
         lines += [Line(where, 10 ** (level / 10)) for where, level in truth.spur]
+        if self.other_link_on:
+            lines += [Line(where, 10 ** (level / 10)) for where, level in truth.duplex_spur]
         lines += echo
         regrowth = 10 ** (truth.regrowth / 10) * drive**2 / 30e3
 

@@ -5,7 +5,7 @@ import os
 from datetime import date, timedelta
 from typing import Any
 
-from pytest_yd.units import db
+from pytest_yd.units import db, hz
 from yd_sim import costs
 from yd_sim.declared import Declared
 from yd_sim.repeater.rig import Rig
@@ -13,6 +13,7 @@ from yd_sim.world import World
 
 PASSWORD = "simulated-secret"
 REFUSED = "ERROR"
+FROM_THE_SIGNAL = {"vswr", "amplifier"}
 
 
 class Port(Declared):
@@ -34,12 +35,16 @@ class Port(Declared):
         return reply.replace(b"\n", self.control.terminator.encode())
 
     def by_hand(self, action: str, details: dict[str, Any]) -> Any:
-        if action in self.scene.truth.unit.broken:
-            return REFUSED if action == "login" else "0" if action.startswith("query") else None
+        broken = self.scene.truth.unit.broken
         if "link" in details:
             if (link := self._names.get(details["link"], details["link"])) not in self.scene.links:
                 return REFUSED
-            details = details | {"link": link}
+            details, broken = (
+                details | {"link": link},
+                [*broken, *self.scene.truth.of(link, ()).broken],
+            )
+        if action in broken:
+            return REFUSED if action == "login" else "0" if action.startswith("query") else None
         return super().by_hand(action, details)
 
     def panel_set_gain(self, link: str = "forward", **given: str) -> str | None:
@@ -60,10 +65,23 @@ class Port(Declared):
     def panel_set_threshold(self, threshold: str, link: str = "forward") -> None:
         self.scene.settings[link].threshold = float(threshold)
 
-    def panel_set_frequency(self, frequency: str, link: str = "forward") -> None:
-        self.scene.settings[link].tuning = (
-            float(frequency) * 1e6 - sum(self.scene.links[link].band) / 2
-        )
+    def _centre(self, name: str) -> float:
+        link = self.scene.links[name]
+        return link.channels[0] if link.selective else sum(link.band) / 2
+
+    def panel_set_frequency(self, frequency: str, link: str = "forward") -> str | None:
+        """It takes what it is declared to. With no declared range, its pass band goes anywhere."""
+        own, tuning = self.scene.links[link], float(frequency) * 1e6 - self._centre(link)
+        stated = own.declared.tuning_range
+        if own.selective:
+            fits = own.band[0] <= own.channels[0] + tuning <= own.band[1]
+        else:
+            low, high = map(hz, stated) if stated else (0, math.inf)
+            fits = low - 1 <= own.band[0] + tuning and own.band[1] + tuning <= high + 1
+        if not fits or (own.declared.fixed_filter and abs(tuning) > 1):
+            return REFUSED
+        self.scene.settings[link].tuning = tuning
+        return None
 
     def panel_query_gain(self, link: str = "forward") -> str:
         return f"{db(self.scene.links[link].max_gain) - self.scene.settings[link].attenuation:g} dB"
@@ -76,26 +94,36 @@ class Port(Declared):
         return f"{self.scene.settings[link].threshold:g} dBm"
 
     def panel_query_frequency(self, link: str = "forward") -> str:
-        centre = sum(self.scene.links[link].band) / 2 + self.scene.settings[link].tuning
+        centre = self._centre(link) + self.scene.settings[link].tuning
         return f"{centre / 1e6:.4f} MHz"
 
     def raised(self) -> set[str]:
         unit = self.scene.truth.unit
         if self.lab.seconds < self.scene.faults_since + unit.alarm_delay:
             return set()
-        return self.scene.faults - set(unit.missing_alarm)
+        return self.detected()
+
+    def detected(self) -> set[str]:
+        """A mismatch or a dead amplifier is found from the signal, so not without one."""
+        faults = self.scene.faults - set(self.scene.truth.unit.missing_alarm)
+        driven = bool(faults & FROM_THE_SIGNAL) and any(a.width for a in self.scene.leaving().lines)
+        return faults if driven else faults - FROM_THE_SIGNAL
 
     def panel_query_alarms(self) -> str:
         return ",".join(map(self.control.alarm_word, sorted(self.raised()))) or "NONE"
 
     def _record(self, days: float, entry: str) -> str:
         today = date.today() + timedelta(seconds=self.lab.seconds)
-        return "; ".join(f"{today - timedelta(days=age)} {entry}" for age in (round(days), 1))
+        return "; ".join(
+            f"{today - timedelta(days=age)} {entry}" for age in (round(days), min(days, 1))
+        )
 
     def panel_query_operations(self) -> str:
         return self._record(self.scene.truth.unit.operations_kept, "gain set")
 
     def panel_query_faults(self) -> str:
+        if self.scene.truth.unit.new:
+            return self._record(0, "door opened") if self.scene.has_had_a_fault else "NONE"
         return self._record(self.scene.truth.unit.faults_kept, "door opened")
 
     def admits(self, right_user: bool, right_password: bool) -> bool:

@@ -19,6 +19,7 @@ class Rig(Protocol):
     volts: float
     faults: set[str]
     faults_since: float
+    has_had_a_fault: bool
 
     def leaving(self) -> Signal:
         """Return what is at the repeater's output."""

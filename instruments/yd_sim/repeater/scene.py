@@ -26,6 +26,7 @@ SOURCES = {
 }
 NOISE_SWITCHES = {"noise_source", "noise_figure_analyser"}  # either turns the source on
 CABLE_DELAY = 38e-9
+CIRCULATOR_DB = 0.5  # assumed
 
 
 class Scene:
@@ -37,7 +38,7 @@ class Scene:
         self.recablings = 0
         self.volts = self.nominal = abs(value(device.supply.voltage, "V"))
         self.faults: set[str] = set()
-        self.faults_since = 0.0
+        self.faults_since, self.has_had_a_fault = 0.0, False
         self.port = Port(lab, "dut", self)
         self._truths: dict[tuple[str, ...], LinkTruth] = {}
 
@@ -67,7 +68,10 @@ class Scene:
         key = (self.link, *self._conditions())
         if key not in self._truths:
             self._truths[key] = self.truth.of(self.link, key[1:])
-        return Amplifier(self.links[self.link], self._truths[key], self.settings[self.link])
+        other = self.settings["reverse" if self.link.startswith("forward") else "forward"]
+        return Amplifier(
+            self.links[self.link], self._truths[key], self.settings[self.link], other.on
+        )
 
     def _gain(self, path: str | SignalPath) -> Callable[[Array], Array]:
         """Return a path's true gain: what the bench file states, held level beyond its ends."""
@@ -102,7 +106,10 @@ class Scene:
         in_band = sum(line.mw for line in given.lines if link.band[0] <= line.hz <= link.band[1])
         self.lab.expose("repeater", in_band, dbm(link.ratings.max_input) + 0.1)
         backwards = self._sent("generator2", "interferer") if self.cabling == "interferer" else ()
-        return amplifier.output(given, *backwards)
+        leaving = amplifier.output(given, *backwards)
+        if self.cabling == "interferer":
+            return leaving.through(lambda hz: np.full(len(hz), 10 ** (-CIRCULATOR_DB / 10)))
+        return leaving
 
     def arriving(self, role: str) -> Signal:
         if self.cabling == "noise-through":
@@ -146,6 +153,7 @@ class Scene:
             case "fault":
                 self.faults = {details["alarm"]} if details["on"] else set()
                 self.faults_since = self.lab.seconds
+                self.has_had_a_fault = True
             case "safety":
                 self.cabling, self.link, self.point = "", "", details["point"]
             case "indicator":
@@ -156,7 +164,9 @@ class Scene:
                 return f"{unit.ambient_humidity} %"
             case "password":
                 return self.port.password
-            case "chamber" | "blocker" | "aged":
+            case "aged":
+                return not unit.new
+            case "chamber" | "blocker":
                 pass
             case _:
                 raise KeyError(f"the simulated operator does not know the step {key!r}")
@@ -167,6 +177,6 @@ class Scene:
         if action == "login":
             return self.port.admits(bool(details["user"]), bool(details["password"]))
         if action == "query_alarms":
-            return details["alarm"] in self.faults - set(self.truth.unit.missing_alarm)
+            return details["alarm"] in self.port.detected()
         reply = self.port.by_hand(action, details)
         return reply if action.startswith("query") else reply is None

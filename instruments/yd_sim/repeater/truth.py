@@ -36,6 +36,8 @@ class LinkTruth:
     regrowth: float = 0.0
     intermodulation: float = -65.0  # third order, relative to the carriers
     spur: tuple[tuple[float, float], ...] = ()
+    duplex_spur: tuple[tuple[float, float], ...] = ()  # only while the other link is on
+    broken: tuple[str, ...] = ()  # commands that this link alone does not obey
     out_of_band: tuple[tuple[float, float], ...] = ()  # a gain at a frequency
     blocking: tuple[tuple[float, float, float], ...] = ()  # a drop at a frequency and a level
 
@@ -58,6 +60,7 @@ class UnitTruth:
     ambient_temperature: float = 23.0
     ambient_humidity: float = 45.0
     disconnected: bool = False
+    new: bool = False  # its record of faults is empty
 
 
 def _in(unit: str, low: float = -1e15, high: float = 1e15) -> Callable[[str], float]:
@@ -94,6 +97,7 @@ def _fields(example: str, *readers: Callable[[str], Any]) -> Callable[[str], tup
 _DB, _DBM, _HZ = _in("dB", -200, 200), _in("dBm", -200, 100), _in("Hz", 1, 1e12)
 COMMANDS = ("set_gain", "amplifier_off", "set_threshold", "set_frequency", "login")
 QUERIES = ("power", "gain", "threshold", "frequency", "operations", "faults")
+_BROKEN = _word(*COMMANDS, *(f"query_{name}" for name in QUERIES))
 LINK_KEYS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("gain", "alc_drift", "alc_range", "gain_range", "regrowth"), _DB),
     **dict.fromkeys(("ripple", "channel_ripple"), _in("dB", 0, 100)),
@@ -105,7 +109,8 @@ LINK_KEYS: dict[str, Callable[[str], Any]] = {
     "frequency_offset": _in("Hz", -1e6, 1e6),
     "intermodulation": _in("dBc", -200, 0),
     "gain_error": _fields("12dB:1.5dB", _DB, _DB),
-    "spur": _fields("900MHz:-90dBm", _HZ, _DBM),
+    **dict.fromkeys(("spur", "duplex_spur"), _fields("900MHz:-90dBm", _HZ, _DBM)),
+    "broken": _BROKEN,
     "out_of_band": _fields("2150MHz:50dB", _HZ, _DB),
     "blocking": _fields("940MHz:7dB:16dBm", _HZ, _DB, _DBM),
 }
@@ -113,7 +118,7 @@ UNIT_KEYS: dict[str, Callable[[str], Any]] = {
     "missing_alarm": _word(*ALARMS),
     "alarm_delay": _in("s", 0),
     "missing_indicator": _word("supply", "power", "fault"),
-    "broken": _word(*COMMANDS, *(f"query_{name}" for name in QUERIES)),
+    "broken": _BROKEN,
     "login_accepts": _word("wrong_password", "wrong_user", "both_wrong"),
     "breakdown": _fields(
         "enclosure:1400V", _word("enclosure", "secondary", "primary", "handled", "other"), _in("V")
@@ -123,7 +128,7 @@ UNIT_KEYS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("touch_current", "port_touch_current"), _in("A", 0)),
     "ambient_temperature": _in("°C", -50, 60),
     "ambient_humidity": _in("%", 0, 100),
-    "disconnected": lambda text: _word("true", "false")(text) == "true",
+    **dict.fromkeys(("disconnected", "new"), lambda text: _word("true", "false")(text) == "true"),
 }
 
 

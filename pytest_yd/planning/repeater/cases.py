@@ -1,27 +1,15 @@
 """The axes over which the repeater's tests are run."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.judging.clause import Axis, Case
 from pytest_yd.judging.limits import Limit
 from pytest_yd.planning.repeater.rows import LIMITS, emission_spans, spurious_rows
 from pytest_yd.procedures.repeater.environment import Climate, Condition
-from pytest_yd.procedures.repeater.load import GENERATORS
-from pytest_yd.units import db, hz, quantity, show, show_hz, value
+from pytest_yd.units import quantity, show, show_hz, value
 
 ROOM_CELSIUS = 23.0
-
-
-@dataclass(frozen=True)
-class Stimulus:
-    carriers: tuple[float, ...]  # hertz; together they give the maximum output
-    overdrive: float = 0.0  # dB beyond that
-
-
-def generators(stimulus: Stimulus) -> tuple[str, ...]:
-    return GENERATORS[: len(stimulus.carriers)]
 
 
 def _link(link: Link) -> Case:
@@ -94,27 +82,6 @@ def spurious(link: Link) -> Iterator[Case]:
             "" if emission_spans(row, link) else "all of this row lies within the emission mask"
         )
         yield Case(row.key.rpartition(".")[2], {"row": row}, conditions, exempt)
-
-
-def loads(link: Link) -> Iterator[Case]:
-    """One carrier mid-band and on each outermost channel, then both; each also overdriven."""
-    low, high = link.channels[0], link.channels[-1]
-    loads = {"middle": (link.middle,), "lowest": (low,), "highest": (high,), "two": (low, high)}
-    for name, carriers in loads.items():
-        exempt = "" if name == "middle" or link.multi_carrier else "the repeater has one channel"
-        for suffix, more in (("", 0.0), ("-overdriven", db(LIMITS["emissions"]["overdrive"]))):
-            conditions = {
-                "carriers": ", ".join(map(show_hz, carriers)),
-                "input": f"L_inmax + {more:g} dB" if more else "L_inmax",
-            }
-            yield Case(name + suffix, {"stimulus": Stimulus(carriers, more)}, conditions, exempt)
-
-
-def three_carriers(link: Link, side: int) -> Stimulus:
-    """Return three adjacent carriers, the wanted one first: the lowest (-1) or the highest (1)."""
-    spacing = hz(LIMITS["input_intermodulation"]["spacing"])
-    wanted = link.middle + (0 if link.selective else side * spacing)
-    return Stimulus(tuple(wanted - side * spacing * step for step in range(3)))
 
 
 def _climate_row(device: Repeater, name: str) -> Limit:

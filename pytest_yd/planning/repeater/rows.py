@@ -1,6 +1,7 @@
 """What a row of a table asks of a procedure: where in frequency it holds, and how."""
 
 import math
+from itertools import pairwise
 
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.judging.limits import Limit, tables
@@ -14,9 +15,23 @@ LIMITS = tables("yd1596")
 
 
 def offset_spans(row: Limit, link: Link) -> list[Span]:
-    """Return a row of Table 3 or 4, below the lowest channel and above the highest."""
+    """Return a row of Table 4, below the lowest channel and above the highest."""
     start, stop, low, high = hz(row["start"]), hz(row["stop"]), link.channels[0], link.channels[-1]
     return [(low - stop, low - start), (high + start, high + stop)]
+
+
+def gain_spans(row: Limit, link: Link) -> list[Span]:
+    """Return a row of Table 3. On a channel-selective unit offsets count from the nearest channel."""
+    spans, start, stop = offset_spans(row, link), hz(row["start"]), hz(row["stop"])
+    endless = row == LIMITS.group("out_of_band")[-1]
+    for below, above in pairwise(link.channels if link.selective else ()):
+        gap = [(below + start, above - start)] if above - below > 2 * start + 1 else []
+        spans += (
+            gap
+            if endless or above - below <= 2 * stop
+            else without(gap, (below + stop, above - stop))
+        )
+    return sorted(spans)
 
 
 def _around(row: Limit, low: float, high: float) -> list[Span]:

@@ -115,7 +115,7 @@ class Analyser(Port):
         delay: Quantity | None = None,
     ) -> Trace:
         self.dut.ready(*CABLINGS)
-        loss = self.dut.loss(self._path).at(hz(frequency))
+        loss = self.dut.loss(self._path).at(hz(frequency)) + self.dut.circulator
         level = None if trigger is None else quantity(dbm(trigger) - loss, "dBm")
         analyser = self.ranged(self.attenuation)
         trace = analyser.zero_span(frequency, rbw, vbw, detector, points, time, level, delay)
@@ -176,7 +176,7 @@ class Analyser(Port):
                 start, stop, width, detector, points, quantity(time, "s")
             )
         )
-        return Trace(trace.x, trace.dbm + loss.over(trace.x))
+        return Trace(trace.x, trace.dbm + loss.over(trace.x) + self.dut.circulator)
 
     def _band(self, frequency: float, width: float, rbw: float, time: float) -> float:
         half = width / 2 + 1.5 * rbw  # with what the filter smears of its edges

@@ -34,17 +34,20 @@ def _alarm_becomes(dut: Dut, alarm: str, words: str, raised: bool, patience: int
     return dut.bench.operator.confirm(question) == raised
 
 
-def raises_alarm(dut: Dut, alarm: str, words: str) -> bool:
+def raises_alarm(dut: Dut, alarm: str, words: str, driven: bool = False) -> bool:
     """The alarm must be absent before the fault, so that one that is stuck cannot pass."""
     operator = dut.bench.operator
     # A repeater that is slow to raise an alarm is slower still to clear it.
     if not _alarm_becomes(dut, alarm, words, raised=False, patience=2):
         return False
-    operator.do(Prompt("fault", f"Cause a {words} fault.", {"alarm": alarm, "on": True}))
+    warning = "RF IS ON, 5 dB under full power. " if driven else ""
+    operator.do(Prompt("fault", f"{warning}Cause a {words} fault.", {"alarm": alarm, "on": True}))
     try:
         return _alarm_becomes(dut, alarm, words, raised=True)
     finally:
-        dut.forget()
+        dut.bench.rf_off()
+        if alarm == "supply":  # it may have started again
+            dut.forget()
         operator.do(Prompt("fault", "Undo the fault.", {"alarm": alarm, "on": False}))
 
 

@@ -1,5 +1,8 @@
 """The `dut` fixture of a repeater: how it is cabled, and how it is set."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.loss import Curve
 from pytest_yd.config.paths import SignalPath
@@ -25,6 +28,10 @@ CABLINGS = {
     "noise-through": "noise source straight to the analyser",
 }
 OUTPUT = "output"
+OTHER_LINK = {
+    True: "The other link was on, with its input terminated.",
+    False: "The other link was off.",
+}
 
 
 class Dut:
@@ -41,6 +48,7 @@ class Dut:
         self.cabling = ""  # empty while it is not known
         self.path = ""  # the way to the analyser; empty while it is not known
         self.settle = value(config.method.settle, "s")
+        self.circulator = 0.0  # dB that it adds to the way to the analyser, once measured
         self._cabled_link = ""
         self._connected = False  # in the test that is running
         self._settings: dict[tuple[str, str], float] = {}
@@ -64,8 +72,8 @@ class Dut:
         self.link = link
         self.environment.establish()
         self.cable(cabling, link)  # the same one, in case the supply has been off meanwhile
-        if ("on", self._other_link) not in self._settings:
-            self.switch_other_link(on=False)
+        if ("on", self._other_link.name) not in self._settings:
+            self.switch(self._other_link, on=False)
         if ("gain", link.name) not in self._settings:
             self.set_gain(link, link.max_gain)
         self.switch(link, on=True)
@@ -85,18 +93,27 @@ class Dut:
             self._setting(("gain", link.name), db(gain), "set_gain", **fields)
 
     def switch(self, link: Link, on: bool) -> None:
-        self._switch(link.name, on)
+        self._setting(("on", link.name), on, "amplifier_on" if on else "amplifier_off")
 
     def switch_other_link(self, on: bool) -> None:
-        """Switch the link opposite to the one that is connected."""
-        self._switch(self._other_link, on)
+        """Switch the link opposite to the connected one; when on, it is at maximum gain."""
+        if on:
+            self.set_gain(self._other_link, self._other_link.max_gain)
+        self.switch(self._other_link, on)
+        self.bench.note(OTHER_LINK[on])
+
+    @contextmanager
+    def other_link_off(self) -> Iterator[None]:
+        """Hold the other link off for a measurement of 6.1 within another clause."""
+        was_on = self._settings.get(("on", self._other_link.name))
+        self.switch(self._other_link, on=False)
+        yield
+        self.switch(self._other_link, on=bool(was_on))
 
     @property
-    def _other_link(self) -> str:
-        return "reverse" if self.link.direction == "forward" else "forward"
-
-    def _switch(self, name: str, on: bool) -> None:
-        self._setting(("on", name), on, "amplifier_on" if on else "amplifier_off")
+    def _other_link(self) -> Link:
+        forward, reverse = self.device.links
+        return reverse if self.link.direction == "forward" else forward
 
     def _setting(self, key: tuple[str, str], state: float, command: str, **fields: float) -> None:
         if not self.environment.powered:
@@ -108,9 +125,12 @@ class Dut:
             self._settings[key] = state
             self.bench.clock.sleep(self.settle)
 
-    def forget(self) -> None:
-        """Have the repeater's settings made again: something else has changed them."""
-        self._settings.clear()
+    def forget(self, link: Link | None = None, setting: str = "") -> None:
+        """Have a link's "gain" or "on" made again, or all settings: something else changed them."""
+        if link is None:
+            self._settings.clear()
+        else:
+            self._settings.pop((setting, link.name), None)
 
     def _catch_up(self) -> None:
         """Forget what a power cut, or making the bench safe, may have changed."""
@@ -125,7 +145,9 @@ class Dut:
         self.bench.rf_off()
         if self._cabled_link and self.environment.powered:
             self.switch(self.link, on=False)
+            self.switch(self._other_link, on=False)
         self.cabling = self._cabled_link = self.path = ""
+        self.circulator = 0.0
 
     def cable(self, cabling: str, link: Link | None = None) -> None:
         """Have the operator make a cabling, with RF off, unless it is made already."""

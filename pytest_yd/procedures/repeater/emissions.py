@@ -1,6 +1,8 @@
 """The highest unwanted emission in a region of frequency, under one load."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from pytest_yd.procedures.repeater.load import Load
 from pytest_yd.procedures.repeater.noise import THERMAL_DBM_PER_HZ
 from pytest_yd.procedures.repeater.response import integrated, over_floor
 from pytest_yd.procedures.repeater.spans import Span
-from pytest_yd.units import Array, quantity, show_hz, to_db, to_linear
+from pytest_yd.units import Array, mean_power, quantity, show_hz, to_db, to_linear
 
 RBW = 30e3  # within the mask
 # How far under L_outmax the carrier may read before the repeater counts as silent. A filter's
@@ -140,3 +142,15 @@ def check_interferer(load: Load, analyser: Analyser) -> None:
     load.interfere()
     if analyser.power(frequency, QUICK) < without_it + 3:
         raise Inconclusive(NO_SOURCE.format("generator2"))
+
+
+def products(load: Load, analyser: Analyser) -> Iterator[tuple[str, Finding]]:
+    """Yield the level in 30 kHz at each third- and fifth-order product of carrier and interferer."""
+    assert load.interferer is not None
+    load.switch_on(OUTPUT)
+    for name, times in (("third-order product", 2), ("fifth-order product", 3)):
+        for a, b in permutations((load.carriers[0], load.interferer[0])):
+            centre = times * a - (times - 1) * b
+            trace = scan.sweep(analyser, (centre - 5 * RBW, centre + 5 * RBW), RBW, scan.RMS)
+            level = quantity(mean_power(trace.dbm), "dBm")
+            yield name, Finding(level, show_hz(centre), source=analyser.source)

@@ -157,9 +157,9 @@ def known_drive(link: Link, generator: Generator, analyser: Analyser) -> Drive:
     found = kept.get(key) if normal else environment.drives.get(key)
     if found is None:
         dut.connect(link)
-        dut.switch_other_link(on=False)
         dut.set_gain(link, link.max_gain)
-        found = vars(_search(link, generator, analyser))
+        with dut.other_link_off():
+            found = vars(_search(link, generator, analyser))
         if normal:
             kept.put(key, found)
         else:

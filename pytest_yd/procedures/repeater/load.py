@@ -2,18 +2,22 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive
+from pytest_yd.finding import Finding
 from pytest_yd.procedures.repeater import levels
 from pytest_yd.procedures.repeater.analyser import QUICK, Analyser
 from pytest_yd.procedures.repeater.levels import NO_SOURCE, SMALL_SIGNAL_DB
 from pytest_yd.procedures.repeater.sources import Generator, modulated
-from pytest_yd.units import dbm
+from pytest_yd.units import dbm, mean_power, quantity
 
 GENERATORS = ("generator", "generator2", "generator3")
 MOST_RIPPLE_DB = 10.0
 MISSING_DB = 20.0
+OVERLAP_HZ = 1.1e6
+CIRCULATOR_DB = (-0.3, 3.0)  # what one can lose, with the scatter of its measurement
 
 
 @dataclass(frozen=True)
@@ -50,37 +54,43 @@ class Load:
 
     def check_carriers(self, analyser: Analyser) -> None:
         """Refuse a load of which one carrier does not come out: it would be an easier test."""
-        if len(passed := _passed(self.link, self.carriers)) > 1:
-            seen = [analyser.power(frequency, QUICK, width=300e3) for frequency in passed]
+        if len(self.carriers) > 1:
+            seen = [analyser.power(frequency, QUICK, width=300e3) for frequency in self.carriers]
             if min(seen) < max(seen) - MISSING_DB:
-                role = GENERATORS[self.carriers.index(passed[seen.index(min(seen))])]
-                raise Inconclusive(NO_SOURCE.format(role))
-
-
-def _passed(link: Link, carriers: tuple[float, ...]) -> list[float]:
-    return [f for f in carriers if not link.selective or f in link.channels]
+                raise Inconclusive(NO_SOURCE.format(GENERATORS[seen.index(min(seen))]))
 
 
 def at_full_output(
     link: Link, carriers: tuple[float, ...], generator: Generator, analyser: Analyser
 ) -> Load:
     """Return the load that gives L_outmax. It may measure, in the cabling of 6.1."""
-    bench, first = generator.dut.bench, carriers[0]
+    bench = generator.dut.bench
     drive = levels.known_drive(link, generator, analyser)
-    level = drive.input
-    if len(carriers) == 1 and first != link.middle:  # the gain differs there
-        known, key = bench.checkpoint("channel gain"), f"{link.name}/{first:.0f}"
-        if known.get(key) is None:
-            small = levels.full_drive(link, generator, analyser).input - SMALL_SIGNAL_DB
-            known.put(key, levels.output(generator, analyser, small, first) - small)
-        level += min(drive.gain - known.get(key), MOST_RIPPLE_DB)
-    passed, checked = _passed(link, carriers), bench.checkpoint("sources")
-    for role, frequency in zip(GENERATORS, carriers, strict=False):
-        if frequency not in passed and not checked.get(f"{link.name}/{role}"):
-            other = generator.other(role)  # its own carrier will not show
-            levels.check_source(link, other, modulated(link), generator, analyser)
-            checked.put(f"{link.name}/{role}", True)
-    return Load(link, generator, carriers, level - 10 * math.log10(len(passed)), drive.output)
+    gains = [_small_signal_gain(link, each, generator, analyser) for each in carriers]
+    level = drive.input + min(drive.gain - mean_power(gains), MOST_RIPPLE_DB)
+    checked = bench.checkpoint("sources")
+    if any(b - a < OVERLAP_HZ for a, b in pairwise(sorted(carriers))):  # one would hide the other
+        for role in GENERATORS[1 : len(carriers)]:
+            if not checked.get(f"{link.name}/{role}"):
+                levels.check_source(
+                    link, generator.other(role), modulated(link), generator, analyser
+                )
+                checked.put(f"{link.name}/{role}", True)
+    return Load(link, generator, carriers, level - 10 * math.log10(len(carriers)), drive.output)
+
+
+def _small_signal_gain(
+    link: Link, carrier: float, generator: Generator, analyser: Analyser
+) -> float:
+    drive = levels.known_drive(link, generator, analyser)
+    if carrier == link.middle:
+        return drive.gain
+    known, key = generator.dut.bench.checkpoint("channel gain"), f"{link.name}/{carrier:.0f}"
+    if known.get(key) is None:
+        generator.dut.bench.rf_off()
+        small = levels.full_drive(link, generator, analyser).input - SMALL_SIGNAL_DB
+        known.put(key, levels.output(generator, analyser, small, carrier) - small)
+    return float(known.get(key))
 
 
 def at_rated_output(link: Link, carrier: float, generator: Generator, analyser: Analyser) -> Load:
@@ -88,3 +98,19 @@ def at_rated_output(link: Link, carrier: float, generator: Generator, analyser: 
     drive = levels.known_drive(link, generator, analyser)
     full = at_full_output(link, (carrier,), generator, analyser)
     return full.raised(min(dbm(link.max_power) - drive.gain, drive.reached_at + 1) - drive.input)
+
+
+def circulator_loss(link: Link, generator: Generator, analyser: Analyser) -> Finding:
+    """Measure what the circulator adds to the output's path, and have it taken out from now on.
+
+    The link itself is the reference: its small-signal gain is known from the cabling of 6.1.
+    """
+    dut, drive = generator.dut, levels.known_drive(link, generator, analyser)
+    level, dut.circulator = drive.input - SMALL_SIGNAL_DB, 0.0
+    loss = level + drive.gain - levels.output(generator, analyser, level)
+    if not CIRCULATOR_DB[0] <= loss <= CIRCULATOR_DB[1]:
+        raise Inconclusive(
+            f"the circulator seems to lose {loss:.1f} dB; check its ports and cables"
+        )
+    dut.circulator = max(loss, 0.0)
+    return Finding(quantity(dut.circulator, "dB"), source=analyser.source)

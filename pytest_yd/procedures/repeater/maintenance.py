@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pytest_yd.config.repeater import Link
-from pytest_yd.errors import NotRun
+from pytest_yd.config.repeater import CHANNEL_HZ, Link
+from pytest_yd.errors import Inconclusive
 from pytest_yd.procedures.repeater import levels
 from pytest_yd.procedures.repeater.analyser import Analyser
 from pytest_yd.procedures.repeater.management import Management
@@ -17,6 +17,8 @@ from pytest_yd.procedures.repeater.spans import Span
 from pytest_yd.units import db, dbm, hz, quantity
 
 RETUNE_HZ = 5e6
+VISIBLE_HZ = 0.6e6  # a smaller move of a filter does not show in its gain
+INSIDE_EDGE_HZ = 50e3
 OFF_DB = 30.0  # an amplifier that is off gives at least this much less
 
 
@@ -35,9 +37,14 @@ class Working:
             analyser,
         )
         self.level = levels.full_drive(link, generator, analyser).input - 5
+        self.dut.switch_other_link(on=True)  # the whole repeater is at work
 
-    def output(self, lower: float = 0.0, frequency: float | None = None) -> float:
-        return levels.output(self._generator, self._analyser, self.level - lower, frequency)
+    def output(self, lower: float = 0.0) -> float:
+        return levels.output(self._generator, self._analyser, self.level - lower)
+
+    def tone(self, frequency: float) -> float:
+        self._generator.tune(frequency, self.level, "cw")
+        return self._analyser.tone(frequency)
 
     def gain(self) -> float:
         return self.output() - self.level
@@ -45,13 +52,18 @@ class Working:
 
 @contextmanager
 def working(link: Link, generator: Generator, analyser: Analyser) -> Iterator[Working]:
-    """Drive a link; whatever the block changes of the repeater's settings is made anew after."""
+    """Drive a link; if it no longer works after the block, its settings are made anew."""
     driven = Working(link, generator, analyser)
     try:
         yield driven
-    finally:
+    except BaseException:
         generator.dut.forget()
-    levels.still_works(link, generator, analyser)  # else a "no" may be a cable's
+        raise
+    try:
+        levels.still_works(link, generator, analyser)  # else a "no" may be a cable's
+    except Inconclusive:
+        generator.dut.forget()
+        levels.still_works(link, generator, analyser)
 
 
 def reports_power(driven: Working, port: Management, within: float) -> bool:
@@ -78,6 +90,7 @@ def reports_gain(driven: Working, port: Management, within: float) -> bool:
 
 def sets_gain(driven: Working, port: Management, within: float) -> bool:
     link, errors = driven.link, []
+    driven.dut.forget(link, "gain")
     for gain in _gains(link):
         fields = {"gain": gain, "attenuation": db(link.max_gain) - gain}
         accepted, measured = port.accepts("set_gain", link.name, **fields), driven.gain()
@@ -99,6 +112,7 @@ def keeps_threshold(link: Link, setter: Management, reader: Management) -> bool:
 
 def switches_amplifier(driven: Working, port: Management, within: float) -> bool:
     name, on = driven.link.name, driven.output()
+    driven.dut.forget(driven.link, "on")
     works = port.accepts("amplifier_off", name)
     works &= driven.output() < on - OFF_DB
     works &= port.accepts("amplifier_on", name)
@@ -106,21 +120,37 @@ def switches_amplifier(driven: Working, port: Management, within: float) -> bool
     return works and _close(port.read("query_power", name, "dBm"), on, within)
 
 
-def sets_frequency(driven: Working, port: Management, allowed: Span) -> bool:
-    """Move the pass band, and look for gain on a channel that had none."""
-    link = driven.link
-    step = hz(link.declared.frequency_step) if link.declared.frequency_step else RETUNE_HZ
-    shift, centre = step * math.ceil(RETUNE_HZ / step), sum(link.band) / 2
-    if link.band[1] + shift > allowed[1]:
-        shift = -shift
-    if link.band[0] + shift < allowed[0]:
-        raise NotRun("the pass band leaves no room to move it within the forward band")
-    probe, target = link.channels[-1 if shift > 0 else 0] + shift, (centre + shift) / 1e6
-    passing = driven.output()
+def _tuned(link: Link) -> Span:
+    """Return what a retune moves: the lowest channel of a channel-selective unit, else the band."""
+    lowest = link.channels[0]
+    return (lowest - CHANNEL_HZ / 2, lowest + CHANNEL_HZ / 2) if link.selective else link.band
+
+
+def retune(link: Link, allowed: Span) -> float:
+    """Return the hertz by which to retune within `allowed`, in whole steps; 0 if there is no room."""
+    (low, high), stated = _tuned(link), link.declared.frequency_step
+    step = hz(stated) if stated else VISIBLE_HZ
+    moves = []
+    for sign, room in ((1, allowed[1] - high), (-1, low - allowed[0])):
+        steps = min(math.ceil(RETUNE_HZ / step), math.floor((room + 1) / step))
+        moves.append(sign * max(steps, 0) * step)
+    return max(moves, key=abs)
+
+
+def sets_frequency(driven: Working, port: Management, shift: float) -> bool:
+    """Retune, and see the gain at the lower edge of what was moved come or go."""
+    name, (low, high) = driven.link.name, _tuned(driven.link)
+    centre, edge = (low + high) / 2, low + INSIDE_EDGE_HZ + min(shift, 0)
+    passing, before = driven.tone(centre), driven.tone(edge)
     try:
-        works = port.accepts("set_frequency", link.name, frequency=target)
-        works &= _close(port.read("query_frequency", link.name, "MHz"), target, 0.01)
-        works &= _close(driven.output(frequency=probe), passing, 6.0)
+        works = port.accepts("set_frequency", name, frequency=(centre + shift) / 1e6)
+        works &= _close(port.read("query_frequency", name, "MHz"), (centre + shift) / 1e6, 0.01)
+        works &= _close(driven.tone(centre + shift), passing, 6.0)
+        change = driven.tone(edge) - before
     finally:
-        port.accepts("set_frequency", link.name, frequency=centre / 1e6)
-    return works and driven.output(frequency=probe) < passing - 10
+        port.accepts("set_frequency", name, frequency=centre / 1e6)
+    others = [abs(edge - each) for each in driven.link.channels[1:] if driven.link.selective]
+    if abs(shift) < VISIBLE_HZ or min(others, default=math.inf) < CHANNEL_HZ / 2 + VISIBLE_HZ:
+        driven.dut.bench.note("The move is too small to show in the gain; it was only read back.")
+        return works
+    return works and (change > 3 if shift < 0 else change < -3)

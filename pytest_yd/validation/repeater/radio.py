@@ -83,9 +83,13 @@ def _gain() -> Iterator[Case]:
         "forward.gain_range=30dB",
         "forward.gain_error=",
     )
-    bounds = criteria("gain.step", "dB", "gain")
-    truth, coarse = error + "14dB:{0}dB", "repeater-wideband"
-    yield from sim("gain.step", test, "dB", even, truth, bounds=bounds, dut=coarse, less=2)
+
+    def declared(step: float) -> World:
+        return World(device={"forward.gain_step": f"{step} dB"})
+
+    yield from bounded(
+        "gain.step", f"YD1596::{test}", X, "dB", declared, **criteria("gain.step", "dB")
+    )
     bounds = criteria("gain.step_error", "dB", "gain")
     yield from sim("gain.step_error", test, "dB", even, error + "23dB:{0}dB", bounds=bounds)
     # In two halves, so that no step is at fault, and only at the very end of each row.
