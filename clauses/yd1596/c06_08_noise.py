@@ -5,7 +5,7 @@ import pytest
 from pytest_yd.config.repeater import Link
 from pytest_yd.judging.judge import Judge
 from pytest_yd.planning.repeater import cases
-from pytest_yd.procedures.repeater import noise
+from pytest_yd.procedures.repeater import levels, noise
 from pytest_yd.procedures.repeater.analyser import Analyser
 from pytest_yd.procedures.repeater.dut import Dut
 from pytest_yd.procedures.repeater.sources import NoiseSource
@@ -28,8 +28,11 @@ def test_noise_figure(
     judge: Judge,
 ) -> None:
     """The repeater adds little noise."""
+    usual = levels.usual_gain(link, dut)
     alone = noise.calibrate(link, noise_source, analyser)  # b)
     dut.connect(link, "noise")  # a)
     dut.switch_other_link(on=False)  # c)
     dut.set_gain(link, gain)  # d), f)
-    judge("noise_figure", noise.noise_figure(link, gain, noise_source, analyser, alone))  # e)
+    judge(
+        "noise_figure", noise.noise_figure(link, gain, noise_source, analyser, alone, usual)
+    )  # e)

@@ -143,12 +143,13 @@ def test_noise_figure(
     judge: Judge,
 ) -> None:
     """The noise figure is still as 6.8 asks."""
+    usual = levels.usual_gain(link, dut)
     with under(condition, dut, judge):
         alone = noise.calibrate(link, noise_source, analyser)
         dut.connect(link, "noise")
         dut.switch_other_link(on=False)
         dut.set_gain(link, gain)
-        judge("noise_figure", noise.noise_figure(link, gain, noise_source, analyser, alone))
+        judge("noise_figure", noise.noise_figure(link, gain, noise_source, analyser, alone, usual))
 
 
 @repeated(CLIMATES, [cases.links], limits=[LIMITS["rho"]], setup="conducted")

@@ -7,6 +7,7 @@ import numpy as np
 
 from pytest_yd.units import Array
 from yd_sim import costs
+from yd_sim.mixer import distorted
 from yd_sim.receiver import Receiver
 from yd_sim.scpi import ScpiError, ScpiInstrument, block, choice, number, on, switch
 from yd_sim.signals import CDMA_WIDTH, Signal
@@ -59,7 +60,9 @@ class Analyser(ScpiInstrument):
         signal = self.lab.scene.arriving(self.role)
         self.lab.expose(self.role, signal.total_mw, DAMAGE_DBM)
         self.mixer_overload = self.receiver.overloaded(signal)
-        return signal
+        truth, attenuation = self.lab.truth, self.receiver.attenuation
+        error = truth.level_error(self.role) - truth.figures["attenuator"] * attenuation / 10
+        return distorted(signal, attenuation, error, truth.figures)
 
     def trigger_level(self) -> float:
         return self.trigger_dbm

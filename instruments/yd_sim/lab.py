@@ -40,9 +40,9 @@ class Lab(World):
     def __init__(
         self, bench: BenchFile, device: Device, seed: int = 0, settings: Sequence[str] = ()
     ) -> None:
-        super().__init__(bench, seed)
+        super().__init__(bench, seed, imperfect=device.type == "repeater")
         scene = import_module(f"yd_sim.{device.type}").Scene
-        self.scene = scene(self, device, [*device.simulation, *settings])
+        self.scene = scene(self, device, self.truth.take([*device.simulation, *settings]))
         for role, entry in bench.instruments.items():
             model = MODELS.get(entry.driver) or MODELS.get(role)
             instrument = self.scene.instrument(role) or (model(self, role) if model else None)
@@ -52,6 +52,7 @@ class Lab(World):
     def control(self, request: dict[str, Any]) -> Any:
         """Serve the bench's clock and its operator, who have no instrument's port."""
         if "sleep" in request:
+            getattr(self.scene, "time_passes", lambda: None)()
             self.spend(request["sleep"])
         if "prompt" not in request:
             return self.seconds

@@ -36,6 +36,7 @@ class Nrp(ScpiInstrument):
         mw = self.lab.scene.arriving(self.role).total_mw
         self.lab.expose(self.role, mw, 30.0)
         self.lab.spend(costs.POWER_READING)
+        mw *= 10 ** (self.lab.truth.level_error(self.role) / 10)
         self.mw = mw * self.lab.rng.normal(1, 0.001) + self.lab.rng.normal(0, SENSOR_NOISE_MW)
 
     @on("FETCh?")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 from operator import attrgetter
 from typing import Any, ClassVar, TypeVar
@@ -108,7 +108,9 @@ class ScpiInstrument(Instrument):
         if not any(fitted.endswith(option) for fitted in self.options):
             raise ScpiError(-241, "Hardware missing")
 
-    def _units(self, message: str) -> list[tuple[str, str]]:
+    @staticmethod
+    @lru_cache(maxsize=512)
+    def _units(message: str, reorders: bool) -> list[tuple[str, str]]:
         """Return a message's full headers with their arguments, in the order in which they run."""
         units, path = [], ""
         for unit in _UNITS.findall(message):
@@ -118,7 +120,7 @@ class ScpiInstrument(Instrument):
                 header = header if header.startswith(":") else f"{path}:{header}"
                 path = header.rpartition(":")[0]
             units.append((header, argument.strip()))
-        if not self.reorders:
+        if not reorders:
             return units
         runs = groupby(units, lambda unit: bool(unit[1]) and not unit[0].endswith("?"))
         return [unit for settings, run in runs for unit in list(run)[:: -1 if settings else 1]]
@@ -136,7 +138,7 @@ class ScpiInstrument(Instrument):
     def answer(self, message: str) -> bytes:
         self.lab.spend(costs.MESSAGE)
         replies = []
-        for header, argument in self._units(self._without_supplied(message)):
+        for header, argument in self._units(self._without_supplied(message), self.reorders):
             try:
                 if (handler := self._handler(header)) is None:
                     raise ScpiError(-113, "Undefined header")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pytest_yd import units
 from pytest_yd.errors import InputError
-from pytest_yd.units import plain
 
 
 @contextmanager
@@ -14,6 +14,14 @@ def reading(setting: str) -> Iterator[tuple[str, str]]:
     if not equals or not value.strip():
         raise InputError("--yd-sim", setting, "not KEY=VALUE", "Write it as forward.gain=94dB.")
     try:
-        yield plain(key).lower(), value.strip()
+        yield units.plain(key).lower(), value.strip()
     except ValueError as error:
         raise InputError("--yd-sim", setting, str(error)) from None
+
+
+def amount(text: str, unit: str, low: float, high: float) -> float:
+    """Return a setting's value in a unit; a bare number where there is none."""
+    found = units.value(units.parse(text, units.kind(unit)), unit) if unit else units.number(text)
+    if not low <= found <= high:
+        raise ValueError(f"must be from {low:g} to {high:g} {unit}".strip())
+    return found

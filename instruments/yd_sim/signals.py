@@ -40,6 +40,18 @@ class Signal:
     def total_mw(self) -> float:
         return sum(line.mw for line in self.lines) + self.noise_mw
 
+    def over_noise(self, density: float) -> "Signal":
+        """Return the signal with so many mW/Hz more of flat noise, unless that is negligible."""
+        if density < KT / 100:
+            return self
+        return replace(self, density=lambda hz: self.density(hz) + density)
+
+    def __add__(self, other: "Signal") -> "Signal":
+        lines = self.lines + other.lines
+        if other.density is thermal:
+            return replace(self, lines=lines)
+        return Signal(lines, lambda hz: self.density(hz) + other.density(hz) - KT)
+
     def through(
         self, gain: Callable[[Array], Array], noise_factor: float | None = None
     ) -> "Signal":
@@ -56,4 +68,5 @@ class Signal:
             for a, g in zip(self.lines, gains, strict=True)
         )
         noise = self.noise_mw * min(gains, default=0.0)
-        return replace(self, lines=lines, density=density, noise_mw=noise)
+        quiet = self.density is thermal and noise_factor is None
+        return replace(self, lines=lines, density=thermal if quiet else density, noise_mw=noise)

@@ -8,8 +8,6 @@ import numpy as np
 from yd_sim import costs
 from yd_sim.scpi import ScpiError, ScpiInstrument, block, choice, number, on, switch
 
-FLOOR_DBM_PER_HZ = -140.0
-
 
 class Vna(ScpiInstrument):
     corrected = True
@@ -31,8 +29,10 @@ class Vna(ScpiInstrument):
 
     def sweep(self) -> None:
         hz = np.linspace(self.start, self.stop, self.points)
-        noise = np.sqrt(10 ** ((FLOOR_DBM_PER_HZ - self.dbm) / 10) * self.bandwidth / 2)
-        self.data = self.lab.rng.normal(0, noise, (self.points, 2)) @ np.array([1, 1j])
+        density = self.lab.scene.arriving(self.role).density(hz)
+        density = density + 10 ** (self.lab.truth.figures["vna_noise"] / 10)
+        noise = np.sqrt(density / 10 ** (self.dbm / 10) * self.bandwidth / 2)
+        self.data = noise * (self.lab.rng.standard_normal((self.points, 2)) @ np.array([1, 1j]))
         if self.rf:
             self.data += self.lab.scene.network(self.parameter, hz, self.dbm)
         self.lab.spend(costs.SWEEP + self.points / self.bandwidth)

@@ -1,6 +1,7 @@
 """What the simulated instruments and scenes share: a virtual clock, seeded noise, each other."""
 
 import re
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.units import Array
+from yd_sim.bench_truth import BenchTruth
 from yd_sim.signals import Line, Signal
 
 
@@ -63,8 +65,9 @@ class World:
 
     scene: Scene
 
-    def __init__(self, bench: BenchFile, seed: int = 0) -> None:
+    def __init__(self, bench: BenchFile, seed: int = 0, imperfect: bool = False) -> None:
         self.bench, self.seed = bench, seed
+        self.truth = BenchTruth(bench, seed, imperfect)
         self.seconds = 0.0
         self.rng = np.random.default_rng(seed)
         self.damaged: set[str] = set()
@@ -80,7 +83,8 @@ class World:
 
     def sent(self, role: str) -> Line | None:
         """Return what a generator is putting out."""
-        return self.instruments[role].output() if role in self.instruments else None
+        line = self.instruments[role].output() if role in self.instruments else None
+        return line and replace(line, mw=line.mw * 10 ** (self.truth.level_error(role) / 10))
 
     def radiating(self) -> list[str]:
         """Return the roles whose RF is on."""

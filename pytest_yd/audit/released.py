@@ -94,7 +94,8 @@ def _radio(device: Repeater, tables: Tables) -> Tests:
         yield from _each("6.12-spurious", name, spurious)
         for load in ("middle", "lowest", "highest", "two"):
             loads = dict.fromkeys(
-                (load, f"{load}-overdriven"), load != "middle" and not link.multi_carrier
+                (load, f"{load}-overdriven"),
+                load != "middle" and link.channels[-1] - link.channels[0] < 1.25e6 - 1,
             )
             tag = "several" if load == "two" else "one"
             mask = [row.key.split(".")[1] for row in tables.group("mask") if tag in row.tags]

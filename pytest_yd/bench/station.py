@@ -1,7 +1,7 @@
 """The live bench: it fills roles, and makes everything safe."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from typing import Any
 
@@ -10,6 +10,7 @@ import pyvisa
 from pytest_yd.bench import drivers
 from pytest_yd.bench.manual import Manual
 from pytest_yd.bench.manual_range import ManualRange
+from pytest_yd.bench.reliance import Reliance
 from pytest_yd.bench.simulation import Simulation
 from pytest_yd.bench.terminal import Console, Progress, TerminalOperator, WallClock
 from pytest_yd.config.bench import ROLES, BenchFile
@@ -17,7 +18,7 @@ from pytest_yd.config.identity import Device
 from pytest_yd.errors import BenchError, NotRun
 from pytest_yd.evidence.journal import Points
 from pytest_yd.evidence.model import InstrumentRecord
-from pytest_yd.roles.station import Checkpoint, Clock, Operator, Ratings
+from pytest_yd.roles.station import Checked, Checkpoint, Clock, Operator, Ratings
 from yd_drivers.base import Driver
 
 Log = Callable[[float, str, str, str], None]
@@ -42,6 +43,7 @@ class Station:
         self.progress = Progress(self.clock, console, modelled=simulation is not None)
         self._console = console
         self.points = points or Points()
+        self.reliance = Reliance()
         self.resets = self.silences = 0
         self.notes: list[str] = []  # of the test that is running
         self.touched: dict[str, None] = {}  # the roles that it has used
@@ -82,6 +84,14 @@ class Station:
     def say(self, text: str) -> None:
         with self._console():
             print(f"\n{text}", flush=True)
+
+    def rely(self, path: str, low: float, high: float) -> None:
+        self.reliance.rely(path, low, high)
+
+    def checked(self, found: Sequence[Checked]) -> None:
+        added = self.reliance.add(found, self.clock.now().isoformat(timespec="seconds"))
+        if any(check.bad for check in added):
+            self.points.forget_measured()
 
     def ratings(self, role: str) -> Ratings:
         return self._ratings[role]

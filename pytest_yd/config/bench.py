@@ -18,6 +18,7 @@ from pytest_yd.config.fields import (
     Temperature,
     Uncertainties,
     Word,
+    between,
 )
 from pytest_yd.config.files import Files
 from pytest_yd.config.loss import Loss
@@ -139,11 +140,15 @@ class Ambient(Section):
 class Method(Section):
     """Choices that YD/T 1596 leaves to the lab."""
 
-    blocking_step: Frequency = quantity(1.0, "MHz")
-    blocking_step_above_3ghz: Frequency = quantity(10.0, "MHz")
-    settle: Duration = quantity(50.0, "ms")  # after a new signal, or a setting of the repeater
-    warm_up: Duration = quantity(1.0, "min")  # after the supply comes on
-    climate_timeout: Duration = quantity(6.0, "h")
+    blocking_step: Annotated[Frequency, between("20 kHz", "50 MHz")] = quantity(1.0, "MHz")
+    blocking_step_above_3ghz: Annotated[Frequency, between("200 kHz", "500 MHz")] = quantity(
+        10.0, "MHz"
+    )
+    # After a new signal, or a setting of the repeater.
+    settle: Annotated[Duration, between("0 ms", "5 min")] = quantity(50.0, "ms")
+    warm_up: Annotated[Duration, between("0 s", "24 h")] = quantity(1.0, "min")  # of the supply
+    climate_timeout: Annotated[Duration, between("1 min", "72 h")] = quantity(6.0, "h")
+    check_paths: bool = True  # if not, every loss is taken as stated, and the report says so
 
 
 class BenchFile(Section):

@@ -148,3 +148,18 @@ def _as_list(given: Any) -> Any:
 
 
 OneOrMore = BeforeValidator(_as_list)
+
+
+def between(low: str, high: str) -> AfterValidator:
+    """Return the check that a quantity lies within two others."""
+    least, most = units.parse(low), units.parse(high)
+
+    def check(given: Quantity) -> Quantity:
+        unit = units.symbol(most)
+        if not units.value(least, unit) <= units.value(given, unit) <= units.value(most, unit):
+            raise ValueError(
+                f"{units.show(given)} is out of range; it must be from {low} to {high}"
+            )
+        return given
+
+    return AfterValidator(check)

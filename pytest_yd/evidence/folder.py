@@ -69,7 +69,7 @@ def _csv(columns: Mapping[str, Array]) -> str:
     row = ",".join(["%.11g", *["%.7g"] * (len(columns) - 1)]) + "\n"
     body = (row * len(table)) % tuple(table.ravel().tolist())
     if not np.isfinite(table).all():
-        body = re.sub("-?inf|nan", "", body)
+        body = body.replace("nan", "").replace("-inf", "").replace("inf", "")
     return ",".join(name.replace(",", ";") for name in columns) + "\n" + body
 
 

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from pytest_yd.errors import InputError
-from pytest_yd.evidence.model import InstrumentRecord, Result
+from pytest_yd.evidence.model import InstrumentRecord, PathCheck, Result
+
+HISTORY = "climate"  # the one scan whose points are not measured through a path
 
 
 @dataclass
@@ -19,6 +21,7 @@ class Past:
     attempts: dict[str, list[Result]] = field(default_factory=lambda: defaultdict(list))
     instruments: dict[str, InstrumentRecord] = field(default_factory=dict)
     points: dict[tuple[str, str], tuple[str, Any]] = field(default_factory=dict)  # (test, value)
+    checks: list[PathCheck] = field(default_factory=list)
     whole: int = 0  # bytes up to the end of the last whole line
 
     @property
@@ -31,6 +34,11 @@ class Past:
             for attempt in attempts:
                 attempt.earlier_release = True
         self.start, self.points = dict(start), {}
+
+    def add_check(self, check: PathCheck) -> None:
+        self.checks.append(check)
+        if check.bad:  # what was measured through it must be measured again
+            self.points = {at: kept for at, kept in self.points.items() if at[0] == HISTORY}
 
     def add(self, result: Result, instruments: list[InstrumentRecord]) -> None:
         self.attempts[result.id].append(result)
@@ -59,6 +67,8 @@ def read_journal(path: Path, size: int | None = None) -> Past:
                 record = json.loads(line)
                 if "start" in record:
                     past.begin(record["start"])
+                elif "check" in record:
+                    past.add_check(PathCheck.model_validate(record["check"]))
                 elif "point" in record:
                     past.points[record["scan"], record["point"]] = record["test"], record["value"]
                 else:
@@ -104,6 +114,9 @@ class Points:
         self.journal = journal
         self.kept = {at: value for at, (_, value) in past.points.items()} if past else {}
         self.test = ""  # the one that is running
+
+    def forget_measured(self) -> None:
+        self.kept = {at: value for at, value in self.kept.items() if at[0] == HISTORY}
 
     def scan(self, name: str) -> "Scan":
         return Scan(self, name)

@@ -10,6 +10,7 @@ FORMAT = 1
 # Of the plan and the limits. A release that changes either takes the next number, and leaves the
 # last one's plan in audit/released.py.
 EDITION = 2
+GROSS_DB = 1.0  # a path that is further than this from its stated loss is at fault
 
 Verdict = Literal["pass", "fail", "recorded", "inconclusive", "not-applicable", "not-run", "error"]
 RunVerdict = Literal["pass", "fail", "incomplete"]
@@ -133,6 +134,7 @@ class Result(Record):
     instruments: list[str] = []  # the roles that it used
     paths: dict[str, list[tuple[float, float]]] = {}  # that it rests on, and where, in hertz
     checks_before: int = 0  # how many of the run's checks were made before it ended
+    worker: str = ""
     checks: list[str] = []  # the IDs of those that it rests on
     stated_paths: list[str] = []  # whose loss was taken as stated, since no check covers it
     open_paths: list[str] = []  # that were checked before it, but not again after
@@ -149,10 +151,16 @@ class PathCheck(Record):
 
     id: str  # "check-3"
     paths: list[str]
+    round: int = 0  # the same for those that were made together
+    worker: str = ""  # under pytest-xdist, each has a simulated bench of its own
     at: str = ""  # the time
     hz: list[float] = []
     excess: list[float] = []  # dB of loss beyond the stated, at each frequency
     reach: list[tuple[float, float]] = []  # the frequencies that those points stand for
+
+    @property
+    def bad(self) -> bool:
+        return any(abs(each) > GROSS_DB for each in self.excess)
 
 
 class Words(Record):

@@ -49,6 +49,8 @@ def run_verdict(
     counts = Counter(result.verdict for result in standard)
     reasons = ["the run was interrupted"] if interrupted else []
     reasons += [f"{n} {v}" for v, n in counts.items() if v in ("error", "inconclusive", "not-run")]
+    if unclosed := sum(bool(result.open_paths) for result in standard):
+        reasons.append(f"the paths were not checked again after {unclosed} results")
     if not counts["pass"] and not counts["fail"]:
         reasons.append("nothing was judged")
     reasons += _calibration([each for each in instruments if each.name not in only_own])

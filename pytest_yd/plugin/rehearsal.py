@@ -17,6 +17,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.evidence.folder import NoFolder
 from pytest_yd.evidence.model import Result
 from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.judging.paths import after_checks
 from pytest_yd.plugin import fixtures
 from pytest_yd.plugin.collection import Collection
 from pytest_yd.plugin.execution import Execution
@@ -88,6 +89,7 @@ def rehearse(
 
     execution = Execution(setup, keep)
     execution.executor = executor = Executor(setup, station or quiet_station(setup), NoFolder())
+    executor.expect(tests)
     options = [
         *("-c", os.devnull, "--rootdir", str(Path(__file__).parent), "--noconftest"),
         *("--assert=plain", "--disable-plugin-autoload", "-p", "pytest_yd.plugin"),
@@ -98,9 +100,11 @@ def rehearse(
             status = pytest.main(
                 options, [_NoPaths(), Collection(setup, tests), execution, fixtures]
             )
+        if status != pytest.ExitCode.INTERRUPTED:
+            executor.finish()
     finally:
         executor.close()
     if status == pytest.ExitCode.INTERRUPTED:
         raise KeyboardInterrupt
     assert len(results) == len(tests), f"pytest ended with {status!r}"
-    return results
+    return [after_checks(result, executor.station.reliance.checks) for result in results]

@@ -8,16 +8,18 @@ from typing import Any
 import pytest
 
 from pytest_yd.bench.lock import hold, instruments_of
+from pytest_yd.bench.reliance import Reliance
 from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, ScpiLog
 from pytest_yd.evidence.journal import Points
-from pytest_yd.evidence.model import Result, Run
+from pytest_yd.evidence.model import PathCheck, Result, Run
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.judging.overall import combine
+from pytest_yd.judging.paths import after_checks
 from pytest_yd.plugin import fixtures, summary
+from pytest_yd.plugin.closing import closing_checks
 from pytest_yd.plugin.collection import Collection, planned
 from pytest_yd.plugin.execution import Execution
 from pytest_yd.plugin.in_job import InJob
@@ -143,6 +145,10 @@ class Session:
         station = Station(
             setup.bench, setup.device, self._simulation, points, self.log, self._console
         )
+        if recorder:
+            station.reliance = Reliance(recorder.past.checks, recorder.add_check)
+        elif worker:
+            station.reliance = Reliance(worker=worker["workerid"])
         self.execution.executor = Executor(setup, station, RunFolder(self.path), self.interrupts)
         if self._past:  # even if no test is left to run
             self.execution.executor.start()
@@ -150,11 +156,20 @@ class Session:
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:
         uncollected = session.testsfailed and not self.config.option.continue_on_collection_errors
-        if not (self._looking or uncollected or self.recorder):
-            with _usage_errors():
-                self._open([planned(item, self.setup) for item in session.items])
-                self._go_live()
-        return (yield)
+        if self._looking or uncollected or self.recorder:
+            return (yield)
+        tests = [planned(item, self.setup) for item in session.items]
+        with _usage_errors():
+            self._open(tests)
+            self._go_live()
+        with closing_checks(session, self.execution, self.recorder, tests):
+            return (yield)
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_testnodedown(self, node: Any) -> None:
+        for check in getattr(node, "workeroutput", {}).get("yd_checks", ()):
+            if self.recorder:
+                self.recorder.add_check(PathCheck.model_validate(check))
 
     @contextmanager
     def _console(self) -> Iterator[None]:
@@ -188,10 +203,10 @@ class Session:
         }
         if self.recorder is None:
             item.stash[RECORD] = record
-            return result
+            return after_checks(result, station.reliance.checks)
         with self.interrupts.shield():
             self._keep(record)
-        return combine(self.recorder.past.attempts[result.id])
+        return self.recorder.standing(result.id)
 
     def _keep(self, record: dict[str, Any]) -> None:
         assert self.recorder is not None
@@ -246,12 +261,18 @@ class Session:
             stopped = (pytest.ExitCode.INTERRUPTED, pytest.ExitCode.INTERNAL_ERROR)
             interrupted = exitstatus in stopped or bool(session.shouldfail)
             self.run = self.recorder.summary(interrupted, self.options.language)
+            if exitstatus == pytest.ExitCode.OK and self._worker_withdrew(self.run):
+                session.exitstatus = pytest.ExitCode.TESTS_FAILED
             try:
                 self.recorder.finish(self.run)
             except OSError as error:
                 self.trouble = f"cannot write to {self.path}: {error}"
                 session.exitstatus = pytest.ExitCode.INTERRUPTED
             self._finish_job(session)
+
+    def _worker_withdrew(self, run: Run) -> bool:
+        """Under xdist the closing checks arrive after pytest has counted the outcomes."""
+        return any(result.worker and result.verdict == "inconclusive" for result in run.results)
 
     def _finish_job(self, session: pytest.Session) -> None:
         try:

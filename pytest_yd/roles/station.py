@@ -1,6 +1,6 @@
 """What a procedure gets besides instruments: time, an operator, and a place for finished points."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Protocol
@@ -57,6 +57,10 @@ class Ratings:
     max_input_dbm: float | None
 
 
+# The paths; their loss beyond the stated, in dB by hertz; the spans that those points stand for.
+Checked = tuple[tuple[str, ...], Mapping[float, float], Sequence[tuple[float, float]]]
+
+
 class Bench(Protocol):
     clock: Clock
     operator: Operator
@@ -76,6 +80,12 @@ class Bench(Protocol):
 
     def note(self, text: str) -> None:
         """Have a remark stand beside the result of the test that is running."""
+
+    def rely(self, path: str, low: float, high: float) -> None:
+        """The result of the test that is running rests on a path's loss, between these hertz."""
+
+    def checked(self, found: Sequence[Checked]) -> None:
+        """Keep one round of checks of the paths."""
 
     def checkpoint(self, scan: str) -> Checkpoint: ...
 

@@ -1,6 +1,7 @@
 """The live bench around each test: it hands out a judge, and turns any ending into a result."""
 
 import traceback
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -142,8 +143,25 @@ class Executor:
         result.files, result.started = judge.files, attempt.started
         result.notes = list(dict.fromkeys([*judge.notes, *station.notes]))
         result.instruments, result.deviations = list(station.touched), judge.deviations
+        reliance = station.reliance
+        result.paths, result.worker = reliance.take(), reliance.worker
+        result.checks_before = len(reliance.checks)
         result.bench_seconds = round(station.clock.seconds() - attempt.began, 3)
         return result
+
+    def expect(self, tests: Sequence[PlannedTest]) -> None:
+        self.positions.expect(self.setup.measured(tests))
+
+    def finish(self, open_paths: Iterable[str] = ()) -> str:
+        """Make the closing checks; return why they could not be made, if so."""
+        self.station.begin("")
+        try:
+            if paths := set(open_paths):
+                self.start()
+            self.positions.finish(paths)
+        except (BenchError, Inconclusive, NotRun) as error:
+            return str(error)
+        return ""
 
     def make_safe(self) -> None:
         with self.interrupts.shield():

@@ -10,6 +10,7 @@ from pytest_yd.evidence.journal import Past
 from pytest_yd.evidence.model import InstrumentRecord, Picture, Result, Run
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.overall import combine, run_verdict
+from pytest_yd.judging.paths import after_checks
 from pytest_yd.readers.text import as_text
 from pytest_yd.running.executor import unmeasured
 from pytest_yd.running.standards import STANDARDS
@@ -17,7 +18,12 @@ from pytest_yd.running.standards import STANDARDS
 
 def attempts_of(past: Past) -> dict[str, list[Result]]:
     """Return each test's attempts as they stand at the journal's end, in its order."""
-    return dict(past.attempts)
+    return {test: as_checked(past, test) for test in past.attempts}
+
+
+def as_checked(past: Past, test_id: str) -> list[Result]:
+    """Return a test's attempts with what the checks of the paths have shown so far."""
+    return [after_checks(attempt, past.checks) for attempt in past.attempts.get(test_id, ())]
 
 
 def outdated(test: PlannedTest, result: Result) -> str:
@@ -119,6 +125,7 @@ def summarise(
         device=device_fields(device),
         ambient=ambient,
         instruments=instruments,
+        checks=past.checks,
         clauses=clauses,
         readings=readings,
         results=results,

@@ -9,10 +9,10 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, sha256, write_whole
 from pytest_yd.evidence.journal import Journal, Past, read_journal
-from pytest_yd.evidence.model import EDITION, InstrumentRecord, Result, Run
+from pytest_yd.evidence.model import EDITION, InstrumentRecord, PathCheck, Result, Run
 from pytest_yd.judging.overall import combine
 from pytest_yd.running.executor import INTERRUPTED, timestamp
-from pytest_yd.running.record import outdated, pictures, summarise
+from pytest_yd.running.record import as_checked, outdated, pictures, summarise
 from pytest_yd.running.setup import RunSetup
 from pytest_yd.running.upgrade import changed_inputs, check_upgrade, set_limits_aside, through_a_job
 
@@ -92,7 +92,7 @@ class Recorder:
 
     def settled(self, test_id: str) -> Result | None:
         """Return a test's earlier result, unless it is to be tried again."""
-        attempts = self.past.attempts.get(test_id)
+        attempts = as_checked(self.past, test_id)
         if attempts and attempts[-1].verdict in SETTLED and attempts[-1].reason != INTERRUPTED:
             test = self._tests.get(test_id)
             return None if test and outdated(test, combine(attempts)) else combine(attempts)
@@ -103,6 +103,13 @@ class Recorder:
         used = [InstrumentRecord.model_validate(instrument) for instrument in instruments]
         self.past.add(Result.model_validate(result), used)
         self.journal.write({"result": result, "instruments": instruments})
+
+    def add_check(self, check: PathCheck) -> None:
+        self.past.add_check(check)
+        self.journal.write({"check": check.model_dump(exclude_defaults=True)})
+
+    def standing(self, test_id: str) -> Result:
+        return combine(as_checked(self.past, test_id))
 
     def summary(self, interrupted: bool, language: str) -> Run:
         setup = self.setup

@@ -60,7 +60,7 @@ class RunSetup:
             test
             for test in tests
             if not test.exempt
-            and not self.offline.covers(test)
+            and (test.own or not self.offline.covers(test))
             and all(role in self.bench.instruments for role in test.needs)
         ]
 

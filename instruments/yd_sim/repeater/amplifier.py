@@ -30,6 +30,8 @@ class Settings:
     on: bool = True
     tuning: float = 0.0  # hertz: of the lowest channel where it selects channels, else of the band
     threshold: float = 0.0
+    # A slow ALC: the dB that it holds, those that it is heading for, and since when.
+    alc: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
 
 class Amplifier:
@@ -80,11 +82,15 @@ class Amplifier:
             loss = loss + np.where(hz < 1917e6, EXTERNAL_FILTER_DB, 0.0)
         return to_linear(-loss)
 
-    def _squeeze(self, linear_mw: float) -> float:
+    def _squeeze(self, linear_mw: float, now: float | None = None) -> float:
         """Return the share of its small-signal gain that the ALC and saturation leave."""
         truth = self.truth
         over = max(10 * math.log10(linear_mw + 1e-30) - truth.max_power, 0)
         held = min(over, truth.alc_range) * (1 - truth.alc_drift / 10)
+        if truth.alc_time and now is not None:
+            was, towards, since = self.settings.alc
+            reached = towards + (was - towards) * math.exp((since - now) / truth.alc_time)
+            self.settings.alc, held = (reached, held, now), reached
         mw = linear_mw * 10 ** (-held / 10)
         saturated = 10 ** (max(dbm(self.link.ratings.saturated_power), truth.max_power + 3) / 10)
         bend = (1 + (mw / saturated) ** SATURATION_SHARPNESS) ** (-1 / SATURATION_SHARPNESS)
@@ -123,7 +129,7 @@ class Amplifier:
             for line, share in zip(products, shares, strict=True)
         ]
 
-    def output(self, given: Signal, backwards: Line | None = None) -> Signal:
+    def output(self, given: Signal, now: float, backwards: Line | None = None) -> Signal:
         """Return what leaves the output port; `backwards` is a signal fed into that port."""
         truth, shift = self.truth, self.link.shift
         echo = [replace(backwards, mw=backwards.mw * ECHO)] if backwards else []
@@ -137,8 +143,12 @@ class Amplifier:
             (given.density(np.array([self.link.middle]))[0] + KT * (factor - 1)) * width * gains[-1]
         )
         linear = [line.mw * gain for line, gain in zip(given.lines, gains.tolist(), strict=False)]
-        squeeze = self._squeeze(sum(linear) + noise)
-        loss = truth.multi_carrier_rho_loss if len(given.lines) > 2 else truth.rho_loss
+        squeeze = self._squeeze(sum(linear) + noise, now)
+        loss = (
+            truth.multi_carrier_rho_loss
+            if sum(a.waveform != "cw" for a in given.lines) > 2
+            else truth.rho_loss
+        )
         offset = shift + truth.frequency_offset
         lines = [
             Line(a.hz + offset, mw * squeeze, a.width, a.waveform, a.rho - loss, a.steady)
@@ -186,5 +196,6 @@ class Amplifier:
         peak = self.truth.vswr_in if port == "input" else self.truth.vswr_out
         low = self.low + self.link.shift if port == "output" else self.low
         x = (hz - low) / (self.high - self.low) - (0.283 if port == "input" else 0.871)
+        inside = 3e-9 if port == "input" else 4.7e-9  # each port has its own length of line
         vswr = min(peak, 1.1) + max(peak - 1.1, 0) * np.exp(-((x / 0.03) ** 2))
-        return np.asarray((vswr - 1) / (vswr + 1) * np.exp(-2j * np.pi * hz * 3e-9))
+        return np.asarray((vswr - 1) / (vswr + 1) * np.exp(-2j * np.pi * hz * inside))

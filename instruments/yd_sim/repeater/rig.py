@@ -13,13 +13,16 @@ class Rig(Protocol):
     truth: Truth
     links: dict[str, Link]
     settings: dict[str, Settings]
-    link: str  # the one that is cabled
     path: str  # to the analyser
     point: str  # where the safety tester is applied
     volts: float
     faults: set[str]
     faults_since: float
     has_had_a_fault: bool
+
+    @property
+    def link(self) -> str:
+        """The one that is cabled."""
 
     def leaving(self) -> Signal:
         """Return what is at the repeater's output."""

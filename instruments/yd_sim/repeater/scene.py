@@ -1,20 +1,20 @@
 """The conducted bench: what is cabled to what, and the operator who does it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pytest_yd.config.paths import SignalPath
+from pytest_yd import units
 from pytest_yd.config.repeater import Repeater
-from pytest_yd.units import Array, db, dbm, to_linear, value
-from yd_sim import costs
+from pytest_yd.units import Array, dbm, to_linear, value
 from yd_sim.repeater.amplifier import Amplifier, Settings
 from yd_sim.repeater.facilities import BY_ROLE, Chamber, Espec
 from yd_sim.repeater.monitoring import MonitoringPort
 from yd_sim.repeater.port import Port
 from yd_sim.repeater.truth import LinkTruth, Truth
+from yd_sim.repeater.wiring import Wiring
 from yd_sim.signals import KT, Line, Signal
 from yd_sim.world import Instrument, World
 
@@ -26,7 +26,10 @@ SOURCES = {
 }
 NOISE_SWITCHES = {"noise_source", "noise_figure_analyser"}  # either turns the source on
 CABLE_DELAY = 38e-9
-CIRCULATOR_DB = 0.5  # assumed
+PAD_REFLECTION = 0.04
+RATING_MARGIN_DB = 0.2
+COUPLED = {"power_meter": 30.0, "counter": 27.0}  # and the dBm that they survive
+VNA_BEARS_DBM = 27.0
 
 
 class Scene:
@@ -34,8 +37,7 @@ class Scene:
         self.lab, self.device, self.truth = lab, device, Truth(device, settings)
         self.links = {link.name: link for link in (*device.links, *device.units)}
         self.settings = {name: Settings() for name in self.links}
-        self.cabling, self.link, self.path, self.point = "", "", "output", ""
-        self.recablings = 0
+        self.wiring, self.point = Wiring(lab), ""
         self.volts = self.nominal = abs(value(device.supply.voltage, "V"))
         self.faults: set[str] = set()
         self.faults_since, self.has_had_a_fault = 0.0, False
@@ -63,7 +65,7 @@ class Scene:
 
     def _amplifier(self) -> Amplifier | None:
         """Return the link that is cabled and powered, if any."""
-        if not self.link or not self.volts or self.truth.unit.disconnected:
+        if not self.link or not self.volts or self.truth.unit.disconnected or self.wiring.crossed:
             return None
         key = (self.link, *self._conditions())
         if key not in self._truths:
@@ -73,17 +75,6 @@ class Scene:
             self.links[self.link], self._truths[key], self.settings[self.link], other.on
         )
 
-    def _gain(self, path: str | SignalPath) -> Callable[[Array], Array]:
-        """Return a path's true gain: what the bench file states, held level beyond its ends."""
-        found = getattr(self.lab.bench.paths, path) if isinstance(path, str) else path
-        if found is None:
-            return lambda hz: np.zeros(len(hz))
-        return lambda hz: to_linear(-np.interp(hz, found.loss.hz, found.loss.db))
-
-    def _sent(self, role: str, path: str) -> tuple[Line, ...]:
-        line = self.lab.sent(role)
-        return Signal((line,)).through(self._gain(path)).lines if line else ()
-
     def _noise_source(self) -> Signal:
         entry = self.lab.bench.instruments.get("noise_source")
         if not entry or entry.enr is None or not NOISE_SWITCHES & set(self.lab.radiating()):
@@ -91,51 +82,104 @@ class Scene:
         enr = entry.enr
         return Signal(density=lambda hz: KT * (1 + to_linear(np.interp(hz, enr.hz, enr.db))))
 
+    @property
+    def link(self) -> str:
+        return self.wiring.link
+
+    @property
+    def path(self) -> str:
+        return self.wiring.path
+
+    @path.setter
+    def path(self, path: str) -> None:
+        self.wiring.path = path
+
+    @property
+    def recablings(self) -> int:
+        return self.wiring.recablings
+
+    def _combined(self) -> Signal:
+        """Return what the generators give at the combiner's output."""
+        moved = self.wiring.cabling in ("interferer", "circulator-sensor")
+        sent = (
+            self.wiring.sent(r, p) for r, p in SOURCES.items() if not (moved and r == "generator2")
+        )
+        return sum(filter(None, sent), Signal())
+
     def leaving(self) -> Signal:
         """Return what is at the repeater's output, or at the adapter that stands in for it."""
-        roles = ["generator"] if self.cabling == "interferer" else SOURCES
-        given = Signal(tuple(line for role in roles for line in self._sent(role, SOURCES[role])))
-        if self.cabling == "through":
-            return given
-        amplifier = self._amplifier()
-        if amplifier is None or self.cabling not in ("conducted", "interferer", "noise"):
+        wiring, amplifier, now = self.wiring, self._amplifier(), self.lab.seconds
+        if wiring.cabling == "through":
+            return self._combined()
+        if amplifier is None:
             return Signal()
-        if self.cabling == "noise":
-            return amplifier.output(self._noise_source().through(self._gain("noise_input")))
-        link = amplifier.link
+        if wiring.cabling == "noise":
+            return amplifier.output(self._noise_source().through(wiring.gain("noise_input")), now)
+        if wiring.cabling not in ("conducted", "interferer"):
+            return amplifier.output(Signal(), now)
+        given, link = self._combined(), amplifier.link
         in_band = sum(line.mw for line in given.lines if link.band[0] <= line.hz <= link.band[1])
-        self.lab.expose("repeater", in_band, dbm(link.ratings.max_input) + 0.1)
-        backwards = self._sent("generator2", "interferer") if self.cabling == "interferer" else ()
-        leaving = amplifier.output(given, *backwards)
-        if self.cabling == "interferer":
-            return leaving.through(lambda hz: np.full(len(hz), 10 ** (-CIRCULATOR_DB / 10)))
-        return leaving
+        self.lab.expose("repeater", in_band, dbm(link.ratings.max_input) + RATING_MARGIN_DB)
+        if wiring.cabling == "conducted":
+            return amplifier.output(given, now)
+        backwards = wiring.sent("generator2", "interferer")
+        leaving = amplifier.output(given, now, backwards.lines[0] if backwards else None)
+        return leaving.through(wiring.gain("circulator"))
+
+    def time_passes(self) -> None:
+        """A slow ALC follows the signal whether or not anything looks at it."""
+        if (amplifier := self._amplifier()) and amplifier.truth.alc_time:
+            self.leaving()
 
     def arriving(self, role: str) -> Signal:
-        if self.cabling == "noise-through":
-            return self._noise_source()
-        if role != "analyser" or self.cabling == "noise":
-            return self.leaving().through(
-                self._gain("noise_output" if role == "analyser" else role)
+        wiring, cabling = self.wiring, self.wiring.cabling
+        if role == "vna":
+            if cabling == "transmission":
+                return self.leaving().through(wiring.gain("vna_output"))
+            return self.leaving() if cabling == "output-match" else Signal()
+        if role == "power_meter" and cabling.endswith("sensor"):
+            circulated = wiring.sent("generator2", "interferer") or Signal()
+            return self._combined() if cabling == "sensor" else circulated
+        if role in ("analyser", "noise_figure_analyser") and cabling.startswith("noise"):
+            if cabling == "noise":
+                return self.leaving().through(wiring.gain("noise_output"))
+            source = self._noise_source()
+            return (
+                source.through(wiring.gain("noise_input")) if cabling == "noise-check" else source
             )
-        for path in self.lab.bench.paths.filters:
-            if path.name == self.path:
-                factor = None if path.noise_figure is None else 10 ** (db(path.noise_figure) / 10)
-                return self.leaving().through(self._gain(path), factor)
-        return self.leaving().through(self._gain("output"))
+        if cabling not in ("conducted", "interferer", "through"):
+            return Signal()
+        leaving = self.leaving()
+        if leaving.total_mw > 100:  # the coupler feeds them whether or not they are read
+            carrier = np.array(
+                [max(leaving.lines, key=lambda line: line.mw, default=Line(2e9, 0)).hz]
+            )
+            for other, rating in COUPLED.items():
+                self.lab.expose(other, leaving.total_mw * wiring.gain(other)(carrier)[0], rating)
+        return (
+            wiring.to_analyser(leaving)
+            if role == "analyser"
+            else leaving.through(wiring.gain(role))
+        )
 
     def network(self, parameter: str, hz: Array, dbm: float) -> NDArray[np.complex128]:
-        amplifier, before = self._amplifier(), self._gain("vna_input")(hz)
+        amplifier, cabling = self._amplifier(), self.wiring.cabling
+        before, delay = self.wiring.gain("vna_input")(hz), np.exp(-2j * np.pi * hz * CABLE_DELAY)
         if parameter != "S21":
-            if amplifier is None or not self.cabling.endswith("-match"):
+            if cabling in ("transmission", "vna-through"):
+                return np.asarray(PAD_REFLECTION * delay)
+            if amplifier is None or not cabling.endswith("-match"):
                 return np.full(len(hz), 0.99 + 0j)
-            return amplifier.reflection(hz, self.cabling.partition("-")[0])
-        cables = np.sqrt(before * self._gain("vna_output")(hz)) * np.exp(
-            -2j * np.pi * hz * CABLE_DELAY
-        )
-        if self.cabling == "transmission" and amplifier is not None:
-            return np.asarray(cables * amplifier.transmission(hz, before * 10 ** (dbm / 10)))
-        return np.asarray(cables if self.cabling == "vna-through" else np.zeros_like(cables))
+            return amplifier.reflection(hz, cabling.partition("-")[0])
+        cables = np.sqrt(before * self.wiring.gain("vna_output")(hz)) * delay
+        if cabling != "transmission" or amplifier is None:
+            return np.asarray(cables if cabling == "vna-through" else np.zeros_like(cables))
+        sent = before * 10 ** (dbm / 10)
+        s21 = cables * amplifier.transmission(hz, sent)
+        rating = units.dbm(amplifier.link.ratings.max_input) + RATING_MARGIN_DB
+        self.lab.expose("repeater", float(sent.max()), rating)
+        self.lab.expose("vna", float(np.abs(s21).max() ** 2 * 10 ** (dbm / 10)), VNA_BEARS_DBM)
+        return np.asarray(s21)
 
     def operate(self, key: str, details: dict[str, Any]) -> Any:
         unit, (port, _, action) = self.truth.unit, key.partition(".")
@@ -143,11 +187,9 @@ class Scene:
             return self._manage(action, details)
         match key:
             case "cabling":
-                self.lab.spend(costs.RECABLING)
-                self.recablings += 1
-                self.cabling, self.link, self.path = details["cabling"], details["link"], "output"
+                self.wiring.recable(details["cabling"], details["link"])
             case "path":
-                self.path = details["path"]
+                self.wiring.choose(details["path"])
             case "power":
                 self.volts = self.nominal if details["on"] else 0.0
             case "fault":
@@ -155,7 +197,7 @@ class Scene:
                 self.faults_since = self.lab.seconds
                 self.has_had_a_fault = True
             case "safety":
-                self.cabling, self.link, self.point = "", "", details["point"]
+                self.wiring.cabling, self.wiring.link, self.point = "", "", details["point"]
             case "indicator":
                 return details["name"] not in unit.missing_indicator
             case "ambient.temperature":
@@ -164,6 +206,8 @@ class Scene:
                 return f"{unit.ambient_humidity} %"
             case "password":
                 return self.port.password
+            case "mended":
+                return False
             case "aged":
                 return not unit.new
             case "chamber" | "blocker":

@@ -8,7 +8,7 @@ from pytest_yd import units
 from pytest_yd.config.control import ALARMS
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.errors import did_you_mean
-from yd_sim.settings import reading
+from yd_sim.settings import amount, reading
 
 CONDITIONS = ("cold", "hot", "damp", "recovered", "low_supply", "high_supply")
 
@@ -24,6 +24,7 @@ class LinkTruth:
     noise_figure_min_gain: float | None = None
     alc_drift: float = 0.2  # of the output, for 10 dB more input
     alc_range: float = 30.0  # beyond which it lets go
+    alc_time: float = 0.0  # its time constant
     gain_range: float | None = None
     gain_error: tuple[tuple[float, float], ...] = ()  # from this attenuation on, this much more
     ripple: float = 0.8
@@ -64,15 +65,7 @@ class UnitTruth:
 
 
 def _in(unit: str, low: float = -1e15, high: float = 1e15) -> Callable[[str], float]:
-    def read(text: str) -> float:
-        found = (
-            units.value(units.parse(text, units.kind(unit)), unit) if unit else units.number(text)
-        )
-        if not low <= found <= high:
-            raise ValueError(f"must be from {low:g} to {high:g} {unit}".strip())
-        return found
-
-    return read
+    return lambda text: amount(text, unit, low, high)
 
 
 def _word(*known: str) -> Callable[[str], str]:
@@ -105,6 +98,7 @@ LINK_KEYS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("vswr_in", "vswr_out"), _in("", 1, 1000)),
     **dict.fromkeys(("rho_loss", "multi_carrier_rho_loss"), _in("", 0, 0.9)),
     "max_power": _DBM,
+    "alc_time": _in("s", 0, 600),
     "delay": _in("s", 0, 0.01),
     "frequency_offset": _in("Hz", -1e6, 1e6),
     "intermodulation": _in("dBc", -200, 0),

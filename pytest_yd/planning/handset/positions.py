@@ -1,5 +1,7 @@
 """What the fixtures give in a chamber."""
 
+from collections.abc import Sequence
+
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.handset import Handset
 from pytest_yd.errors import NotRun
@@ -14,6 +16,12 @@ _PORTS = {"analyser": Analyser, "generator": Generator, "call_box": CallBox}
 class Positions:
     def __init__(self, bench: Bench, device: Handset, config: BenchFile) -> None:
         self.dut = Dut(bench, device, config)
+
+    def expect(self, tests: Sequence[PlannedTest]) -> None:
+        """A chamber checks itself within each scan, so there is nothing to plan."""
+
+    def finish(self, open_paths: set[str]) -> None:
+        """Nor is there anything to check at the end."""
 
     def begin(self, test: PlannedTest) -> None:
         self.dut.mounting = test.args.get("mounting", self.dut.device.mountings[0])

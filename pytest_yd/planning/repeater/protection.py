@@ -56,8 +56,7 @@ def check(
         for cabling in cablings(test)
     }
     for cabling, link, clause in uses:
-        # Every cabling but that for noise begins by finding the drive level.
-        for each in {cabling, "conducted"} - ({"conducted"} if cabling == "noise" else set()):
+        for each in {cabling, "conducted"}:  # every cabling begins by finding the drive level
             _check_output(bench, ratings, each, link)
             _check_input(bench, ratings, each, link)
         if cabling.endswith("-match"):

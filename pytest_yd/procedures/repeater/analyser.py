@@ -1,7 +1,8 @@
 """The analyser as seen from the repeater's output: the choice of path, ranging, and path loss."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import TypeVar
 
@@ -79,7 +80,11 @@ def split(
 class Analyser(Port):
     def __init__(self, dut: Dut, role: str = "analyser") -> None:
         super().__init__(dut, role)
-        self._least_attenuation = 0.0
+        self._least_attenuation = self._more = 0.0
+        self._passed = {
+            path.name: [(hz(low), hz(high)) for low, high in path.ranges]
+            for path in dut.config.paths.filters
+        }
 
     def set_range(
         self, reference: Quantity, attenuation: Quantity, preamplifier: bool = False
@@ -119,6 +124,7 @@ class Analyser(Port):
         level = None if trigger is None else quantity(dbm(trigger) - loss, "dBm")
         analyser = self.ranged(self.attenuation)
         trace = analyser.zero_span(frequency, rbw, vbw, detector, points, time, level, delay)
+        self._rely((hz(frequency), hz(frequency)))
         return Trace(trace.x, trace.dbm + loss)
 
     def rho(self, frequency: Quantity, waveform: Waveform) -> Quantity:
@@ -143,7 +149,8 @@ class Analyser(Port):
     def attenuation(self) -> float:
         """What the rated power needs through the path in use."""
         level = dbm(self.dut.link.max_power) - self.dut.loss(self._path).at(self._carrier)
-        return max(attenuation_for(level), self._least_attenuation)
+        needed = attenuation_for(level + self.dut.more_attenuation)
+        return max(needed, self._least_attenuation) + self._more
 
     def ranged(self, attenuation: float) -> rf.Analyser:
         analyser: rf.Analyser = self.instrument
@@ -163,24 +170,44 @@ class Analyser(Port):
                     raise
                 attenuation += 20
 
-    def trace(self, span: Span, rbw: float, detector: Detector, points: int, time: float) -> Trace:
-        """Sweep through the path in use; an overload is tried again with more attenuation."""
-        reach, loss = self.dut.bench.ratings(self.role).hz, self.dut.loss(self._path)
+    def raw(self, span: Span, rbw: float, detector: Detector, points: int, time: float) -> Trace:
+        """Sweep, with levels at the analyser. An overload is tried again with more attenuation."""
+        reach = self.dut.bench.ratings(self.role).hz
         if span[0] < reach[0] or span[1] > reach[1]:
             raise Inconclusive(
                 f"analyser does not reach {show_hz(span[1])}; see its frequency_range"
             )
         start, stop, width = (quantity(each, "Hz") for each in (*span, rbw))
-        trace = self._unless_overloaded(
-            lambda analyser: analyser.sweep(
-                start, stop, width, detector, points, quantity(time, "s")
-            )
+        seconds = quantity(time, "s")
+        return self._unless_overloaded(
+            lambda analyser: analyser.sweep(start, stop, width, detector, points, seconds)
         )
+
+    def trace(self, span: Span, rbw: float, detector: Detector, points: int, time: float) -> Trace:
+        """Sweep through the path in use, with levels at the repeater."""
+        loss, trace = self.dut.loss(self._path), self.raw(span, rbw, detector, points, time)
+        self._rely(span)
         return Trace(trace.x, trace.dbm + loss.over(trace.x) + self.dut.circulator)
+
+    def _rely(self, span: Span) -> None:
+        """A look at the carrier in a filter's stop band is only a sign of life."""
+        passed = self._passed.get(self._path)
+        if passed is None or any(low <= sum(span) / 2 <= high for low, high in passed):
+            self.dut.bench.rely(self._path, *span)
+
+    @contextmanager
+    def attenuated(self, by: float) -> Iterator[None]:
+        """Use so many dB more attenuation in the block."""
+        self._more += by
+        try:
+            yield
+        finally:
+            self._more -= by
 
     def _band(self, frequency: float, width: float, rbw: float, time: float) -> float:
         half = width / 2 + 1.5 * rbw  # with what the filter smears of its edges
-        trace = self.trace((frequency - half, frequency + half), rbw, "rms", MIN_POINTS, time)
+        points = max(MIN_POINTS, math.ceil(2 * half / rbw) + 1)
+        trace = self.trace((frequency - half, frequency + half), rbw, "rms", points, time)
         return band_power(trace.x, trace.dbm, rbw)
 
     def power(self, frequency: float, time: float = PRECISE, width: float = CARRIER_WIDTH) -> float:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NoReturn, Protocol
 
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.loss import Curve
@@ -26,12 +28,42 @@ CABLINGS = {
     "through": "the generator's path → adapter → the analyser's path, without the repeater",
     "vna-through": "VNA port 1 → pad → adapter → pad → VNA port 2, without the repeater",
     "noise-through": "noise source straight to the analyser",
+    "noise-check": "noise source → its own pad or cable → analyser, without the repeater",
+    "sensor": "generators → combiner → the power sensor, without the repeater",
+    "circulator-sensor": "generator2 → circulator → the power sensor in the repeater's place",
 }
 OUTPUT = "output"
 OTHER_LINK = {
     True: "The other link was on, with its input terminated.",
     False: "The other link was off.",
 }
+MOST_ASKINGS = 3
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """What seems wrong with a cabling."""
+
+    text: str
+    harmless: bool = False  # if it is still so after asking again, it may be the repeater's doing
+
+
+class Prober(Protocol):
+    """`probes.Probes`, which needs the instruments, and they need the device."""
+
+    def leaving(self, cabling: str) -> None: ...
+
+    def arrived(self, cabling: str) -> None: ...
+
+    def trouble(self, cabling: str) -> Trouble | None: ...
+
+    def path_trouble(self) -> Trouble | None: ...
+
+
+class Checker(Protocol):
+    """`checks.Checks`."""
+
+    def before(self, cabling: str) -> None: ...
 
 
 class Dut:
@@ -49,7 +81,12 @@ class Dut:
         self.path = ""  # the way to the analyser; empty while it is not known
         self.settle = value(config.method.settle, "s")
         self.circulator = 0.0  # dB that it adds to the way to the analyser, once measured
-        self._cabled_link = ""
+        self.more_attenuation = 0.0  # for an analyser that was found to compress
+        self.last_cabling = ""
+        self.probes: Prober | None = None
+        self.checks: Checker | None = None
+        self._cabled_link, self._proven = "", False
+        self._hopeless: dict[tuple[str, str], str] = {}
         self._connected = False  # in the test that is running
         self._settings: dict[tuple[str, str], float] = {}
         self._epoch = (bench.resets, 0)
@@ -62,14 +99,20 @@ class Dut:
 
     def connect(self, link: Link, cabling: str = "conducted") -> None:
         """Have a link cabled, powered and switched on."""
-        if cabling not in CABLINGS:
-            raise ValueError(f"cabling must be one of {', '.join(CABLINGS)}")
+        if "{link}" not in CABLINGS.get(cabling, ""):
+            raise ValueError(f"{cabling!r} is not a cabling with the repeater in it")
         if cabling in ("conducted", "interferer"):  # no RF until the analyser is known to be safe
             for name in (OUTPUT, "power_meter", "counter"):
                 if getattr(self.config.paths, name):
                     self.loss(name).over(port_span(link, "output"))
-        self.cable(cabling, link)
-        self.link = link
+        if (cabling, link.name) in self._hopeless:
+            raise Inconclusive(self._hopeless[cabling, link.name])
+        self._set_up(cabling, link)
+        if not self._proven:
+            self._prove(cabling, link)
+
+    def _set_up(self, cabling: str, link: Link, trouble: str = "") -> None:
+        self.cable(cabling, link, trouble)
         self.environment.establish()
         self.cable(cabling, link)  # the same one, in case the supply has been off meanwhile
         if ("on", self._other_link.name) not in self._settings:
@@ -77,6 +120,36 @@ class Dut:
         if ("gain", link.name) not in self._settings:
             self.set_gain(link, link.max_gain)
         self.switch(link, on=True)
+
+    def _prove(self, cabling: str, link: Link) -> None:
+        """Try a new cabling with a weak signal, and ask again while it seems wrong."""
+        for asked in range(1, MOST_ASKINGS + 1):
+            trouble = self.probes.trouble(cabling) if self.probes else None
+            if trouble is None or (trouble.harmless and asked > 1):
+                self._proven = True
+                return
+            if asked < MOST_ASKINGS:
+                self._set_up(cabling, link, trouble.text)
+        self.give_up(trouble.text if trouble else "")
+
+    def ask_again(self, trouble: str) -> None:
+        """Have the operator look at the cabling that is made; the link's gain stays as it is."""
+        self._set_up(self.cabling, self.link, trouble)
+
+    def give_up(self, trouble: str) -> NoReturn:
+        """The cabling cannot be got right, so no test of this run will use it."""
+        self._hopeless[self.cabling, self.link.name] = trouble
+        self.unplug()
+        raise Inconclusive(trouble)
+
+    @property
+    def gain(self) -> float:
+        """The dB to which the connected link is set."""
+        return self._settings.get(("gain", self.link.name), db(self.link.max_gain))
+
+    @property
+    def is_on(self) -> bool:
+        return bool(self._cabled_link and self._settings.get(("on", self.link.name)))
 
     def ready(self, *cablings: str) -> None:
         """Connect the test's link by the first of these cablings, unless the test has made one."""
@@ -147,17 +220,29 @@ class Dut:
             self.switch(self.link, on=False)
             self.switch(self._other_link, on=False)
         self.cabling = self._cabled_link = self.path = ""
-        self.circulator = 0.0
+        self.circulator, self._proven = 0.0, False
 
-    def cable(self, cabling: str, link: Link | None = None) -> None:
-        """Have the operator make a cabling, with RF off, unless it is made already."""
+    def cable(self, cabling: str, link: Link | None = None, trouble: str = "") -> None:
+        """Have the operator make a cabling, with RF off, unless it is made and gives no trouble."""
         name = link.name if link else ""
-        if (self.cabling, self._cabled_link) != (cabling, name):
+        if self.checks and (self.cabling, self._cabled_link) != (cabling, name):
+            self.checks.before(cabling)
+        if trouble or (self.cabling, self._cabled_link) != (cabling, name):
             self.unplug()
+            self.link = link or self.link
+            if link and cabling.endswith("-match"):  # it may have woken with both links on
+                self.switch(link, on=False)
+                self.switch(self._other_link, on=False)
+            if self.probes and link and not trouble:
+                self.probes.leaving(cabling)
             text = f"RF is off. Connect: {CABLINGS[cabling].format(link=name)}."
+            if trouble:
+                text = f"Something is wrong: {trouble}. {text}"
             self.bench.operator.do(Prompt("cabling", text, {"cabling": cabling, "link": name}))
-            self.cabling, self._cabled_link = cabling, name
+            self.cabling, self._cabled_link, self.last_cabling = cabling, name, cabling
             self.path = "" if self.bench.has("switch") else OUTPUT
+            if self.probes and link:
+                self.probes.arrived(cabling)
         self._connected = True
         self._catch_up()
         if not self.path and cabling in ("conducted", "interferer", "through"):
@@ -171,9 +256,19 @@ class Dut:
             if self.bench.has("switch"):
                 self.bench.role("switch").select(path)
             else:
-                text = f"RF is off. Connect the analyser through the path {path!r}."
-                self.bench.operator.do(Prompt("path", text, {"path": path}))
+                self._route_by_hand(path)
         self.path = path
+
+    def _route_by_hand(self, path: str) -> None:
+        warning = ""
+        for _ in range(MOST_ASKINGS):
+            text = f"{warning}RF is off. Connect the analyser through the path {path!r}."
+            self.bench.operator.do(Prompt("path", text, {"path": path}))
+            self.path = path
+            if not (trouble := self.probes.path_trouble() if self.probes else None):
+                return
+            self.path, warning = "", f"Something is wrong: {trouble.text}. "
+        raise Inconclusive(trouble.text if trouble else "")
 
     def loss(self, name: str) -> Curve:
         """Return the stated loss of a key of [paths], or of a filter."""

@@ -24,6 +24,11 @@ RBW = 30e3  # within the mask
 SILENT_DB = {True: 6.0, False: 25.0}
 LOUD_DB = {True: 15.0, False: 25.0}  # and how far over it, before the path counts as another
 PEAK_OVER_RMS_DB = 4.0  # at the least, for noise
+NEAR_CEILING_DB, MOVED_DB = 1.0, 0.7
+MORE_ATTENUATION = (10.0, 20.0, 30.0)
+OWN_PRODUCT = (
+    "the level falls with each step of attenuation, so it is the analyser's own; add a filter"
+)
 WRONG_PATH = (
     "the analyser reads what cannot have come through the path {!r}; "
     "check the switch, the preamplifier and the stated loss"
@@ -99,6 +104,29 @@ def _piece(
     return scan.Scanned(centres, levels + weight(centres), np.ones(len(centres), bool))
 
 
+def _undistorted(
+    analyser: Analyser, region: Region, span: Span, ceiling: float, carrier: float
+) -> tuple[scan.Scanned, bool]:
+    """Sweep a piece. A level near the ceiling that falls with more attenuation is the analyser's.
+
+    Also return whether it was still falling at the last step.
+    """
+    found = _piece(analyser, region, span, ceiling, carrier)
+    for more in MORE_ATTENUATION:
+        where, level = found.hz[found.worst], found.dbm[found.worst]
+        if level < ceiling - NEAR_CEILING_DB:
+            return found, False
+        reach = max(3 * region.rbw, region.bandwidth)
+        near = max(where - reach, span[0]), min(where + reach, span[1])
+        with analyser.attenuated(more):
+            again = _piece(analyser, region, near, ceiling, carrier)
+            if again.dbm[again.worst] > level - MOVED_DB:
+                return found, False
+            found = _piece(analyser, region, span, ceiling, carrier)
+        analyser.dut.bench.note("The analyser's own products showed, so more attenuation was used.")
+    return found, True
+
+
 def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: float) -> Finding:
     """Sweep a region through the best path for each part; near `ceiling` it looks harder."""
     dut, relative = analyser.dut, region.unit == "dBc"
@@ -111,14 +139,19 @@ def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: fl
     unproven = f"no path and analyser of the bench covers {', '.join(gaps)}" if gaps else ""
     if not pieces:
         raise Inconclusive(unproven)
-    parts = []
+    parts, doubt = [], ""
     for path in sorted({path for _, path in pieces}, key=lambda p: (p != dut.path, p)):
         load.switch_on(path)
-        parts += [_piece(analyser, region, s, ceiling, carrier) for s, p in pieces if p == path]
+        for span in (span for span, its in pieces if its == path):
+            part, moving = _undistorted(analyser, region, span, ceiling, carrier)
+            parts.append(part)
+            doubt = OWN_PRODUCT if moving and part.dbm[part.worst] > ceiling else doubt
         _carriers(load, analyser)
     scanned = scan.joined(parts)
     levels = quantity(scanned.dbm, region.unit)
     found = highest(scanned.hz, levels, scanned.final, source=analyser.source, unproven=unproven)
+    if doubt:
+        found = replace(found, doubt=doubt)
     where, floors = scanned.hz[scanned.worst], dut.bench.checkpoint("floor")
     key = f"{load.link.name}/{region.spans[0][0]:.0f}/{region.bandwidth:.0f}"
     if found.number > ceiling or floors.get(key) is None:

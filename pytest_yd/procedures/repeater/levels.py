@@ -1,7 +1,7 @@
 """Power and gain: the drive level, on which nearly every clause rests, and what follows from it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,8 @@ APPROACH_DB = 6.0  # the 1 dB steps begin this far below it
 CEILING_DB = 5.0  # above it, the search stops
 ALC_SLOPE = 0.5
 COMPRESSION_DB = 1.0
+SETTLING_SECONDS, SETTLED_DB = 3.0, 0.3
+COMPRESSED_DB = 0.15
 DISAGREEMENT_DB = 1.5  # between the power meter and the analyser
 NO_CARRIER = (
     "the output does not follow the input: check the cabling, and that the repeater is powered "
@@ -33,11 +35,12 @@ NO_SOURCE = "the signal of {} does not arrive as its path says; check its cable"
 class Drive:
     """Where a link reaches its maximum linear output; levels in dBm."""
 
-    output: float  # L_outmax
+    output: float  # L_outmax, by the analyser, which also reads the gain
     gain: float  # small-signal
     reached_at: float  # the input that gives L_outmax
     curve: list[list[float]]  # [input, output] of the search
     unproven: str = ""
+    metered: float | None = None  # L_outmax by the power meter, where there is one
     source: Source = "instrument"
 
     @property
@@ -50,7 +53,7 @@ class Drive:
         """L_outmax, with the curve that led to it."""
         inputs, outputs = (quantity(column, "dBm") for column in np.array(self.curve).T)
         return Finding(
-            quantity(self.output, "dBm"),
+            quantity(self.output if self.metered is None else self.metered, "dBm"),
             source=self.source,
             unproven=self.unproven,
             figures=(Plot("compression", ("input", inputs), ("output", outputs), self.reached_at),),
@@ -102,10 +105,14 @@ def gain(generator: Generator, analyser: Analyser, level: float, at: str = "") -
     return Finding(found, at, source=analyser.source)
 
 
+def _has_meter(dut: Dut) -> bool:
+    return bool(dut.bench.has("power_meter") and dut.config.paths.power_meter)
+
+
 def _metered(generator: Generator, analyser: Analyser, level: float) -> tuple[float, Source]:
     """Return `output`, from the power meter where the bench has one."""
     dut, seen = generator.dut, output(generator, analyser, level)
-    if not (dut.bench.has("power_meter") and dut.config.paths.power_meter):
+    if not _has_meter(dut):
         return seen, analyser.source
     meter = PowerMeter(dut, "power_meter")
     metered = dbm(meter.power(quantity(dut.link.middle + dut.link.shift, "Hz")))
@@ -127,6 +134,46 @@ def _small_signal(link: Link, generator: Generator, analyser: Analyser) -> list[
     raise Inconclusive(NO_CARRIER)
 
 
+def _settling(generator: Generator, analyser: Analyser, loud: float, weak: float) -> None:
+    """Refuse an ALC that is still moving when the output is read, on its way in or out."""
+    dut = generator.dut
+    for level in (loud, weak):
+        first = output(generator, analyser, level, time=PRECISE / 4)
+        dut.bench.clock.sleep(SETTLING_SECONDS)
+        moved = analyser.power(dut.link.middle + dut.link.shift, PRECISE / 4) - first
+        if abs(moved) > SETTLED_DB:
+            raise Inconclusive(
+                f"the ALC is slow: the output moved by {abs(moved):.1f} dB after {dut.settle:g} s; "
+                "raise method.settle in the bench file"
+            )
+
+
+def _compresses(generator: Generator, analyser: Analyser, drive: Drive) -> bool:
+    """Return whether the analyser reads full output lower than it does with more attenuation."""
+    rises = []
+    for level in (drive.reached_at, drive.curve[0][0]):  # the attenuator's own error is in both
+        plain = output(generator, analyser, level)
+        with analyser.attenuated(10):
+            rises.append(output(generator, analyser, level) - plain)
+    return rises[0] - rises[1] > COMPRESSED_DB
+
+
+def _sound_search(link: Link, generator: Generator, analyser: Analyser) -> Drive:
+    """Search, unless a slow ALC or the analyser's compression would be taken for the knee."""
+    dut, nominal = generator.dut, dbm(link.max_power) - db(link.max_gain)
+    if not dut.bench.by_hand("analyser"):
+        loud = min(nominal + APPROACH_DB, dbm(link.ratings.max_input))
+        _settling(generator, analyser, loud, nominal - SMALL_SIGNAL_DB)
+    drive = _search(link, generator, analyser)
+    while not dut.bench.by_hand("analyser") and _compresses(generator, analyser, drive):
+        if dut.more_attenuation >= 30:
+            raise Inconclusive("the analyser compresses at any attenuation; add a pad")
+        dut.more_attenuation += 10
+        drive = _search(link, generator, analyser)
+    metered, source = _metered(generator, analyser, drive.reached_at)
+    return replace(drive, metered=metered, source=source)
+
+
 def _search(link: Link, generator: Generator, analyser: Analyser) -> Drive:
     curve = [_small_signal(link, generator, analyser)]
     gain, rated = curve[0][1] - curve[0][0], dbm(link.max_power)
@@ -143,10 +190,10 @@ def _search(link: Link, generator: Generator, analyser: Analyser) -> Drive:
             reached = level
             break
         curve.append([level + 1, output(generator, analyser, level + 1)])
-    highest, source = _metered(generator, analyser, reached)
+    highest = output(generator, analyser, reached)
     if highest < max(seen for _, seen in curve) - 3:
         raise Inconclusive(NO_CARRIER)
-    return Drive(highest, gain, reached, curve, unproven, source)
+    return Drive(highest, gain, reached, curve, unproven)
 
 
 def known_drive(link: Link, generator: Generator, analyser: Analyser) -> Drive:
@@ -159,11 +206,14 @@ def known_drive(link: Link, generator: Generator, analyser: Analyser) -> Drive:
         dut.connect(link)
         dut.set_gain(link, link.max_gain)
         with dut.other_link_off():
-            found = vars(_search(link, generator, analyser))
+            found = vars(_sound_search(link, generator, analyser))
         if normal:
             kept.put(key, found)
         else:
             environment.drives[key] = found
+    dut.bench.rely("input", link.middle, link.middle)
+    for path in (OUTPUT, "power_meter") if _has_meter(dut) else (OUTPUT,):
+        dut.bench.rely(path, link.middle + link.shift, link.middle + link.shift)
     return Drive(**found)
 
 
@@ -204,6 +254,16 @@ def largest_error(nominal: Array, errors: Array, source: Source) -> Finding:
     plot = Plot("", ("nominal attenuation", quantity(nominal, "dB")), ("", quantity(errors, "dB")))
     found = quantity(float(errors[worst]), "dB")
     return Finding(found, f"{nominal[worst]:g} dB", source=source, figures=(plot,))
+
+
+def usual_gain(link: Link, dut: Dut) -> float | None:
+    """Return the small-signal gain at normal conditions, if it is known or can be found now."""
+    if found := dut.bench.checkpoint("drive").get(f"{NORMAL.name}/{link.name}"):
+        return Drive(**found).gain
+    able = dut.bench.has("generator") and dut.bench.has("analyser") and dut.config.paths.input
+    if not (able and dut.config.paths.output and dut.environment.condition is NORMAL):
+        return None
+    return known_drive(link, Generator(dut, "generator"), Analyser(dut)).gain
 
 
 def max_input(link: Link, dut: Dut) -> float:

@@ -67,7 +67,11 @@ def at_full_output(
     bench = generator.dut.bench
     drive = levels.known_drive(link, generator, analyser)
     gains = [_small_signal_gain(link, each, generator, analyser) for each in carriers]
-    level = drive.input + min(drive.gain - mean_power(gains), MOST_RIPPLE_DB)
+    if (dip := drive.gain - mean_power(gains)) > MOST_RIPPLE_DB:
+        raise Inconclusive(
+            f"the gain at these carriers is {dip:.0f} dB under that mid-band; see 6.4"
+        )
+    level = drive.input + dip
     checked = bench.checkpoint("sources")
     if any(b - a < OVERLAP_HZ for a, b in pairwise(sorted(carriers))):  # one would hide the other
         for role in GENERATORS[1 : len(carriers)]:

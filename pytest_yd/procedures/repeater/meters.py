@@ -11,6 +11,7 @@ class PowerMeter(Port):
     def power(self, frequency: Quantity) -> Quantity:
         loss = self.dut.loss("power_meter").at(hz(frequency))
         self.dut.ready("conducted", "through")
+        self.dut.bench.rely("power_meter", hz(frequency), hz(frequency))
         return quantity(dbm(self.instrument.power(frequency)) + loss, "dBm")
 
 
@@ -36,7 +37,9 @@ class Vna(Port):
     def lowest(self) -> float:
         return self.dut.bench.ratings(self.role).dbm[0]
 
-    def raw(self, parameter: Parameter, span: Span, points: int, setting: float) -> Response:
+    def raw(
+        self, parameter: Parameter, span: Span, points: int, setting: float, note: bool = True
+    ) -> Response:
         """Sweep with this level at the VNA's own port, and take no pad out."""
         ratings = self.dut.bench.ratings(self.role)
         if not ratings.hz[0] <= span[0] < span[1] <= ratings.hz[1]:
@@ -46,6 +49,11 @@ class Vna(Port):
         start, stop = (quantity(end, "Hz") for end in span)
         level = quantity(min(setting, ratings.dbm[1]), "dBm")
         response: Response = self.instrument.measure(parameter, start, stop, points, level)
+        if note and setting > ratings.dbm[1]:
+            short = setting - ratings.dbm[1]
+            self.dut.bench.note(
+                f"The VNA's highest level is {short:.1f} dB under that of the method."
+            )
         if response.interpolated:
             self.dut.bench.note(
                 "the VNA's correction was interpolated between its calibrated points"
@@ -57,6 +65,8 @@ class Vna(Port):
         before, after = self.dut.loss("vna_input"), self.dut.loss("vna_output")
         after.over(span)
         self.dut.guard(level)
+        for path in ("vna_input", "vna_output"):
+            self.dut.bench.rely(path, *span)
         raw = self.raw("S21", span, points, level + float(before.over(span).min()))
         return Response(raw.hz, raw.s * 10 ** ((before.over(raw.hz) + after.over(raw.hz)) / 20))
 

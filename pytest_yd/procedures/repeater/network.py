@@ -22,6 +22,8 @@ VNA_STEP = 10e3  # a delay up to 95 µs is unambiguous
 FINE_STEP = 1e3  # and with this one, up to 950 µs
 DELAY_APERTURE = 5
 TONE_STEP = 100e3
+PEAK_SIGMAS = 4.0  # the highest of a trace's points lies this far above the mean of their noise
+QUIET_REFLECTION = 5e-4
 SILENT_DB = 20.0  # under the gain that is set: no device is there
 
 
@@ -32,13 +34,17 @@ class Gains:
     hz: Array
     db: Array
     source: Source
+    noise: float = 0.0  # the VNA's, in dB
 
     @property
     def plot(self) -> Plot:
         return over_frequency("gain", self.hz, quantity(self.db, "dB"))
 
     def ripple(self, width: float | None) -> Finding:
-        return response.ripple(self.hz, self.db, width, source=self.source)
+        found = response.ripple(self.hz, self.db, width, source=self.source)
+        return (
+            response.with_noise(found, "dB", 2 * PEAK_SIGMAS * self.noise) if self.noise else found
+        )
 
 
 def _points(span: Span, step: float) -> int:
@@ -55,7 +61,8 @@ def _transmission(vna: Vna, span: Span, step: float, level: float, gain: Quantit
 def swept_gain(vna: Vna, span: Span, level: float, gain: Quantity) -> Gains:
     """Return the gain of the connected link, which is set to `gain`."""
     found = _transmission(vna, span, VNA_STEP, level, gain)
-    return Gains(found.hz, to_db(np.abs(found.s) ** 2), vna.source)
+    gains = to_db(np.abs(found.s) ** 2)
+    return Gains(found.hz, gains, vna.source, response.scatter(gains))
 
 
 def stepped_gain(
@@ -91,9 +98,11 @@ def cable_delay(link: Link, vna: Vna) -> float:
         for each in dut.device.links:
             pads = dut.loss("vna_input").at(each.middle)
             setting = dbm(each.ratings.max_input) + pads  # safe even if the repeater was left in
-            through = vna.raw("S21", (each.middle - 25e6, each.middle + 25e6), 201, setting)
+            through = vna.raw(
+                "S21", (each.middle - 25e6, each.middle + 25e6), 201, setting, note=False
+            )
             loss = pads + dut.loss("vna_output").at(each.middle)
-            if abs(to_db(np.median(np.abs(through.s)) ** 2) + loss) > 3:
+            if abs(to_db(np.median(np.abs(through.s)) ** 2) + loss) > SILENT_DB:
                 raise Inconclusive(
                     "the through does not have the loss of paths.vna_input and paths.vna_output"
                 )
@@ -105,19 +114,42 @@ def longest_delay(link: Link, vna: Vna, level: float, cables: float) -> Finding:
     """Return the largest group delay of a link that is at minimum gain, less that of the cables."""
     sweeps = [(span, VNA_STEP, DELAY_APERTURE) for span in pass_spans(link)]
     sweeps.append(((link.middle - 50e3, link.middle + 50e3), FINE_STEP, 100))
-    parts = []
+    parts, noise = [], 0.0
     for span, step, aperture in sweeps:
         found = _transmission(vna, span, step, level, link.min_gain)
         parts.append(response.group_delay(found.hz, found.s, aperture))
+        radians = response.scatter(np.log(np.abs(found.s)))  # as much in phase as in size
+        noise = max(noise, radians * math.sqrt(2) / (2 * math.pi * step * aperture) * 1e6)
     hz, seconds = np.concatenate(parts, axis=1)
     rising = hz.argsort()
-    return highest(hz[rising], quantity((seconds[rising] - cables) * 1e6, "µs"), source=vna.source)
+    delays = quantity((seconds[rising] - cables) * 1e6, "µs")
+    return response.with_noise(
+        highest(hz[rising], delays, source=vna.source), "µs", PEAK_SIGMAS * noise
+    )
 
 
 def worst_match(link: Link, port: str, vna: Vna, level: float) -> Finding:
     """Return the highest VSWR of the "input" or the "output" across the band."""
-    found = vna.reflection(port_span(link, port), 801, max(level, vna.lowest))
-    ratios = response.vswr(found.s)
+    span, sent = port_span(link, port), max(level, vna.lowest)
+    found = vna.reflection(span, 801, sent)
+    # A reflection does not depend on the level while the link is linear, but its noise does.
+    most = dbm(link.ratings.max_input)
+    most = most if port == "output" else min(most, level + db(link.max_gain) - db(link.min_gain))
+    wanted = sent + 20 * math.log10(response.scatter(np.abs(found.s)) / QUIET_REFLECTION + 1e-9)
+    if (higher := min(wanted, most, vna.dut.bench.ratings("vna").dbm[1])) > sent + 3:
+        found, sent = vna.reflection(span, 801, higher), higher
+    ratios, noise = response.vswr(found.s), response.scatter(np.abs(found.s))
     loose = "the whole band reflects like an open cable; check the connection"
-    doubt = loose if ratios.min() > 20 else ""
-    return highest(found.hz, quantity(ratios, "VSWR"), source=vna.source, doubt=doubt)
+    notes = [f"The VNA sent {sent - level:.0f} dB more than L_inmax, for its noise or its range."]
+    worst = highest(
+        found.hz,
+        quantity(ratios, "VSWR"),
+        source=vna.source,
+        doubt=loose if ratios.min() > 20 else "",
+        notes=tuple(notes if sent > level + 0.5 else ()),
+    )
+    size = float(np.abs(found.s).max())
+    least, most = response.vswr(
+        np.array([max(size - PEAK_SIGMAS * noise, 0), size + noise], complex)
+    )
+    return response.with_noise(worst, "VSWR", worst.number - least, most - worst.number)

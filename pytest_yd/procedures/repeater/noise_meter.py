@@ -1,17 +1,17 @@
 """Noise figure by a noise figure analyser, as Annex A names one, with the paths taken out."""
 
-import numpy as np
-
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive
-from pytest_yd.finding import Finding, highest
 from pytest_yd.procedures.repeater.dut import Dut
 from pytest_yd.procedures.repeater.spans import three_frequencies
 from pytest_yd.roles.rf import NoiseFigureMeter
-from pytest_yd.units import Quantity, db, quantity, show_hz, to_db, to_linear
+from pytest_yd.units import db, quantity, show_hz, to_db, to_linear
 
 ROLE = "noise_figure_analyser"
-GAIN_MISMATCH_DB = 10.0
+IMPLAUSIBLE = (
+    "the noise shows a gain of {:.0f} dB, or is mostly the "
+    "analyser's own; check the cabling and paths.noise_output"
+)
 
 
 def serves(link: Link, dut: Dut) -> bool:
@@ -34,20 +34,20 @@ def calibrate(dut: Dut) -> None:
     meter.calibrate([quantity(frequency, "Hz") for frequency in frequencies])
 
 
-def noise_figure(link: Link, gain: Quantity, dut: Dut) -> Finding:
-    """By Friis, the whole has F = L_in × (F_dut + (L_out − 1) / G_dut), all at 290 K."""
+def figures(link: Link, dut: Dut) -> list[tuple[float, float]]:
+    """Return the noise figure and the gain on the lowest, middle and highest channel.
+
+    By Friis, the whole has F = L_in × (F_dut + (L_out − 1) / G_dut), all at 290 K.
+    """
     meter: NoiseFigureMeter = dut.bench.role(ROLE)
-    frequencies, figures = three_frequencies(link), []
+    frequencies, found = three_frequencies(link), []
     dut.ready("noise")
     for frequency in frequencies:
         before, after = (dut.loss(path).at(frequency) for path in ("noise_input", "noise_output"))
         whole, through = map(db, meter.noise_figure(quantity(frequency, "Hz")))
         measured, at_input = through + before + after, float(to_linear(whole - before))
         own = at_input - float((to_linear(after) - 1) / to_linear(measured))
-        if abs(measured - db(gain)) > GAIN_MISMATCH_DB or own < max(1, at_input / 10):
-            raise Inconclusive(
-                f"the noise shows a gain of {measured:.0f} dB, or is mostly the "
-                "analyser's own; check the cabling and paths.noise_output"
-            )
-        figures.append(to_db(own))
-    return highest(np.array(frequencies), quantity(np.array(figures), "dB"))
+        if own < max(1, at_input / 10):
+            raise Inconclusive(IMPLAUSIBLE.format(measured))
+        found.append((float(to_db(own)), measured))
+    return found

@@ -13,6 +13,7 @@ from pytest_yd.units import Array, quantity, to_db, to_linear
 # Stands for an unbounded VSWR, so that total reflection fails rather than being no reading.
 TOTAL_REFLECTION = 1e6
 NEAR_FLOOR_DB = 6.0
+NOISY = "the VNA's noise is as large as the margin; use smaller pads, or a quieter VNA"
 NEAR_FLOOR = (
     "the reading is too near the floor of the bench; "
     "add a path with a carrier-reject filter and a preamplifier"
@@ -86,6 +87,19 @@ def integrated(hz: Array, dbm: Array, rbw: float, width: float) -> tuple[Array, 
 def band_power(hz: Array, dbm: Array, rbw: float) -> float:
     """Return all the power in an RMS trace, in dBm."""
     return float(to_db(to_linear(dbm).sum() * (hz[1] - hz[0]) / (rbw * NOISE_BANDWIDTH)))
+
+
+def scatter(values: Array) -> float:
+    """Return the standard deviation of the noise on a smooth curve."""
+    if len(values) < 5:
+        return 0.0
+    return float(np.median(np.abs(np.diff(values, 2))) / 0.6745 / np.sqrt(6))
+
+
+def with_noise(found: Finding, unit: str, less: float, more: float = 0.0) -> Finding:
+    """Return the highest point of a noisy trace, whose truth may be so much less, or more."""
+    others = tuple((quantity(found.number + by, unit), NOISY) for by in (-less, more))
+    return replace(found, alternatives=(*found.alternatives, *others))
 
 
 def without_floor(level: float, floor: float) -> float:

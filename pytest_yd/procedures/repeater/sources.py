@@ -36,7 +36,10 @@ class Generator(Port):
 
     @property
     def path(self) -> str:
-        into_output = self.role == "generator2" and self.dut.cabling == "interferer"
+        into_output = self.role == "generator2" and self.dut.cabling in (
+            "interferer",
+            "circulator-sensor",
+        )
         return "interferer" if into_output else PATHS[self.role]
 
     def setting(self, frequency: float, level: float) -> float:
@@ -64,7 +67,24 @@ class Generator(Port):
         self.instrument.send(
             quantity(frequency, "Hz"), needed, waveform or modulated(self.dut.link)
         )
+        self.dut.bench.rely(self.path, frequency, frequency)
         self.dut.bench.clock.sleep(self.dut.settle)
+
+    def lowest(self, frequency: float) -> float:
+        """Return the least that it can give at the repeater."""
+        return (
+            self.dut.bench.ratings(self.role).dbm[0] - self.dut.loss(self.path).at(frequency) + 0.01
+        )
+
+    def unguarded(self, frequency: float, level: float) -> float:
+        """Send a tone where the repeater is not, as near this level as can be; return its level."""
+        loss, (low, high) = (
+            self.dut.loss(self.path).at(frequency),
+            self.dut.bench.ratings(self.role).dbm,
+        )
+        setting = min(max(round(level + loss, 2), low), high - 3)
+        self.instrument.send(quantity(frequency, "Hz"), quantity(setting, "dBm"), "cw")
+        return setting - loss
 
     def _protect(self, frequency: float, level: float, allowed: bool) -> None:
         link, sent = self.dut.link, self.dut.in_band()
@@ -83,7 +103,7 @@ class Generator(Port):
 
 class NoiseSource(Port):
     def switch(self, on: bool) -> None:
-        self.dut.ready("noise", "noise-through")
+        self.dut.ready("noise", "noise-through", "noise-check")
         self.instrument.switch(on)
 
     def enr(self, frequency: float) -> float:

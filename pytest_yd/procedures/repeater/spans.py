@@ -28,3 +28,13 @@ def port_span(link: Link, port: str) -> Span:
 def three_frequencies(link: Link) -> list[float]:
     """Return the lowest channel, the middle and the highest, or as many as differ."""
     return sorted({link.channels[0], link.middle, link.channels[-1]})
+
+
+def merged(spans: list[Span]) -> list[Span]:
+    """Return the spans in order, with those that touch made one."""
+    found: list[Span] = []
+    for low, high in sorted(spans):
+        if found and low <= found[-1][1]:
+            low, high = found[-1][0], max(high, found.pop()[1])
+        found.append((low, high))
+    return found

@@ -1,0 +1,120 @@
+"""What the checks of the paths do to a result that rests on them.
+
+A result rests on the last check before it and the first after it. A path that was off by more than
+GROSS_DB, and by more than the stated uncertainty, withdraws it. A smaller difference withdraws only
+a value that lies nearer its criterion than that, unless the uncertainty already allows for it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pytest_yd.evidence.model import GROSS_DB, Measurement, PathCheck, Result
+from pytest_yd.units import show_hz
+
+UNSTATED_DB = 0.45  # in the place of an uncertainty, for an item that needs none
+ALLOWED_SHARE = 2 / 3  # of the uncertainty; the rest is the check's own
+SLACK_HZ = 1.5e6  # a sweep reaches this far beyond the band that it is of
+Spans = Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Difference:
+    check: PathCheck
+    excess: float  # dB, where it is furthest from zero
+    hz: float
+    size: float  # the same without its sign, or from peak to peak if that is more
+
+    def __str__(self) -> str:
+        paths, way = " + ".join(self.check.paths), "more" if self.excess > 0 else "less"
+        found = f"the path {paths} loses {abs(self.excess):.2f} dB {way} than stated"
+        return f"{found} at {show_hz(round(self.hz))} ({self.check.id})"
+
+
+def difference(check: PathCheck, spans: Spans) -> Difference | None:
+    """Return what a check shows within the spans, with its nearest points beyond their ends."""
+    hz, chosen = np.array(check.hz), np.zeros(len(check.hz), bool)
+    for low, high in spans:
+        for start, stop in check.reach:
+            if low <= stop + SLACK_HZ and start - SLACK_HZ <= high:
+                first = max(int(np.searchsorted(hz, max(low, start), "right")) - 1, 0)
+                chosen[first : np.searchsorted(hz, min(high, stop)) + 1] = True
+    if not chosen.any():
+        return None
+    excess = np.array(check.excess)[chosen]
+    worst = int(np.abs(excess).argmax())
+    size = max(abs(excess[worst]), np.ptp(excess))
+    return Difference(check, float(excess[worst]), float(hz[chosen][worst]), float(size))
+
+
+def _covered(spans: Spans, checks: Sequence[PathCheck]) -> bool:
+    reach = sorted(each for check in checks for each in check.reach)
+    for low, high in spans:
+        reached = None
+        for start, stop in reach:
+            if start - SLACK_HZ <= (low if reached is None else reached) <= stop + SLACK_HZ:
+                reached = stop + SLACK_HZ
+        if reached is None or reached < high:
+            return False
+    return True
+
+
+def _nearest_round(checks: Sequence[PathCheck], path: str, spans: Spans) -> list[Difference]:
+    """Return what the first round of `checks` that bears on a path shows of it."""
+    found = [d for check in checks if path in check.paths and (d := difference(check, spans))]
+    found = [each for each in found if each.check.round == found[0].check.round]
+    whole = [each for each in found if _covered(spans, [each.check])]
+    # Where several sums hold the path, one that is as stated clears it.
+    return [min(whole, key=lambda each: each.size)] if whole else found
+
+
+def _doubt(found: Measurement, rounds: list[list[Difference]]) -> str:
+    worst = max((each for side in rounds for each in side), key=lambda each: each.size)
+    in_db = found.unit.startswith("dB")
+    uncertainty = found.uncertainty if in_db and found.uncertainty else UNSTATED_DB
+    if abs(worst.excess) > max(GROSS_DB, uncertainty):
+        return f"{worst}; mend it, or correct the bench file"
+    total = max(sum({each.check.id: each.size for each in side}.values()) for side in rounds)
+    near = in_db and found.margin is not None and abs(found.margin) < total
+    if near and total > ALLOWED_SHARE * uncertainty:
+        return f"{worst}; the margin is too small for that"
+    return ""
+
+
+def after_checks(result: Result, checks: Sequence[PathCheck]) -> Result:
+    """Return a result as it stands with these checks, which are all of its run's, in order."""
+    if not result.paths:
+        return result
+    own = [check for check in checks if check.worker == result.worker]
+    earlier, later = own[: result.checks_before][::-1], own[result.checks_before :]
+    rounds: list[list[Difference]] = [[], []]
+    stated, unclosed = [], []
+    for path, spans in result.paths.items():
+        before, after = (_nearest_round(side, path, spans) for side in (earlier, later))
+        if not _covered(spans, [each.check for each in before]):
+            stated.append(path)
+        if before and not after:
+            unclosed.append(path)
+        rounds = [rounds[0] + before, rounds[1] + after]
+    ids = list(dict.fromkeys(each.check.id for side in rounds for each in side))
+    amended = result.model_copy(
+        update={"checks": ids, "stated_paths": stated, "open_paths": unclosed}
+    )
+    if not ids:
+        return amended
+    doubts = [
+        "" if found.source == "declared" or found.doubt else _doubt(found, rounds)
+        for found in result.measurements
+    ]
+    amended.measurements = [
+        found.model_copy(update={"doubt": doubt, "verdict": "inconclusive"}) if doubt else found
+        for found, doubt in zip(result.measurements, doubts, strict=True)
+    ]
+    still_fails = any(found.verdict == "fail" for found in amended.measurements)
+    if any(doubts) and not still_fails and result.verdict in ("pass", "fail", "recorded"):
+        amended.verdict, amended.reason = "inconclusive", next(filter(None, doubts))
+    elif result.verdict == "inconclusive":  # a bad path may well be the cause
+        cause = _doubt(Measurement(name="", value=None, unit=""), rounds)
+        amended.reason = "; ".join(filter(None, [result.reason, cause]))
+    return amended

@@ -1,0 +1,203 @@
+"""An operator's "done" is a claim: each cabling is tried with a weak signal before any power.
+
+Every probe returns what seems wrong, or nothing. Its level is one that every input bears with the
+pads left out and the repeater at full gain.
+"""
+
+import numpy as np
+
+from pytest_yd.errors import NoReading
+from pytest_yd.procedures.repeater.analyser import Analyser
+from pytest_yd.procedures.repeater.dut import OUTPUT, Dut, Trouble
+from pytest_yd.procedures.repeater.levels import NO_CARRIER
+from pytest_yd.procedures.repeater.meters import Vna
+from pytest_yd.procedures.repeater.noise import THERMAL_DBM_PER_HZ
+from pytest_yd.procedures.repeater.response import scatter
+from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.procedures.repeater.spans import port_span
+from pytest_yd.roles.rf import Response
+from pytest_yd.units import db, dbm, to_db
+
+UNDER_RATED_DB, UNDER_RATING_DB = 20.0, 10.0
+SURPRISE_DB = 6.0  # further from the prediction than this, the operator is asked once more
+SILENT_DB = 35.0  # further under it, nothing is there
+SECOND_UNDER_DB = 18.0  # through the combiner, generator2 is no further under the first
+LISTENERS = {"analyser": OUTPUT, "power_meter": "power_meter", "counter": "counter"}
+VNA_BANDWIDTH_DB = 30.0  # 1 kHz
+TELLING_DB = 12.0  # the link's noise must be so far over the VNA's own to show which port it is
+
+
+class Probes:
+    def __init__(self, dut: Dut) -> None:
+        self._dut, self._bench = dut, dut.bench
+        self._old: Response | None = None  # what the VNA saw before the cables were moved
+        self._quiet: Response | None = None  # and after, with the link still off
+        self._came_from, self._first = "", 0.0
+
+    def leaving(self, cabling: str) -> None:
+        """The old cabling is about to give way to this one, and both links are off."""
+        self._came_from, self._old = self._dut.last_cabling, None
+        if cabling.endswith("-match") and self._came_from:
+            self._old = self._reflection(cabling)
+
+    def arrived(self, cabling: str) -> None:
+        self._quiet = self._reflection(cabling) if cabling.endswith("-match") else None
+
+    def trouble(self, cabling: str) -> Trouble | None:
+        """Try the cabling of the connected link, which is on."""
+        try:
+            if cabling.endswith("-match"):
+                return self._match(cabling)
+            if cabling == "transmission" and self._bench.has("vna"):
+                return self._transmission()
+            if cabling in ("conducted", "interferer") and self._can_send:
+                return self._carrier(cabling)
+        except NoReading:
+            return Trouble("a weak test signal overloads an instrument; a pad may be missing")
+        finally:
+            self._bench.rf_off()
+        return None  # noise is weak itself, and its gain is checked with each figure
+
+    def path_trouble(self) -> Trouble | None:
+        """Try a way to the analyser that was chosen by hand."""
+        if not (self._can_send and self._dut.is_on):
+            return None
+        try:
+            excess = self._excess(Generator(self._dut, "generator"))
+        except NoReading:
+            excess = np.inf
+        finally:
+            self._bench.rf_off()
+        # Behind a filter the carrier is under the noise, and its rejection is known only roughly.
+        stopped = self._dut.path != OUTPUT
+        room = self._level_at(self._dut.path, "analyser")
+        if excess > max(SURPRISE_DB, room if stopped else 0) or (
+            not stopped and excess < -SILENT_DB
+        ):
+            return Trouble(
+                f"a test signal does not come as the path {self._dut.path!r} would pass it"
+            )
+        return None
+
+    @property
+    def _can_send(self) -> bool:
+        paths = self._dut.config.paths
+        return bool(self._bench.has("generator") and self._bench.has("analyser") and paths.input)
+
+    def _weak(self, roles: list[str]) -> float:
+        """Return an output that these instruments bear through any path, and through none."""
+        link, paths = self._dut.link, self._dut.config.paths
+        ratings = [
+            self._bench.ratings(role).max_input_dbm for role in roles if self._bench.has(role)
+        ]
+        covering = [
+            each.loss for each in paths.filters if each.loss.covers(link.middle, link.middle)
+        ]
+        least_loss = min([0.0, *(loss.at(link.middle) for loss in covering)])
+        bearable = min((each for each in ratings if each is not None), default=np.inf)
+        return min(dbm(link.max_power) - UNDER_RATED_DB, bearable - UNDER_RATING_DB + least_loss)
+
+    def _level_at(self, path: str, role: str) -> float:
+        """Return by how many dB a path may pass more than stated, and its instrument be safe."""
+        link, rating = self._dut.link, self._bench.ratings(role).max_input_dbm
+        loss = self._dut.loss(path).at(link.middle + link.shift)
+        return np.inf if rating is None else rating - dbm(link.ratings.saturated_power) + loss
+
+    def _input(self, source: Generator) -> float:
+        link = self._dut.link
+        level = self._weak(list(LISTENERS)) - db(link.max_gain)
+        return max(level, source.lowest(link.middle))
+
+    def _excess(self, source: Generator) -> float:
+        """Return the dB by which a weak tone comes out stronger than is predicted."""
+        link, level = self._dut.link, self._input(source)
+        source.tune(link.middle, level, "cw")
+        span = link.middle + link.shift - 40e3, link.middle + link.shift + 40e3
+        trace = Analyser(self._dut).trace(
+            span, 3e3, "rms", 101, 0.3
+        )  # narrow, for the link's noise
+        return float(trace.dbm.max()) - level - self._dut.gain
+
+    def _judged(self, excess: float, safe_up_to: float) -> Trouble | None:
+        if excess < -SILENT_DB:
+            return Trouble(NO_CARRIER)
+        if excess > safe_up_to:
+            return Trouble(
+                f"a test signal is {excess:.0f} dB stronger than predicted; a pad may be missing"
+            )
+        if abs(excess) > SURPRISE_DB:
+            way = "stronger" if excess > 0 else "weaker"
+            return Trouble(
+                f"a test signal is {abs(excess):.0f} dB {way} than the bench file predicts", True
+            )
+        return None
+
+    def _carrier(self, cabling: str) -> Trouble | None:
+        paths = self._dut.config.paths
+        present = [(p, r) for r, p in LISTENERS.items() if self._bench.has(r) and getattr(paths, p)]
+        room = min(self._level_at(path, role) for path, role in present)
+        self._first = self._excess(Generator(self._dut, "generator"))
+        found = self._judged(self._first, max(room, SURPRISE_DB))
+        if found and not found.harmless:
+            return found
+        return self._second_generator(cabling) or found
+
+    def _second_generator(self, cabling: str) -> Trouble | None:
+        """For 6.13 it moves from the combiner to the output, where its level would harm the input."""
+        paths = self._dut.config.paths
+        moved = "interferer" in (cabling, self._came_from) and self._bench.has("generator2")
+        if not moved or not (paths.interferer if cabling == "interferer" else paths.input2):
+            return None
+        self._bench.rf_off()
+        source, link = Generator(self._dut, "generator2"), self._dut.link
+        amplified = self._excess(source) > self._first - SECOND_UNDER_DB
+        if amplified and cabling == "interferer":
+            return Trouble(f"generator2 still reaches the {link.name} input")
+        if not amplified and cabling == "conducted":
+            return Trouble(f"generator2 does not reach the {link.name} input")
+        return None
+
+    def _transmission(self) -> Trouble | None:
+        vna, link = Vna(self._dut, "vna"), self._dut.link
+        lowest = vna.lowest - self._dut.loss("vna_input").at(link.middle) + 0.1
+        level = max(self._weak(["vna"]) - db(link.max_gain), lowest)
+        found = vna.transmission((link.middle - 0.1e6, link.middle + 0.1e6), 11, level)
+        excess = float(to_db(np.median(np.abs(found.s)) ** 2)) - self._dut.gain
+        return self._judged(excess, max(self._level_at("vna_output", "vna"), SURPRISE_DB))
+
+    def _reflected_level(self) -> float:
+        link = self._dut.link
+        return max(dbm(link.max_power) - db(link.max_gain), Vna(self._dut, "vna").lowest)
+
+    def _reflection(self, cabling: str) -> Response:
+        span = port_span(self._dut.link, cabling.removesuffix("-match"))
+        return Vna(self._dut, "vna").reflection(span, 201, self._reflected_level())
+
+    def _match(self, cabling: str) -> Trouble | None:
+        old, quiet, link = self._old, self._quiet, self._dut.link
+        if quiet is None:
+            return None
+        own_noise = scatter(np.abs(quiet.s))
+        if old is not None and len(old.s) == len(quiet.s):
+            moved = np.abs(np.convolve(quiet.s - old.s, np.ones(10) / 10, "valid")).mean()
+            if moved < 1.5 * own_noise + 1e-3:
+                return Trouble("the VNA sees just what it saw before the cables were to be moved")
+        if np.abs(quiet.s).min() > 0.9:
+            return Trouble("the whole band reflects like an open cable; check the connection")
+        # Only the output gives noise in its band, and only while the link is on.
+        floor = self._reflected_level() + 20 * np.log10(own_noise + 1e-9) - VNA_BANDWIDTH_DB
+        telling = [
+            g
+            for g in (link.min_gain, link.max_gain)
+            if THERMAL_DBM_PER_HZ + db(g) > floor + TELLING_DB
+        ]
+        if not telling:
+            self._bench.note("The gain is too low for the link's noise to show which port this is.")
+            return None
+        self._dut.set_gain(link, telling[0])
+        noisy = scatter(np.abs(self._reflection(cabling).s)) > 2 * own_noise
+        if noisy != (cabling == "output-match"):
+            return Trouble(
+                f"the VNA seems to be on the {link.name} {'output' if noisy else 'input'}"
+            )
+        return None
