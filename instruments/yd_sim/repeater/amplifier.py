@@ -78,7 +78,7 @@ class Amplifier:
         """Return the share of the power that reaches the output port, by output frequency."""
         low, high = self.low + self.link.shift, self.high + self.link.shift
         loss = np.interp(np.maximum(low - hz, hz - high) / 1e6, *DUPLEXER)
-        if self.link.declared.external_filter:
+        if self.link.declared.external_filter and low > 1917e6:  # not between two units
             loss = loss + np.where(hz < 1917e6, EXTERNAL_FILTER_DB, 0.0)
         return to_linear(-loss)
 

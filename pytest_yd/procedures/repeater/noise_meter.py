@@ -10,7 +10,7 @@ from pytest_yd.units import db, quantity, show_hz, to_db, to_linear
 ROLE = "noise_figure_analyser"
 IMPLAUSIBLE = (
     "the noise shows a gain of {:.0f} dB, or is mostly the "
-    "analyser's own; check the cabling and paths.noise_output"
+    "analyser's own; check the cabling and paths.noise_output, or use a smaller pad"
 )
 
 
