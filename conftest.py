@@ -1,5 +1,6 @@
 """What the project's own tests share. A run with --dut loads this too, and has no dev extra."""
 
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -23,3 +24,10 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("../shared/data (real instruments' files) is absent")
     return folder
+
+
+@pytest.fixture
+def benchmark_module(monkeypatch):
+    """Import a campaign of benchmarks/, to run a slice of it."""
+    monkeypatch.syspath_prepend(Path(__file__).with_name("benchmarks"))
+    return import_module

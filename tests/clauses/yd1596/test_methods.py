@@ -1,0 +1,106 @@
+"""Faults that only the right stimulus provokes, and good devices that must be able to pass."""
+
+from pathlib import Path
+
+import pytest
+
+from pytest_yd import units
+from pytest_yd.config.load import load_bench, load_device
+from pytest_yd.errors import InputError
+from pytest_yd.judging.limits import YES_NO
+from pytest_yd.judging.plausible import implausible
+from pytest_yd.running.plan import plan
+from pytest_yd.running.setup import RunSetup
+
+CASES = Path(__file__).parents[1] / "cases"
+ADJACENT = "6.10.1-mask[forward-low-pair-2250k"
+
+
+@pytest.mark.parametrize(
+    ("dut", "tests", "settings", "verdict"),
+    [
+        ("repeater-wideband", ADJACENT, ["forward.intermodulation=-20dBc"], "fail"),
+        ("repeater-wideband", "6.12-spurious[forward-near-low", ["forward.intermodulation=-20dBc"], "fail"),
+        ("repeater-x", "6.13-output-intermodulation[highest-below-1250k", ["forward.intermodulation=-45dBc"], "fail"),
+        ("fixed-uplink.toml", "6.3.2-gain-range[reverse", [], "fail"),
+        ("channels-apart.toml", "6.9-out-of-band-gain[forward-second", ["forward.out_of_band=2117.5MHz:88dB"], "fail"),
+        ("channels-apart.toml", "6.9-out-of-band-gain[forward-second", [], "pass"),
+        ("channels-1230k.toml", "6.10.1-mask[forward-two-2250k", [], "pass"),
+        ("channels-whole-band.toml", "7.4-set-frequency[local", [], "pass"),
+        ("channels-whole-band.toml", "7.4-set-frequency[local]", ["broken=set_frequency"], "fail"),
+        ("two-db-steps.toml", "6.3.3-gain-steps[forward", ["forward.gain_error=12dB:0.6dB"], "pass"),
+        ("repeater-x", "7.2-query-power[reverse", ["reverse.broken=query_power"], "fail"),
+        ("repeater-x", "7.3-alarm[vswr", [], "pass"),
+        ("repeater-x", "7.2-query-record[faults", ["new=true"], "pass"),
+        ("repeater-x", "7.2-query-record[faults", ["new=true", "broken=query_faults"], "fail"),
+        ("repeater-x", "6.10.2-spurious[forward-880-915-middle]", ["forward.duplex_spur=900MHz:-90dBm"], "fail"),
+    ],
+)  # fmt: skip
+def test_each_case_gives_its_right_result(simulate, dut, tests, settings, verdict):
+    name = str(CASES / dut) if dut.endswith(".toml") else dut
+    assert simulate(tests, *settings, dut=name).verdicts == {verdict}
+
+
+def test_the_circulators_loss_is_measured_and_taken_out(simulate):
+    test, spur = "6.13-output-intermodulation[above-1250k", "forward.spur=2152MHz:-29.5dBm"
+    (result,) = simulate(test, spur, "bench.loss.circulator=1dB").results
+    values = {found.name: found.value for found in result.measurements}
+    assert values["loss of the circulator"] == pytest.approx(1.5, abs=0.15)
+    assert result.verdict == "fail"
+    assert [found.name for found in result.measurements].count("fifth-order product") == 2
+
+
+def test_a_selective_units_carriers_stand_on_its_own_channels():
+    device = load_device(str(CASES / "channels-apart.toml")).content
+    for test in plan(device):
+        if test.clause == "6.12":
+            assert set(test.args["stimulus"].carriers) == set(test.args["link"].channels)
+            assert test.conditions["number of carriers"] == "2"
+
+
+@pytest.mark.parametrize(
+    ("declared", "verdict"),
+    [
+        ({"forward.tuning_range": "2128-2146 MHz"}, "pass"),
+        ({"forward.tuning_range": None, "forward.fixed_filter": True}, "not-applicable"),
+    ],
+)
+def test_a_retune_stays_within_what_is_declared(simulate, declared, verdict):
+    assert simulate("7.4-set-frequency[remote]", device=declared).verdicts == {verdict}
+
+
+def test_an_undeclared_range_that_does_not_tune_is_no_fail(simulate):
+    run = simulate("7.4-set-frequency[remote]", "broken=set_frequency", device={"forward.tuning_range": None})
+    assert run.verdicts == {"inconclusive"}
+    assert "forward.fixed_filter" in run.reason
+
+
+def test_the_result_says_whether_the_other_link_was_on(simulate):
+    notes = {r.clause: r.notes for r in simulate("6.1-max-power[forward 6.9-out-of-band-gain[forward-first").results}
+    assert notes["6.1"] == ["The other link was off."]
+    assert notes["6.9"] == ["The other link was on, with its input terminated."]
+
+
+def test_a_trace_must_show_the_power_of_6_1(run_pytest):
+    run = run_pytest("--dut=repeater-x", f"--bench={CASES}/weak-carrier.toml", "--clause=6.10.1", "--yd-out=run")
+    assert set(run.verdicts.values()) == {"inconclusive", "not-run"}
+    assert "shows a carrier of 37.3 dBm" in run.text
+
+
+def test_a_typed_drop_with_its_sign_is_refused():
+    with pytest.raises(InputError, match="-12 dB is not plausible"):
+        RunSetup(load_device("repeater-x"), load_bench(str(CASES / "negative-drop.toml")))
+
+
+@pytest.mark.parametrize("dut", ["repeater-x", "repeater-indoor", "handset-x"])
+def test_every_criterion_is_plausible_and_no_range_is_endless(dut):
+    rows = {row.key: row for test in plan(load_device(dut).content) for row in test.limits}
+    for row in (row for row in rows.values() if row.unit != YES_NO):
+        for bound in (each for each in (row.low, row.high) if each is not None):
+            assert implausible(units.quantity(bound, row.unit), row) == "", row.key
+        assert all(implausible(units.quantity(far, row.unit), row) for far in (-1e16, 1e16)), row.key
+
+
+def test_a_slice_of_the_random_devices(benchmark_module):
+    devices = benchmark_module("devices")
+    assert [devices.trial((f"0/{n}", False)) for n in (2, 3, 4, 5)] == [("fail", [])] * 4
