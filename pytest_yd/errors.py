@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from os import PathLike
 
+from pytest_yd.messages import Message, joined, msg
+
 
 class InputError(Exception):
     """Something the user wrote or brought is wrong. Shown as one line, never a traceback."""
@@ -13,8 +15,18 @@ class InputError(Exception):
         self.file, self.place, self.cause, self.cure = str(file), place, cause, cure
 
     def __str__(self) -> str:
-        line = ": ".join(part for part in (self.file, self.place, self.cause) if part)
-        return " ".join((f"{line}. {self.cure}" if self.cure else line).splitlines())
+        line = joined(": ", filter(None, (self.file, self.place, self.cause)))
+        return _on_one_line(joined(". ", (line, self.cure)) if self.cure else line)
+
+
+def _on_one_line(text: str) -> str:
+    if text.splitlines() == [text]:
+        return text
+    if not isinstance(text, Message) or text.parts is None:
+        return " ".join(text.splitlines())
+    if isinstance(text.parts, tuple):
+        return Message(text.template, tuple(map(_on_one_line, text.parts)))
+    return Message(text.template, {name: _on_one_line(part) for name, part in text.parts.items()})
 
 
 class BenchError(Exception):
@@ -41,5 +53,5 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     """Return the cure for a misspelt name: the nearest known one, or else all of them."""
     names = sorted(known)
     if near := get_close_matches(word.lower(), names, n=1):
-        return f"Did you mean {near[0]!r}?"
-    return "Known: " + ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
+        return msg("Did you mean {name!r}?", name=near[0])
+    return msg("Known: {names}", names=", ".join(names[:40]) + (", ..." if len(names) > 40 else ""))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from pytest_yd.errors import BenchError, Inconclusive, InputError, NotRun
+from pytest_yd.messages import speaking, tr
 
 COMMANDS = {
     "init": "write commented device and bench files, or a blank table of readings",
@@ -37,6 +38,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.configure(command)
             command.set_defaults(run=module.run)
     args = parser.parse_args(words)
+    with speaking(getattr(args, "lang", None) or "en"):
+        return _run(args)
+
+
+def _run(args: argparse.Namespace) -> int:
     try:
         return int(args.run(args))
     except KeyboardInterrupt:
@@ -44,5 +50,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return 0
     except (InputError, OSError, BenchError, Inconclusive, NotRun) as error:
-        print(f"yd {args.command}: {error}", file=sys.stderr)
+        print(f"yd {args.command}: {tr(error)}", file=sys.stderr)
         return 2 if isinstance(error, InputError | OSError) else 1

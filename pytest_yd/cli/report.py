@@ -11,13 +11,14 @@ from pytest_yd.evidence.stored import load_run
 from pytest_yd.job.fields import JOB_FILE
 from pytest_yd.job.folder import Job, is_job
 from pytest_yd.job.verify import verify
+from pytest_yd.messages import LANGUAGES
 from pytest_yd.report import revisions
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import still_empty
 from pytest_yd.report.html import write_html, write_short_html
 from pytest_yd.report.pdf import write_pdf, write_short_pdf
 from pytest_yd.report.short import short
-from pytest_yd.report.words import LANGUAGES, Translator
+from pytest_yd.report.words import Translator
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -2,8 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
-
+from pytest_yd.evidence.record import Record, Text
 from pytest_yd.finding import Source
 
 FORMAT = 1
@@ -16,16 +15,10 @@ Verdict = Literal["pass", "fail", "recorded", "inconclusive", "not-applicable", 
 RunVerdict = Literal["pass", "fail", "incomplete"]
 
 
-class Record(BaseModel):
-    """Strict JSON; fields that a later release adds are kept."""
-
-    model_config = ConfigDict(allow_inf_nan=False, extra="allow")
-
-
 class Measurement(Record):
     """One number against its criterion. A yes/no answer is 1 or 0 in the unit "yes/no"."""
 
-    name: str
+    name: Text
     value: float | None
     unit: str
     low: float | None = None  # the criteria, U_TS included
@@ -40,11 +33,11 @@ class Measurement(Record):
     uncertainty: float | None = None  # as the bench states it
     limit: str = ""  # key of the row in limits/
     nominal: float | None = None  # what a relative row was set around
-    reference: str = ""  # "6.10.2.2, Table 6"
+    reference: Text = ""  # "6.10.2.2, Table 6"
     overlay: str = ""  # name of the lab's limit file, where that set the requirement
     source: Source = "instrument"
-    at: str = ""  # where the worst value lay: "900.03 MHz"
-    doubt: str = ""  # why the comparison does not stand; the verdict is then inconclusive
+    at: Text = ""  # where the worst value lay: "900.03 MHz"
+    doubt: Text = ""  # why the comparison does not stand; the verdict is then inconclusive
 
 
 class LimitLine(Record):
@@ -64,11 +57,11 @@ class Figure(Record):
     """
 
     kind: Literal["line", "pattern"] = "line"
-    title: str
+    title: Text
     file: str  # relative to the run folder, with forward slashes
-    x_label: str = ""
+    x_label: Text = ""
     x_unit: str = ""
-    y_label: str = ""
+    y_label: Text = ""
     y_unit: str = ""
     limits: list[LimitLine] = []
     worst: tuple[float, float] | None = None
@@ -120,17 +113,17 @@ class Result(Record):
     id: str
     nodeid: str
     clause: str
-    title: str = ""
+    title: Text = ""
     verdict: Verdict
-    reason: str = ""
-    conditions: dict[str, str] = {}
+    reason: Text = ""
+    conditions: dict[str, Text] = {}
     measurements: list[Measurement] = []
     figures: list[Figure] = []
     files: list[str] = []  # other evidence in the run folder: source files, attached reports
-    notes: list[str] = []  # flags that do not change the verdict
+    notes: list[Text] = []  # flags that do not change the verdict
     started: str = ""
     bench_seconds: float = 0.0
-    deviations: list[str] = []  # where the method was not the printed one
+    deviations: list[Text] = []  # where the method was not the printed one
     instruments: list[str] = []  # the roles that it used
     paths: dict[str, list[tuple[float, float]]] = {}  # that it rests on, and where, in hertz
     checks_before: int = 0  # how many of the run's checks were made before it ended
@@ -196,7 +189,7 @@ class Change(Record):
     reason: str
     by: str
     at: str
-    differences: list[str] = []
+    differences: list[Text] = []
 
 
 class JobRun(Record):
@@ -216,7 +209,7 @@ class Scope(Record):
     clauses: list[str]
     agreed: str = ""
     verdict: RunVerdict
-    reasons: list[str] = []
+    reasons: list[Text] = []
 
 
 class JobRecord(Record):
@@ -237,7 +230,7 @@ class Run(Record):
     edition: int = 1
     standard: str
     verdict: RunVerdict
-    reasons: list[str] = []  # what keeps the run from `pass`, other than its fails
+    reasons: list[Text] = []  # what keeps the run from `pass`, other than its fails
     simulated: bool
     interrupted: bool = False
     bench_seconds: float = 0.0  # modelled, where `simulated`
@@ -252,7 +245,7 @@ class Run(Record):
     overlay: str = ""  # the copy of the lab's limit file; the standard's are in data/limits/
     # Cover fields; an empty or absent one was not filled in.
     lab: dict[str, str] = {}  # the keys of the bench file's [lab]
-    device: dict[str, str] = {}  # name, maker, model, serial, description, firmware, received, ...
+    device: dict[str, Text] = {}  # name, maker, model, serial, description, firmware, received, ...
     ambient: dict[str, str] = {}  # temperature, humidity
     pictures: list[Picture] = []
     job: JobRecord | None = None

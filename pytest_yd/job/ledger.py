@@ -8,7 +8,8 @@ from pydantic import Field, ValidationError
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import write_whole
-from pytest_yd.evidence.model import Picture, Record, Void
+from pytest_yd.evidence.model import Picture, Void
+from pytest_yd.evidence.record import Record
 from pytest_yd.readers.text import MB, read_text
 from pytest_yd.running.executor import timestamp
 

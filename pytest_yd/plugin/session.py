@@ -18,6 +18,7 @@ from pytest_yd.evidence.journal import Points
 from pytest_yd.evidence.model import PathCheck, Result, Run
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.paths import after_checks
+from pytest_yd.messages import speaking, tr
 from pytest_yd.plugin import fixtures, summary
 from pytest_yd.plugin.closing import closing_checks
 from pytest_yd.plugin.collection import Collection, planned
@@ -43,7 +44,7 @@ def _usage_errors() -> Iterator[None]:
     try:
         yield
     except (InputError, OSError) as error:
-        raise pytest.UsageError(str(error)) from None
+        raise pytest.UsageError(tr(error)) from None
 
 
 def start(config: pytest.Config) -> None:
@@ -65,6 +66,7 @@ class Session:
         self.trouble = ""  # why the evidence could not be written
         self._held = ExitStack()
         config.add_cleanup(self._held.close)
+        self._held.enter_context(speaking(config.option.yd_lang or "en"))
         self._reported: dict[str, Any] = {}
         self._worker = worker = getattr(config, "workerinput", None)
         self._looking = any(config.getoption(name, False) for name in ONLY_LOOKING)
@@ -81,6 +83,7 @@ class Session:
             if worker
             else read_options(config, past, self._looking, in_job.job if in_job else None)
         )
+        self._held.enter_context(speaking(options.language))
         self.setup = setup = RunSetup(
             load_device(options.dut), load_bench(options.bench), options.seed, options.settings
         )

@@ -10,7 +10,7 @@ import tomllib
 from functools import cache
 from pathlib import Path
 
-LANGUAGES = ("en", "zh")
+from pytest_yd.messages import tr
 
 _SYMBOLS = (
     r'\w++ = ".*?"|'
@@ -31,8 +31,9 @@ class Translator:
         self._known: dict[str, tuple[str, tuple[str, ...]]] = {}
 
     def __call__(self, text: str) -> str:
-        if self.language == "en":
-            return text
+        return tr(text, self.language, self._matched)
+
+    def _matched(self, text: str) -> str:
         translated, missing = self._translate(text)
         self.missing.update(missing)
         return translated

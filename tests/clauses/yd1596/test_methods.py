@@ -70,19 +70,26 @@ def test_a_retune_stays_within_what_is_declared(simulate, declared, verdict):
 
 
 def test_an_undeclared_range_that_does_not_tune_is_no_fail(simulate):
-    run = simulate("7.4-set-frequency[remote]", "broken=set_frequency", device={"forward.tuning_range": None})
+    run = simulate(
+        "7.4-set-frequency[remote]", "broken=set_frequency", device={"forward.tuning_range": None}
+    )
     assert run.verdicts == {"inconclusive"}
     assert "forward.fixed_filter" in run.reason
 
 
 def test_the_result_says_whether_the_other_link_was_on(simulate):
-    notes = {r.clause: r.notes for r in simulate("6.1-max-power[forward 6.9-out-of-band-gain[forward-first").results}
+    notes = {
+        r.clause: r.notes
+        for r in simulate("6.1-max-power[forward 6.9-out-of-band-gain[forward-first").results
+    }
     assert notes["6.1"] == ["The other link was off."]
     assert notes["6.9"] == ["The other link was on, with its input terminated."]
 
 
 def test_a_trace_must_show_the_power_of_6_1(run_pytest):
-    run = run_pytest("--dut=repeater-x", f"--bench={CASES}/weak-carrier.toml", "--clause=6.10.1", "--yd-out=run")
+    run = run_pytest(
+        "--dut=repeater-x", f"--bench={CASES}/weak-carrier.toml", "--clause=6.10.1", "--yd-out=run"
+    )
     assert set(run.verdicts.values()) == {"inconclusive", "not-run"}
     assert "shows a carrier of 37.3 dBm" in run.text
 
@@ -98,7 +105,9 @@ def test_every_criterion_is_plausible_and_no_range_is_endless(dut):
     for row in (row for row in rows.values() if row.unit != YES_NO):
         for bound in (each for each in (row.low, row.high) if each is not None):
             assert implausible(units.quantity(bound, row.unit), row) == "", row.key
-        assert all(implausible(units.quantity(far, row.unit), row) for far in (-1e16, 1e16)), row.key
+        assert all(implausible(units.quantity(far, row.unit), row) for far in (-1e16, 1e16)), (
+            row.key
+        )
 
 
 def test_a_slice_of_the_random_devices(benchmark_module):

@@ -41,7 +41,9 @@ def test_a_small_difference_withdraws_only_a_close_result(simulate):
 def test_a_missing_pad_behind_the_noise_source_is_found(simulate):
     padded, bad = {"paths.noise_input": "3.2 dB"}, "reverse.noise_figure=6.5dB"
     assert simulate(NOISE, bad, bench=padded).verdicts == {"fail"}
-    assert simulate(NOISE, bad, "bench.loss.noise_input=-3dB", bench=padded).verdicts == {"inconclusive"}
+    assert simulate(NOISE, bad, "bench.loss.noise_input=-3dB", bench=padded).verdicts == {
+        "inconclusive"
+    }
     assert simulate(NOISE, bad, "bench.mistake=no-pad:noise", bench=padded).verdicts == {"fail"}
 
 
@@ -67,11 +69,18 @@ def test_a_loss_that_comes_after_the_results_withdraws_them_everywhere(run_pytes
 )  # fmt: skip
 def test_a_mistake_is_asked_about_again_and_harms_nothing(simulate, tests, device, mistake):
     assert simulate(tests, device, f"bench.mistake={mistake}").results[-1].verdict == "fail"
-    assert simulate(tests, device, f"bench.mistake={mistake}:always").results[-1].verdict == "inconclusive"
+    assert (
+        simulate(tests, device, f"bench.mistake={mistake}:always").results[-1].verdict
+        == "inconclusive"
+    )
 
 
 def test_a_filter_left_out_by_hand_is_found_before_power(simulate):
-    run = simulate(SPUR_500, "bench.mistake=no-pad:path:always", bench={"instruments.switch": None, **UNCHECKED})
+    run = simulate(
+        SPUR_500,
+        "bench.mistake=no-pad:path:always",
+        bench={"instruments.switch": None, **UNCHECKED},
+    )
     assert (run.verdicts, "forward-reject" in run.reason) == ({"inconclusive"}, True)
 
 
@@ -92,7 +101,9 @@ def test_a_blockers_harmonic_in_the_band_is_no_fail(simulate):
 
 
 def test_a_noisy_vna_does_not_fail_a_good_device(simulate):
-    run = simulate("6.6-delay[forward 6.7-vswr[forward-in", "bench.vna_noise=-85dBm", dut="repeater-fibre")
+    run = simulate(
+        "6.6-delay[forward 6.7-vswr[forward-in", "bench.vna_noise=-85dBm", dut="repeater-fibre"
+    )
     assert "fail" not in run.verdicts
 
 
@@ -104,7 +115,9 @@ def test_meter_and_analyser_may_disagree_a_little(simulate):
 
 def test_a_slow_alc_is_named_and_passes_with_time_to_settle(simulate):
     assert "the ALC is slow" in simulate("6.2-alc[forward", "forward.alc_time=2s").reason
-    assert simulate("6.2-alc[forward", "forward.alc_time=2s", bench={"method.settle": "15 s"}).verdicts == {"pass"}
+    assert simulate(
+        "6.2-alc[forward", "forward.alc_time=2s", bench={"method.settle": "15 s"}
+    ).verdicts == {"pass"}
 
 
 @pytest.mark.parametrize(
@@ -120,5 +133,7 @@ def test_every_choice_of_method_is_bounded(setting):
 def test_a_slice_of_the_random_benches(benchmark_module):
     benches = benchmark_module("benches")
     trials = [benches.trial(f"0/{number}") for number in range(8)]
-    assert [how for faulty, verdict, damaged, how in trials if damaged or (verdict == "pass") == faulty] == []
+    assert [
+        how for faulty, verdict, damaged, how in trials if damaged or (verdict == "pass") == faulty
+    ] == []
     assert {faulty for faulty, *_ in trials} == {True, False}
