@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from os import PathLike
 
-from pytest_yd.messages import Message, joined, msg
+from pytest_yd.messages import each_part, joined, msg
 
 
 class InputError(Exception):
@@ -16,17 +16,8 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         line = joined(": ", filter(None, (self.file, self.place, self.cause)))
-        return _on_one_line(joined(". ", (line, self.cure)) if self.cure else line)
-
-
-def _on_one_line(text: str) -> str:
-    if text.splitlines() == [text]:
-        return text
-    if not isinstance(text, Message) or text.parts is None:
-        return " ".join(text.splitlines())
-    if isinstance(text.parts, tuple):
-        return Message(text.template, tuple(map(_on_one_line, text.parts)))
-    return Message(text.template, {name: _on_one_line(part) for name, part in text.parts.items()})
+        line = joined(". ", (line, self.cure)) if self.cure else line
+        return each_part(line, lambda part: " ".join(part.splitlines()))
 
 
 class BenchError(Exception):

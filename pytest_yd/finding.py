@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from pytest_yd.messages import msg
 from pytest_yd.units import Array, Quantity, quantity, show_hz, symbol
 
 Source = Literal["instrument", "file", "operator", "declared"]
@@ -61,7 +62,7 @@ class Finding:
 
 
 def over_frequency(label: str, hz: Array, values: Quantity) -> Plot:
-    return Plot(label, ("frequency", quantity(hz / 1e6, "MHz")), (label, values))
+    return Plot(label, (msg("frequency"), quantity(hz / 1e6, "MHz")), (label, values))
 
 
 def highest(
@@ -77,8 +78,8 @@ def highest(
     if rms is not None and not rms.all():
         series = {
             name: quantity(np.where(own, levels, np.nan), unit)
-            for name, own in (("peak scan", ~rms), ("RMS", rms))
+            for name, own in ((msg("peak scan"), ~rms), ("RMS", rms))
         }
-    plot = Plot("", ("frequency", quantity(hz / 1e6, "MHz")), ("", series), hz[index] / 1e6)
+    plot = Plot("", (msg("frequency"), quantity(hz / 1e6, "MHz")), ("", series), hz[index] / 1e6)
     at = show_hz(round(hz[index]))
     return Finding(quantity(float(levels[index]), unit), at, figures=(plot,), **rest)

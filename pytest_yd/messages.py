@@ -11,12 +11,23 @@ from contextlib import contextmanager
 from functools import cache, lru_cache
 from pathlib import Path
 from string import Formatter
-from typing import Any
+from typing import Any, TextIO
+from unicodedata import east_asian_width
 
 LANGUAGES = ("en", "zh")
 LOCALE = Path(__file__).with_name("locale")
 
-_FULL_WIDTH = {"; ": "；", ". ": "。", ": ": "：", ", ": "，", " (": "（", "(": "（", ")": "）"}
+_FULL_WIDTH = {
+    " and ": "、",
+    " or ": " 或 ",
+    "; ": "；",
+    ". ": "。",
+    ": ": "：",
+    ", ": "，",
+    " (": "（",
+    "(": "（",
+    ")": "）",
+}
 _PUNCTUATION = re.compile("|".join(map(re.escape, _FULL_WIDTH)) + r"|\.$")
 _spoken = "en"
 
@@ -70,7 +81,7 @@ def _fill(template: str, parts: Parts) -> str:
     )
 
 
-def msg(template: object, /, **values: object) -> Message:
+def msg(template: object, /, **values: object) -> str:
     """Return a message. Fields are named, and formatted as by `str.format`.
 
     With no values, the text is taken as it stands: a sentence, or a term such as a role's name.
@@ -87,7 +98,7 @@ def msg(template: object, /, **values: object) -> Message:
     return Message(str.__str__(text), parts)
 
 
-def joined(separator: str, parts: Iterable[object]) -> Message:
+def joined(separator: str, parts: Iterable[object]) -> str:
     """Return `separator.join(parts)`, in which each part that is a message stays one."""
     return Message(separator, tuple(map(str, parts)))
 
@@ -118,6 +129,28 @@ def tr(text: object, into: str | None = None, unknown: Callable[[str], str] = st
     )
 
 
+def tell(*lines: object, file: TextIO | None = None) -> None:
+    """Print each message on a line of its own."""
+    print(*map(tr, lines), sep="\n", file=file, flush=True)
+
+
+def padded(text: object, width: int, right: bool = False) -> str:
+    """Return a message as it is shown, in a column of a terminal; Chinese takes two places."""
+    shown = tr(text)
+    room = " " * (width - sum(1 + (east_asian_width(each) in "WF") for each in shown))
+    return room + shown if right else shown + room
+
+
+def each_part(text: str, change: Callable[[str], str]) -> str:
+    """Return a text with `change` made to the names, numbers and users' words in it."""
+    if not isinstance(text, Message):
+        return change(text)
+    if isinstance(text.parts, tuple):
+        return Message(text.template, tuple(each_part(part, change) for part in text.parts))
+    parts = text.parts and {name: each_part(part, change) for name, part in text.parts.items()}
+    return Message(text.template, parts)
+
+
 def _translate(text: str, known: Mapping[str, str], unknown: Callable[[str], str]) -> str:
     if not isinstance(text, Message):
         return text
@@ -126,7 +159,7 @@ def _translate(text: str, known: Mapping[str, str], unknown: Callable[[str], str
     if parts is None:
         return found or unknown(template)
     if found is None:
-        if not wordless(template):
+        if not (wordless(template) or template in _FULL_WIDTH):
             return unknown(str.__str__(text))
         found = _PUNCTUATION.sub(lambda mark: _FULL_WIDTH.get(mark[0], "。"), template)
     if isinstance(parts, tuple):
@@ -162,7 +195,7 @@ def pack(text: str) -> Any:
     return [text.template, {name: pack(part) for name, part in text.parts.items()}]
 
 
-def unpack(packed: Any, english: str) -> Message:
+def unpack(packed: Any, english: str) -> str:
     """Return the message that `pack` stored. It is believed only if it reads as `english`."""
     try:
         found = _unpack(packed, len(english))

@@ -15,6 +15,8 @@ import numpy as np
 import pint
 from numpy.typing import ArrayLike, NDArray
 
+from pytest_yd.messages import msg
+
 Array: TypeAlias = NDArray[np.float64]
 Quantity: TypeAlias = pint.Quantity[Any]
 
@@ -79,9 +81,9 @@ def _symbol(units: Any) -> str | None:
 def symbol(q: Quantity) -> str:
     """Return the unit of `q` as we write it."""
     if not isinstance(q, pint.Quantity):
-        raise UnitError(f"{q!r} is a bare number where a quantity with its unit is needed")
+        raise UnitError(msg("{q!r} is a bare number where a quantity with its unit is needed", q=q))
     if (found := _symbol(q._units)) is None:
-        raise UnitError(f"'{q.units}' is not a unit that pytest-yd works in")
+        raise UnitError(msg("'{units}' is not a unit that pytest-yd works in", units=q.units))
     return found
 
 
@@ -100,7 +102,15 @@ def _magnitude(q: Quantity, unit: str) -> Any:
     if have == unit:
         return q.magnitude
     if kind(have) != kind(unit):
-        raise UnitError(f"{have} is a {kind(have)}, where a {kind(unit)} ({unit}) is needed")
+        raise UnitError(
+            msg(
+                "{have} is a {kind}, where a {wanted} ({unit}) is needed",
+                have=have,
+                kind=msg(kind(have)),
+                wanted=msg(kind(unit)),
+                unit=unit,
+            )
+        )
     if kind(unit) == "ratio":
         return q.magnitude
     if kind(unit) not in ("power", "temperature"):
@@ -157,8 +167,12 @@ def number(text: str) -> float:
     digits = plain(text)
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", digits):
         raise UnitError(
-            f"{text!r} can be read two ways; write {digits.replace(',', '')} "
-            f"or {digits.replace(',', '.')}"
+            msg(
+                "{text!r} can be read two ways; write {whole} or {decimal}",
+                text=text,
+                whole=digits.replace(",", ""),
+                decimal=digits.replace(",", "."),
+            )
         )
     if re.fullmatch(r"[+-]?\d{1,3}((,\d{3})+\.\d*|(,\d{3}){2,})", digits):
         digits = digits.replace(",", "")
@@ -167,7 +181,7 @@ def number(text: str) -> float:
     except ValueError:
         found = math.nan
     if not math.isfinite(found) or "_" in digits:
-        raise UnitError(f"{text!r} is not a number")
+        raise UnitError(msg("{text!r} is not a number", text=text))
     return found
 
 
@@ -181,19 +195,45 @@ def parse(text: object, expected: str | None = None) -> Quantity:
     example = KINDS[expected][0] if expected else "dB"
     match = _QUANTITY.fullmatch(plain(str(text))[:80])
     if match is None:
-        raise UnitError(f'{text!r} is not a quantity; write a number and a unit, as "1 {example}"')
+        raise UnitError(
+            msg(
+                '{text!r} is not a quantity; write a number and a unit, as "1 {example}"',
+                text=text,
+                example=example,
+            )
+        )
     sign, digits, spelling = match.groups()
     if not spelling:
-        raise UnitError(f'{text} has no unit; write it with one, as "{text} {example}"')
+        raise UnitError(
+            msg(
+                '{text} has no unit; write it with one, as "{text} {example}"',
+                text=text,
+                example=example,
+            )
+        )
     unit = unit_named(spelling)
     if unit is None:
         known = ", ".join(KINDS[expected] if expected else _UNITS)
-        raise UnitError(f"{spelling!r} is not a known unit; use one of {known}")
+        raise UnitError(
+            msg(
+                "{spelling!r} is not a known unit; use one of {known}",
+                spelling=spelling,
+                known=known,
+            )
+        )
     if expected and kind(unit) != expected:
-        raise UnitError(f"{text!r} is a {kind(unit)}, where a {expected} ({example}) is needed")
+        raise UnitError(
+            msg(
+                "{text!r} is a {kind}, where a {expected} ({example}) is needed",
+                text=text,
+                kind=msg(kind(unit)),
+                expected=msg(expected),
+                example=example,
+            )
+        )
     magnitude = number(sign + digits)
     if unit.endswith("W") and unit != "dBW" and magnitude <= 0:
-        raise UnitError(f"{text!r} is not a power above zero")
+        raise UnitError(msg("{text!r} is not a power above zero", text=text))
     return quantity(magnitude, unit)
 
 

@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from pytest_yd.errors import Inconclusive, NoReading
+from pytest_yd.messages import msg
 from pytest_yd.roles.rf import Detector, NoTrigger, Trace
 from pytest_yd.units import Array, Quantity, db, dbm, hz, value
 from yd_drivers.base import ScpiDriver, Setup, fixed, recovering, within
@@ -159,18 +160,26 @@ class ScpiAnalyser(ScpiDriver):
     def check_status(self, replies: str) -> None:
         words = [int(self.number(reply)) for reply in replies.split(";")]
         if len(words) != 2 * len(self.registers):
-            raise self.wire.fault(f"{replies[:60]!r} where its status was due")
+            raise self.wire.fault(msg("{replies!r} where its status was due", replies=replies[:60]))
         states = {each: words[2 * n] | words[2 * n + 1] for n, each in enumerate(self.registers)}
         if any(bits & register.overload for register, bits in states.items()):
             raise NoReading(
-                f"{self.wire.name} was overloaded {self.wire.after}; "
-                "add attenuation or a carrier-reject filter"
+                msg(
+                    "{wire} was overloaded {after}; add attenuation or a carrier-reject filter",
+                    wire=self.wire.name,
+                    after=self.wire.after,
+                )
             )
         for register, bits in states.items():
             if bits & ~register.harmless:
                 raise Inconclusive(
-                    f"{self.wire.name} doubts its own reading ({register.header} {bits}); "
-                    "read the message on its screen"
+                    msg(
+                        "{wire} doubts its own reading ({header} {bits}); read the message on its "
+                        "screen",
+                        wire=self.wire.name,
+                        header=register.header,
+                        bits=bits,
+                    )
                 )
 
     def _levels(self, *before: str) -> Array:
@@ -178,7 +187,7 @@ class ScpiAnalyser(ScpiDriver):
         levels, status = self.fetch(points, *before, takes=seconds)
         self.check_status(status)
         if levels.min() < PLAUSIBLE_DBM[0] or levels.max() > PLAUSIBLE_DBM[1]:
-            raise self.wire.fault("a garbled trace")
+            raise self.wire.fault(msg("a garbled trace"))
         return levels
 
     def _free_run(self) -> Array:
@@ -233,8 +242,12 @@ class ScpiAnalyser(ScpiDriver):
             self._set_up(*settings, self._points(points), max(value(time, "s"), LOOK_SECONDS))
             seen = self._free_run()
             if seen.min() < dbm(trigger) < seen.max() - SURE_TRIGGER_DB:
-                raise self.wire.fault("no triggered sweep, though the signal crosses the level")
-            raise NoTrigger(f"{self.wire.name} saw nothing rise through its trigger level")
+                raise self.wire.fault(
+                    msg("no triggered sweep, though the signal crosses the level")
+                )
+            raise NoTrigger(
+                msg("{wire} saw nothing rise through its trigger level", wire=self.wire.name)
+            )
         times = offset + np.linspace(0, self.reported[TIME], len(levels))
         return Trace(times, levels, self.reported[self.attenuator])
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from pytest_yd.errors import BenchError
+from pytest_yd.messages import joined, msg
 from pytest_yd.units import Quantity, value
 from yd_drivers.base import Driver, Setup, recovering
 from yd_drivers.wire import Wire
@@ -49,7 +50,14 @@ class Axes(Driver):
         for axis, name in self.names.items():
             if not re.fullmatch(self.name_pattern, name):
                 example = self.default_names[axis]
-                raise BenchError(f"{self.wire.name}: write options.{axis} as {example!r}")
+                raise BenchError(
+                    msg(
+                        "{wire}: write options.{axis} as {example!r}",
+                        wire=self.wire.name,
+                        axis=axis,
+                        example=example,
+                    )
+                )
         self.selected = ""
         self._resting.clear()
 
@@ -67,7 +75,7 @@ class Axes(Driver):
     @recovering
     def _go(self, targets: dict[str, float]) -> None:
         self.driven += [axis for axis in targets if axis not in self.driven]
-        if self.withholds(f"a move of {' and '.join(targets)}"):
+        if self.withholds(msg("a move of {targets}", targets=joined(" and ", targets))):
             for axis in targets:
                 self.status(axis)
             return
@@ -101,5 +109,12 @@ class Axes(Driver):
         after = self.wire.after
         self.make_safe()
         raise BenchError(
-            f"{self.wire.name}: the {axis} axis stalled at {angle:g}° short of {target:g}°, {after}"
+            msg(
+                "{wire}: the {axis} axis stalled at {angle:g}° short of {target:g}°, {after}",
+                wire=self.wire.name,
+                axis=axis,
+                angle=angle,
+                target=target,
+                after=after,
+            )
         )

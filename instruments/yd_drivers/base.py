@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from pytest_yd.errors import BenchError, NoReading, NotRun
+from pytest_yd.messages import joined, msg
 from pytest_yd.roles.station import Clock
 from pytest_yd.units import Array
 from yd_drivers.connection import Serial
@@ -86,7 +87,9 @@ class Driver:
         def ask() -> str:
             idn = self.wire.ask(self.identity_query())
             if not re.search(self.identity, idn, re.I):
-                raise self.wire.fault(f"it answers {idn!r}, which this driver is not for")
+                raise self.wire.fault(
+                    msg("it answers {idn!r}, which this driver is not for", idn=idn)
+                )
             return idn
 
         return retrying(self, ask) if self.identity else ""
@@ -116,7 +119,7 @@ def retrying(driver: Driver, action: Callable[[], Value]) -> Value:
             driver.prepared, last = False, fault
             if attempt:
                 driver.setup.clock.sleep(1.0)  # a lost connection seldom reopens at once
-    raise BenchError(f"{last} ({ATTEMPTS} attempts)")
+    raise BenchError(msg("{last} ({attempts} attempts)", last=last, attempts=ATTEMPTS))
 
 
 def recovering(
@@ -188,7 +191,12 @@ class ScpiDriver(Driver):
         fitted = f"{self._fitted},{self.setup.options.get('fitted', '')}".upper()
         if option in re.split(r"[^A-Z0-9]+", fitted):
             return ""
-        return f"{self.wire.name} lacks option {option}, which {purpose} needs"
+        return msg(
+            "{wire} lacks option {option}, which {purpose} needs",
+            wire=self.wire.name,
+            option=option,
+            purpose=purpose,
+        )
 
     def _options(self) -> str:
         return self.query("*CLS", "*OPT?", takes=2)
@@ -200,8 +208,12 @@ class ScpiDriver(Driver):
         """Return a reply without its entry of the error queue, and the error if there is one."""
         entry = _ERROR.search(reply)
         if entry is None:
-            raise self.wire.fault(f"a garbled reply {reply[:60]!r}")
-        error = f"error {entry[1]} in its queue ({entry[2]})" if int(entry[1]) else ""
+            raise self.wire.fault(msg("a garbled reply {reply!r}", reply=reply[:60]))
+        error = (
+            msg("error {code} in its queue ({text})", code=entry[1], text=entry[2])
+            if int(entry[1])
+            else ""
+        )
         return reply[: entry.start()], error
 
     def _checked(self, reply: str) -> str:
@@ -228,18 +240,22 @@ class ScpiDriver(Driver):
         if self.exercise is not None:  # one at a time, so that each refusal is known
             for each in commands:
                 if error := self.attempt(each, "*OPC?", takes=takes):
-                    self.exercise.refused.append(f"{each}: {error}")
+                    self.exercise.refused.append(msg("{each}: {error}", each=each, error=error))
         elif (reply := self.query(*commands, "*OPC?", takes=takes)).lstrip("+") != "1":
-            raise self.wire.fault(f"the reply {reply[:60]!r} where completion was due")
+            raise self.wire.fault(
+                msg("the reply {reply!r} where completion was due", reply=reply[:60])
+            )
 
     def unsourced(self, *names: str) -> str:
         """Return which of these commands the bench file has yet to give, as a reason."""
         missing = [f"commands.{name}" for name in names if name not in self.setup.commands]
         if not missing:
             return ""
-        return (
-            f"{self.wire.name} needs {' and '.join(missing)} in the bench file: "
-            "the driver has no source for this, so take it from the instrument's manual"
+        return msg(
+            "{wire} needs {missing} in the bench file: the driver has no source for this, so "
+            "take it from the instrument's manual",
+            wire=self.wire.name,
+            missing=joined(" and ", missing),
         )
 
     def supplied(self, name: str, takes: float = 0.0, **fields: float) -> None:
@@ -259,12 +275,19 @@ class ScpiDriver(Driver):
         """
         replies = self.query(*(f"{header}?" for header in bounds)).split(";")
         if len(replies) != len(bounds):
-            raise self.wire.fault(f"{len(replies)} replies where {len(bounds)} were due")
+            raise self.wire.fault(
+                msg("{count} replies where {due} were due", count=len(replies), due=len(bounds))
+            )
         reported = dict(zip(bounds, map(self.number, replies), strict=True))
         for header, (low, high) in bounds.items():
             if not low <= reported[header] <= high:
                 wanted = self._sent.get(header) or fixed((low + high) / 2, 9)
-                cause = f"it made {header} {fixed(reported[header], 9)}, not {wanted}"
+                cause = msg(
+                    "it made {header} {reported}, not {wanted}",
+                    header=header,
+                    reported=fixed(reported[header], 9),
+                    wanted=wanted,
+                )
                 if self.exercise is None:
                     raise self.wire.fault(cause)
                 self.exercise.refused.append(cause)
@@ -290,9 +313,16 @@ class ScpiDriver(Driver):
         try:
             value = float(text)
         except ValueError:
-            raise self.wire.fault(f"{text[:60]!r} where a number was due") from None
+            raise self.wire.fault(msg("{text!r} where a number was due", text=text[:60])) from None
         if not abs(value) < 1e30:
-            raise NoReading(f"{self.wire.name} gave no reading ({text.strip()}) {self.wire.after}")
+            raise NoReading(
+                msg(
+                    "{wire} gave no reading ({text}) {after}",
+                    wire=self.wire.name,
+                    text=text.strip(),
+                    after=self.wire.after,
+                )
+            )
         return value
 
     def block(
@@ -305,11 +335,17 @@ class ScpiDriver(Driver):
         with np.errstate(invalid="ignore"):
             numbers = np.frombuffer(raw, dtype).astype(np.float64)
         if not (np.abs(numbers) < 1e30).all():
-            raise NoReading(f"{self.wire.name} gave no reading (9.91E37) {self.wire.after}")
+            raise NoReading(
+                msg(
+                    "{wire} gave no reading (9.91E37) {after}",
+                    wire=self.wire.name,
+                    after=self.wire.after,
+                )
+            )
         # Stray bytes mostly read as numbers next to nothing, which no measurement gives.
         stray = np.abs(numbers) < (1e-6 if dtype == "<f4" else 1e-25)
         if stray.any() and (numbers[stray].any() or stray.sum() > 3):
-            raise self.wire.fault("a garbled block")
+            raise self.wire.fault(msg("a garbled block"))
         return numbers, rest
 
     def listed(self, *commands: str, count: int, takes: float = 0.0) -> tuple[Array, str]:
@@ -317,5 +353,7 @@ class ScpiDriver(Driver):
         text, _, rest = self.query(*commands, takes=takes).partition(";")
         numbers = np.array([self.number(field) for field in text.split(",")])
         if len(numbers) != count:
-            raise self.wire.fault(f"{len(numbers)} numbers where {count} were due")
+            raise self.wire.fault(
+                msg("{count} numbers where {due} were due", count=len(numbers), due=count)
+            )
         return numbers, rest

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from pytest_yd.errors import Inconclusive, NoReading
+from pytest_yd.messages import msg
 from pytest_yd.units import Quantity, dbm
 from yd_drivers.base import ScpiDriver, Setup, fixed, within
 from yd_drivers.wire import Wire
@@ -54,14 +55,26 @@ class ScpiCallBox(ScpiDriver):
         return False
 
     def only_rings(self) -> NoReturn:
-        raise Inconclusive("the handset rings but does not answer: turn on its auto-answer")
+        raise Inconclusive(msg("the handset rings but does not answer: turn on its auto-answer"))
 
     def overdriven(self) -> NoReturn:
-        raise NoReading(f"{self.wire.name} was overdriven {self.wire.after}; fit a pad")
+        raise NoReading(
+            msg(
+                "{wire} was overdriven {after}; fit a pad",
+                wire=self.wire.name,
+                after=self.wire.after,
+            )
+        )
 
     def checked_count(self, errors: int, trials: int, percent: float, due: int) -> tuple[int, int]:
         if trials != due or not 0 <= errors <= trials or abs(100 * errors / due - percent) >= 0.02:
             raise self.wire.fault(
-                f"{errors} errors in {trials} ({percent:g} %) is no count of {due}"
+                msg(
+                    "{errors} errors in {trials} ({percent:g} %) is no count of {due}",
+                    errors=errors,
+                    trials=trials,
+                    percent=percent,
+                    due=due,
+                )
             )
         return errors, trials

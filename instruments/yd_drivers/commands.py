@@ -7,6 +7,7 @@ The others are not answered, unless the option `accepted` gives the reply to exp
 import re
 
 from pytest_yd.errors import BenchError, NoReading
+from pytest_yd.messages import msg
 from pytest_yd.units import Quantity, quantity, value
 from yd_drivers.base import Driver, fill, retrying
 
@@ -32,16 +33,29 @@ class CommandsInstrument(Driver):
                 if "identify" in self.setup.commands:  # a dead connection takes a write quietly
                     self.wire.ask(self._message("identify"))
             elif (reply := self.wire.ask(message)) != accepted:
-                raise self.wire.fault(f"the reply {reply[:60]!r} where {accepted!r} was due")
+                raise self.wire.fault(
+                    msg(
+                        "the reply {reply!r} where {accepted!r} was due",
+                        reply=reply[:60],
+                        accepted=accepted,
+                    )
+                )
 
         retrying(self, tell)
 
     def _number(self, message: str, takes: float = 0.0) -> float:
         reply = self.wire.ask(message, takes)
         if not (match := NUMBER.fullmatch(reply)):
-            raise self.wire.fault(f"{reply[:60]!r} where one number was due")
+            raise self.wire.fault(msg("{reply!r} where one number was due", reply=reply[:60]))
         if not abs(float(match[1])) < 1e30:
-            raise NoReading(f"{self.wire.name} gave no reading ({reply}) {self.wire.after}")
+            raise NoReading(
+                msg(
+                    "{wire} gave no reading ({reply}) {after}",
+                    wire=self.wire.name,
+                    reply=reply,
+                    after=self.wire.after,
+                )
+            )
         return float(match[1])
 
     def _read(self, name: str, unit: str) -> Quantity:
@@ -110,6 +124,11 @@ class CommandsInstrument(Driver):
         reply = self.wire.ask(message, seconds).upper()
         if reply not in ("PASS", "FAIL"):
             raise BenchError(
-                f"{self.wire.name}: {reply[:60]!r}, not PASS or FAIL, {self.wire.after}"
+                msg(
+                    "{wire}: {reply!r}, not PASS or FAIL, {after}",
+                    wire=self.wire.name,
+                    reply=reply[:60],
+                    after=self.wire.after,
+                )
             )
         return reply == "PASS"

@@ -6,6 +6,8 @@ from typing import Any
 
 from pyvisa.constants import ControlFlow, Parity, StopBits
 
+from pytest_yd.messages import msg
+
 # The start of an address -> our extra, and the modules of which pyvisa-py needs one.
 _EXTRAS = {
     "ASRL": ("serial", ["serial"]),
@@ -34,5 +36,7 @@ def missing_extra(address: str) -> str:
     """Return what to install before pyvisa-py can open an address; nothing if it is there."""
     for start, (extra, modules) in _EXTRAS.items():
         if address.upper().startswith(start) and not any(map(find_spec, modules)):
-            return f"install pytest-yd[{extra}], or name a vendor's VISA in visa_library"
+            return msg(
+                "install pytest-yd[{extra}], or name a vendor's VISA in visa_library", extra=extra
+            )
     return ""

@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping
 from typing import ClassVar
 
+from pytest_yd.messages import msg
 from yd_drivers.axes import ON_TARGET, Axes
 from yd_drivers.connection import Serial
 
@@ -35,7 +36,7 @@ class EmCenter(Axes):
     def status(self, axis: str) -> tuple[None, float]:
         reply = self.wire.ask(f"{self.names[axis]}CP?")
         if not (angle := _ANGLE.fullmatch(reply)):
-            raise self.wire.fault(f"{reply[:60]!r} where an angle was due")
+            raise self.wire.fault(msg("{reply!r} where an angle was due", reply=reply[:60]))
         return None, float(angle[1])
 
     def stop(self) -> None:
@@ -44,4 +45,4 @@ class EmCenter(Axes):
 
     def _tell(self, axis: str, command: str) -> None:
         if (reply := self.wire.ask(self.names[axis] + command)) != "OK":
-            raise self.wire.fault(f"the reply {reply[:60]!r} where 'OK' was due")
+            raise self.wire.fault(msg("the reply {reply!r} where 'OK' was due", reply=reply[:60]))

@@ -7,6 +7,7 @@ layout of the replies. A setting is answered by OK: and its echo, or by NA: and 
 import re
 
 from pytest_yd.errors import BenchError
+from pytest_yd.messages import msg
 from pytest_yd.units import Quantity, quantity, value
 from yd_drivers.base import Driver, Setup, recovering, retrying
 from yd_drivers.wire import Wire
@@ -37,26 +38,37 @@ class Espec(Driver):
         reply = self.wire.ask(message)
         self.setup.clock.sleep(pause)
         if reply.startswith("NA:"):
-            raise BenchError(f"{self.wire.name}: it refused ({reply[3:60]}), {self.wire.after}")
+            raise BenchError(
+                msg(
+                    "{wire}: it refused ({reply}), {after}",
+                    wire=self.wire.name,
+                    reply=reply[3:60],
+                    after=self.wire.after,
+                )
+            )
         return reply
 
     def _tell(self, command: str) -> None:
         reply = self._ask(command, AFTER_SETTING)
         if reply.replace(" ", "") != f"OK:{command}".replace(" ", ""):
-            raise self.wire.fault(f"the reply {reply[:60]!r} where its echo was due")
+            raise self.wire.fault(
+                msg("the reply {reply!r} where its echo was due", reply=reply[:60])
+            )
 
     def _state(self, name: str) -> tuple[float, float | None]:
         """Return the reading and the set point, of the four fields that also hold the limits."""
         reply = self._ask(f"{name}?", AFTER_QUERY)
         if not (fields := _STATE.fullmatch(reply)):
-            raise self.wire.fault(f"{reply[:60]!r} where four fields were due")
+            raise self.wire.fault(msg("{reply!r} where four fields were due", reply=reply[:60]))
         return float(fields[1]), None if fields[2] == "OFF" else float(fields[2])
 
     def _set(self, name: str, setting: str) -> None:
         self._tell(f"{name}, S{setting}")
         made = self._state(name)[1]
         if made != (None if setting == "OFF" else float(setting)):
-            raise self.wire.fault(f"it made {name} {made}, not {setting}")
+            raise self.wire.fault(
+                msg("it made {name} {made}, not {setting}", name=name, made=made, setting=setting)
+            )
 
     @recovering
     def regulate(self, temperature: Quantity, humidity: Quantity | None) -> None:

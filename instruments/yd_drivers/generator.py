@@ -1,6 +1,7 @@
 """What the signal generators share."""
 
 from pytest_yd.errors import BenchError, NoReading
+from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.rf import Waveform
 from pytest_yd.units import Quantity, dbm, hz
@@ -46,14 +47,20 @@ class ScpiGenerator(ScpiDriver):
             self.energise(command, takes=5)
         if sign := self.unlevelled(dbm(level)):
             raise NoReading(
-                f"{self.wire.name} is not levelled ({sign}); "
-                "lower the path loss or use a stronger generator"
+                msg(
+                    "{wire} is not levelled ({sign}); lower the path loss or use a stronger "
+                    "generator",
+                    wire=self.wire.name,
+                    sign=sign,
+                )
             )
 
     def _vouch(self, error: str) -> None:
         """An error that came while RF was on spoils what was measured, so no retry mends it."""
         if error:
-            raise BenchError(f"{self.wire.name}: {error}, raised while its RF was on")
+            raise BenchError(
+                msg("{wire}: {error}, raised while its RF was on", wire=self.wire.name, error=error)
+            )
 
     def rf_off(self) -> None:
         """With no *CLS, which would lose an error from the end of the test."""

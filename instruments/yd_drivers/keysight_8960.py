@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from pytest_yd.errors import NotRun
+from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.chamber import Cell
 from pytest_yd.units import Quantity, db
@@ -66,7 +67,14 @@ class E5515c(ScpiCallBox):
             if self.withholds(f"SYST:APPL:FORM '{wanted}'"):
                 raise Withheld
             if error := self.attempt(f"SYST:APPL:FORM '{wanted}'", "*OPC?", takes=CELL_WAIT):
-                raise NotRun(f"{self.wire.name} cannot switch to {wanted}: {error}")
+                raise NotRun(
+                    msg(
+                        "{wire} cannot switch to {wanted}: {error}",
+                        wire=self.wire.name,
+                        wanted=wanted,
+                        error=error,
+                    )
+                )
         self.energise("*RST", takes=CELL_WAIT)
         self._format = wanted
 
@@ -169,7 +177,10 @@ class E5515c(ScpiCallBox):
             self.attempt()
             return None
         if error or code or len(fields) != (3 if gsm else 4):
-            raise self.wire.fault(error or f"the integrity {code} and {len(fields)} fields")
+            raise self.wire.fault(
+                error
+                or msg("the integrity {code} and {count} fields", code=code, count=len(fields))
+            )
         if gsm:
             trials, percent, errors = map(self.number, fields)
         else:  # the first is the verdict of its own confidence test
@@ -191,7 +202,9 @@ class E5515c(ScpiCallBox):
         """Return the call's state. A dropped call may leave errors, which the state then tells."""
         state, error = self.split(self.wire.ask(self.joined(("CALL:STAT?",))))
         if not state.isalpha():
-            raise self.wire.fault(error or f"{state[:60]!r} where the call's state was due")
+            raise self.wire.fault(
+                error or msg("{state!r} where the call's state was due", state=state[:60])
+            )
         if error:
             self.attempt()
         return state

@@ -8,6 +8,7 @@ already on the instrument, named by the driver's options.
 import re
 
 from pytest_yd.errors import NotRun
+from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.rf import Waveform
 from yd_drivers.generator import ScpiGenerator
@@ -31,9 +32,11 @@ class Mxg(ScpiGenerator):
         return name if re.fullmatch(r"[\w.-]+", name, re.A) else ""
 
     def _needs(self, option: str) -> str:
-        return (
-            f"{self.wire.name} needs options.{option} in the bench file: "
-            "a waveform's name, of letters, digits and . _ -"
+        return msg(
+            "{wire} needs options.{option} in the bench file: a waveform's name, of letters, "
+            "digits and . _ -",
+            wire=self.wire.name,
+            option=option,
         )
 
     def modulate(self, waveform: Waveform) -> None:

@@ -6,6 +6,7 @@ input attenuator, so these stay as the lab set them, and the instrument is never
 
 from collections.abc import Sequence
 
+from pytest_yd.messages import msg
 from pytest_yd.units import Quantity, hz, quantity
 from yd_drivers.base import ScpiDriver, Setup, fixed, recovering, within
 from yd_drivers.wire import Wire
@@ -38,7 +39,7 @@ class Nfa(ScpiDriver):
         self.read_back({"BAND": within(BANDWIDTH, 1), "AVER:COUN": within(AVERAGES, 0)})
         made, _ = self.listed("FREQ:LIST:DATA?", count=len(self._listed))
         if abs(made - self._listed).max() > BANDWIDTH / 10:
-            raise self.wire.fault("it made other frequencies of the list")
+            raise self.wire.fault(msg("it made other frequencies of the list"))
         self.energise("CORR:COLL STAN", takes=SECONDS_A_POINT * len(self._listed))
         self.calibrated = True
 
@@ -56,5 +57,9 @@ class Nfa(ScpiDriver):
         """The other frequencies belong to other links, and may well have no reading."""
         fields = self.query(query).split(",")
         if len(fields) != len(self._listed):
-            raise self.wire.fault(f"{len(fields)} numbers where {len(self._listed)} were due")
+            raise self.wire.fault(
+                msg(
+                    "{count} numbers where {due} were due", count=len(fields), due=len(self._listed)
+                )
+            )
         return self.number(fields[index])

@@ -8,6 +8,7 @@ quotes the manual. The status bits are the PSA's; no source gives the X-Series' 
 from typing import ClassVar
 
 from pytest_yd.errors import NotRun
+from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.rf import Detector, Waveform
 from pytest_yd.units import Array, Quantity
@@ -31,7 +32,7 @@ class _KeysightAnalyser(ScpiAnalyser):
 
     def lacks(self, ability: str) -> str:
         if ability in (abilities.FORWARD_RHO, abilities.REVERSE_RHO):
-            return f"the {self.name} driver has no commands for waveform quality"
+            return msg("the {name} driver has no commands for waveform quality", name=self.name)
         return ""
 
     def rho(self, frequency: Quantity, waveform: Waveform) -> Quantity:

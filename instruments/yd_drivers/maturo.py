@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping
 from typing import ClassVar
 
+from pytest_yd.messages import msg
 from yd_drivers.axes import Axes
 
 
@@ -25,7 +26,7 @@ class MaturoNcd(Axes):
         self._select(axis)
         busy = self._busy()  # first: an angle read after "not busy" is the last one
         if not re.fullmatch(r"[+-]?\d+\.\d+", reply := self.wire.ask("RP")):
-            raise self.wire.fault(f"{reply[:60]!r} where an angle was due")
+            raise self.wire.fault(msg("{reply!r} where an angle was due", reply=reply[:60]))
         return None if busy else False, float(reply)  # BU is for all axes, so it may be another
 
     def stop(self) -> None:
@@ -36,7 +37,7 @@ class MaturoNcd(Axes):
 
     def _busy(self) -> bool:
         if (reply := self.wire.ask("BU")) not in ("0", "1"):
-            raise self.wire.fault(f"the reply {reply[:60]!r} where 0 or 1 was due")
+            raise self.wire.fault(msg("the reply {reply!r} where 0 or 1 was due", reply=reply[:60]))
         return reply == "1"
 
     def _select(self, axis: str) -> None:
@@ -47,4 +48,6 @@ class MaturoNcd(Axes):
     def _tell(self, command: str) -> None:
         self.wire.send(command, answered=False)
         if (reply := self.wire.ask("BU")) not in ("0", "1"):
-            raise self.wire.fault(f"the reply {reply[:60]!r} to {command!r}")
+            raise self.wire.fault(
+                msg("the reply {reply!r} to {command!r}", reply=reply[:60], command=command)
+            )

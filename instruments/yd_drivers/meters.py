@@ -6,6 +6,7 @@ drivers for it.
 """
 
 from pytest_yd.errors import NoReading
+from pytest_yd.messages import msg
 from pytest_yd.units import Quantity, hz, quantity
 from yd_drivers.base import ScpiDriver, fixed, recovering, within
 
@@ -33,7 +34,7 @@ class Nrp(ScpiDriver):
         if "NRP-Z" not in self.query("*IDN?").upper():  # those know no unit but the watt
             self.command("UNIT:POW W")
             if (unit := self.query("UNIT:POW?")).upper() != "W":
-                raise self.wire.fault(f"it made UNIT:POW {unit[:20]}, not W")
+                raise self.wire.fault(msg("it made UNIT:POW {unit}, not W", unit=unit[:20]))
 
     @recovering
     def power(self, frequency: Quantity) -> Quantity:
@@ -42,7 +43,13 @@ class Nrp(ScpiDriver):
             self.read_back({"SENS:FREQ": within(hz(frequency), 1e6)})
         watts = self.number(self.query("INIT:IMM", "FETCH?", takes=1))
         if watts <= 0:
-            raise NoReading(f"{self.wire.name} reads nothing above its noise {self.wire.after}")
+            raise NoReading(
+                msg(
+                    "{wire} reads nothing above its noise {after}",
+                    wire=self.wire.name,
+                    after=self.wire.after,
+                )
+            )
         return quantity(watts, "W")
 
 

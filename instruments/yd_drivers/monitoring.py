@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from pytest_yd.errors import BenchError, Inconclusive, NotRun
+from pytest_yd.messages import msg
 from yd_drivers import monitoring_frames as frames
 from yd_drivers.base import Driver, Setup, retrying
 from yd_drivers.connection import Serial
@@ -55,7 +56,7 @@ class MonitoredRepeater(Driver):
         link = self._links.get(str(word), str(word))
         key = f"{link.replace('-', '_')}_{OBJECTS[name]}"
         if key not in self._objects:
-            raise NotRun(f"the device file has no control.monitoring.objects.{key}")
+            raise NotRun(msg("the device file has no control.monitoring.objects.{key}", key=key))
         return self._objects[key]
 
     def act(self, name: str, **fields: str | float) -> bool:
@@ -68,7 +69,13 @@ class MonitoredRepeater(Driver):
         except struct.error:
             data = b""
         if not data or abs(steps - round(steps)) > 1e-3:
-            raise NotRun(f"the repeater's object {entry['id']:04X} cannot hold {wanted:g}")
+            raise NotRun(
+                msg(
+                    "the repeater's object {id:04X} cannot hold {wanted:g}",
+                    id=entry["id"],
+                    wanted=wanted,
+                )
+            )
         asked = Item(entry["id"], data)
         return self._exchange(frames.SET, [asked]) == [asked]
 
@@ -81,11 +88,16 @@ class MonitoredRepeater(Driver):
         (item,) = self._exchange(frames.QUERY, [Item(entry["id"], bytes(size))])
         if item.error == UNKNOWN_ID or (not item.error and len(item.value) != size):
             raise BenchError(
-                f"{self.wire.name}: the repeater has no object {item.id:04X} of type "
-                f"{entry['type']}; correct control.monitoring.objects"
+                msg(
+                    "{wire}: the repeater has no object {id:04X} of type {type}; correct "
+                    "control.monitoring.objects",
+                    wire=self.wire.name,
+                    id=item.id,
+                    type=entry["type"],
+                )
             )
         if item.error:
-            return f"refused ({item.error:X}h)"
+            return msg("refused ({error:X}h)", error=item.error)
         return f"{entry['offset'] + entry['scale'] * struct.unpack(form, item.value)[0]:.4f}"
 
     def _alarms(self, about: str) -> str:
@@ -101,9 +113,11 @@ class MonitoredRepeater(Driver):
         replies = self._exchange(frames.QUERY, asked) if asked else []
         states = {item.id: any(item.value) for item in replies if not item.error}
         if not (known := [number for number in ids if number in states]):
-            raise NotRun(f"the repeater has no object for the alarm {alarm}")
+            raise NotRun(msg("the repeater has no object for the alarm {alarm}", alarm=alarm))
         if not any(states.get(enables.get(number, -1), True) for number in known):
-            raise Inconclusive(f"the alarm {alarm} is disabled in the repeater: enable it")
+            raise Inconclusive(
+                msg("the alarm {alarm} is disabled in the repeater: enable it", alarm=alarm)
+            )
         return any(states[number] for number in known)
 
     def _exchange(self, command: int, items: Sequence[Item]) -> list[Item]:
@@ -120,9 +134,15 @@ class MonitoredRepeater(Driver):
         self.wire.send_bytes(frames.encode(request), takes=1)
         reply = self._reply(request)
         if reply.flag != frames.REPLY or reply.code not in (frames.DONE, frames.PARTLY_DONE):
-            raise self.wire.fault(f"a reply with flag {reply.flag:02X} and code {reply.code:02X}")
+            raise self.wire.fault(
+                msg(
+                    "a reply with flag {flag:02X} and code {code:02X}",
+                    flag=reply.flag,
+                    code=reply.code,
+                )
+            )
         if reply.command != command or [i.id for i in reply.items] != [i.id for i in items]:
-            raise self.wire.fault("a reply about other objects")
+            raise self.wire.fault(msg("a reply about other objects"))
         return list(reply.items)
 
     def _reply(self, request: Frame) -> Frame:
@@ -147,7 +167,7 @@ class MonitoredRepeater(Driver):
                 self.wire.settle()
                 return frame
         raise self.wire.fault(
-            "frames that answer nothing; check control.monitoring's site and device"
+            msg("frames that answer nothing; check control.monitoring's site and device")
         )
 
 

@@ -8,6 +8,8 @@ import struct
 from binascii import crc_hqx
 from dataclasses import dataclass
 
+from pytest_yd.messages import msg
+
 FLAG = b"\x7e"
 SERIAL, TCP = 1, 3  # access protocols A and C, which are framed alike
 REQUEST, REPLY = 0x80, 0x00
@@ -57,18 +59,18 @@ def decode(data: bytes) -> Frame:
     """Return the frame in `data`, with or without its flags. Raises nothing but BadFrame."""
     data = data.strip(FLAG)
     if len(data) > MAX_BYTES:
-        raise BadFrame(f"a frame of over {MAX_BYTES} bytes")
+        raise BadFrame(msg("a frame of over {most} bytes", most=MAX_BYTES))
     if _STRAY.search(data):
-        raise BadFrame("a frame with a wrong escape")
+        raise BadFrame(msg("a frame with a wrong escape"))
     data = data.replace(b"\x5e\x7d", FLAG).replace(b"\x5e\x5d", b"\x5e")
     if len(data) < _HEAD.size + 2:
-        raise BadFrame("a frame that is too short")
+        raise BadFrame(msg("a frame that is too short"))
     body, crc = data[:-2], int.from_bytes(data[-2:], "little")
     if crc_hqx(body, 0) != crc:
-        raise BadFrame("a frame with a wrong CRC")
+        raise BadFrame(msg("a frame with a wrong CRC"))
     access, carried, site, device, packet, flag, application, *message = _HEAD.unpack_from(body)
     if access not in (SERIAL, TCP) or (carried, application) != (1, 1):
-        raise BadFrame("a frame of another protocol")
+        raise BadFrame(msg("a frame of another protocol"))
     command, code = message
     return Frame(access, site, device, packet, flag, command, code, _items(body[_HEAD.size :]))
 
@@ -77,7 +79,7 @@ def _items(data: bytes) -> tuple[Item, ...]:
     items = []
     while data:
         if not 3 <= data[0] <= len(data):
-            raise BadFrame("a frame with an object of a wrong length")
+            raise BadFrame(msg("a frame with an object of a wrong length"))
         number = int.from_bytes(data[1:3], "little")
         items.append(Item(number & 0xFFF, data[3 : data[0]], number >> 12))
         data = data[data[0] :]

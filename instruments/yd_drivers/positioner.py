@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping
 from typing import ClassVar
 
+from pytest_yd.messages import msg
 from yd_drivers.axes import Axes
 
 _STATUS = re.compile(r"(\w+)\s*,\s*([01])\s*,\s*([+-]?\d+(?:\.\d*)?)\s*DG")
@@ -32,15 +33,19 @@ class TwoAxisPositioner(Axes):
         reply = self.wire.ask(f"STATUS {self.names[axis]} ?")
         found = _STATUS.fullmatch(reply)
         if not found or found[1].upper() != self.names[axis]:
-            raise self.wire.fault(f"{reply[:60]!r} where the status of an axis was due")
+            raise self.wire.fault(
+                msg("{reply!r} where the status of an axis was due", reply=reply[:60])
+            )
         return found[2] == "1", float(found[3])
 
     def _select(self, axis: str) -> None:
         if axis != self.selected:
             if not (reply := self.wire.ask(f"LD {self.names[axis]} DV")).isdigit():
-                raise self.wire.fault(f"{reply[:60]!r} where the address of an axis was due")
+                raise self.wire.fault(
+                    msg("{reply!r} where the address of an axis was due", reply=reply[:60])
+                )
             self.selected = axis
 
     def _tell(self, command: str) -> None:
         if (reply := self.wire.ask(command)) != "1":
-            raise self.wire.fault(f"the reply {reply[:60]!r} where '1' was due")
+            raise self.wire.fault(msg("the reply {reply!r} where '1' was due", reply=reply[:60]))

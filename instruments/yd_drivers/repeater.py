@@ -3,6 +3,7 @@
 import re
 
 from pytest_yd.errors import NotRun
+from pytest_yd.messages import msg
 from yd_drivers.base import Driver, fill, retrying
 
 _WORD = re.compile(r"[!#-&(-+\--:<-~]+")  # printable, without space, quotes, comma or semicolon
@@ -19,8 +20,11 @@ class Repeater(Driver):
         for field, text in fields.items():
             if isinstance(text, str) and not _WORD.fullmatch(text):
                 raise NotRun(
-                    f"the {field} cannot go into a command: use printable ASCII "
-                    "without spaces, quotes, commas or semicolons"
+                    msg(
+                        "the {field} cannot go into a command: use printable ASCII without "
+                        "spaces, quotes, commas or semicolons",
+                        field=field,
+                    )
                 )
         if "password" in fields:
             self.wire.secrets.add(str(fields["password"]))
@@ -30,7 +34,7 @@ class Repeater(Driver):
         def exchange() -> str:
             reply = self.wire.ask(message, takes=1)
             if not reply.isprintable() or "\ufffd" in reply:
-                raise self.wire.fault(f"a garbled reply {reply[:60]!r}")
+                raise self.wire.fault(msg("a garbled reply {reply!r}", reply=reply[:60]))
             return reply
 
         return retrying(self, exchange)

@@ -11,6 +11,7 @@ such a frame's bits are counted as wrong, as if it were noise, so that the rate 
 import re
 
 from pytest_yd.errors import NotRun
+from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.chamber import Cell
 from pytest_yd.units import Quantity
@@ -41,7 +42,7 @@ class Cmu200(ScpiCallBox):
 
     def lacks(self, ability: str) -> str:
         if ability in (abilities.CDMA_CALL, abilities.FRAME_ERRORS):
-            return "the rs-cmu200 driver has no commands for cdma2000"
+            return msg("the rs-cmu200 driver has no commands for cdma2000")
         return ""
 
     @recovering
@@ -119,10 +120,16 @@ class Cmu200(ScpiCallBox):
         if self._state() != "CEST" or {"NAN", "INV"} & set(fields[:4]):
             return None
         if len(fields) < 4:
-            raise self.wire.fault(f"{reply[:60]!r} where a count was due")
+            raise self.wire.fault(msg("{reply!r} where a count was due", reply=reply[:60]))
         progress, residual, _, erasures = map(self.number, fields[:4])
         if progress != 100 or not (0 <= residual <= 100 and 0 <= erasures <= 100):
-            raise self.wire.fault(f"the reply {reply[:80]!r} is no count of {frames} frames")
+            raise self.wire.fault(
+                msg(
+                    "the reply {reply!r} is no count of {frames} frames",
+                    reply=reply[:80],
+                    frames=frames,
+                )
+            )
         trials, kept = frames * CLASS_II_BITS, 1 - erasures / 100
         return round(trials * (kept * residual / 100 + (1 - kept) / 2)), trials
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from pytest_yd.errors import BenchError
+from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.chamber import Cell
 from pytest_yd.units import Quantity, db, dbm
@@ -109,7 +110,7 @@ class Cmw500(ScpiCallBox):
     identity = r"Rohde.*CMW"
     takes_options = ("gsm_setup", "cdma_setup", "fitted")
     needs_options: ClassVar[Mapping[str, tuple[str, str]]] = {
-        abilities.BIT_ERRORS: ("KS210", "GSM sensitivity")
+        abilities.BIT_ERRORS: ("KS210", msg("GSM sensitivity"))
     }
     # An RF COM connector goes to 0 dBm; the rest is room for the crest of a CDMA signal.
     dbm_range = (-130.0, -15.0)
@@ -136,7 +137,13 @@ class Cmw500(ScpiCallBox):
             return
         self.command(f"{application.cell} ON", takes=CELL_WAIT)
         if not self.wait(lambda: self.query(f"{application.cell}:ALL?") == "ON,ADJ", CELL_WAIT):
-            raise BenchError(f"{self.wire.name}: the cell did not come on, {self.wire.after}")
+            raise BenchError(
+                msg(
+                    "{wire}: the cell did not come on, {after}",
+                    wire=self.wire.name,
+                    after=self.wire.after,
+                )
+            )
 
     @recovering
     def call(self) -> bool:
@@ -192,7 +199,9 @@ class Cmw500(ScpiCallBox):
         self.command(f"{header} {channel}", takes=5)
         self.wait(lambda: self._state() not in self._application.changing, ANSWER_WAIT)
         if (reply := self.query(f"{header}?")) != str(channel):
-            raise self.wire.fault(f"it is on channel {reply[:20]!r}, not {channel}")
+            raise self.wire.fault(
+                msg("it is on channel {reply!r}, not {channel}", reply=reply[:20], channel=channel)
+            )
 
     @recovering
     def set_level(self, level: Quantity) -> None:
@@ -216,7 +225,13 @@ class Cmw500(ScpiCallBox):
         if code == OVERDRIVEN:
             self.overdriven()
         if code or len(fields) < 5:
-            raise self.wire.fault(f"the reliability indicator {code} and {len(fields)} fields")
+            raise self.wire.fault(
+                msg(
+                    "the reliability indicator {code} and {count} fields",
+                    code=code,
+                    count=len(fields),
+                )
+            )
         if gsm:  # frames, BER, CRC errors, class II BER, ...
             trials, percent = int(self.number(fields[0])) * CLASS_II_BITS, self.number(fields[3])
             errors = round(percent / 100 * trials)

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from pytest_yd.errors import NoReading
+from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.rf import Detector, Waveform
 from pytest_yd.units import Array, Quantity, hz, quantity
@@ -75,7 +76,13 @@ class _RsAnalyser(ScpiAnalyser):
         rho, _, status = reply.partition(";")
         self.check_status(status)
         if "sync" in rho.lower() or not 0 < self.number(rho) <= 1:
-            raise NoReading(f"{self.wire.name} could not demodulate the carrier {self.wire.after}")
+            raise NoReading(
+                msg(
+                    "{wire} could not demodulate the carrier {after}",
+                    wire=self.wire.name,
+                    after=self.wire.after,
+                )
+            )
         return quantity(self.number(rho), "rho")
 
 

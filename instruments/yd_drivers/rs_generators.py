@@ -8,6 +8,7 @@ cdma2000 commands or a sign of a lost level.
 from collections.abc import Mapping
 from typing import ClassVar
 
+from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.rf import Waveform
 from yd_drivers.generator import ScpiGenerator
@@ -36,7 +37,7 @@ class Smbv100b(_RsGenerator):
     identity = r"Rohde.*SMBV100B"
     takes_options = ("fitted",)
     needs_options: ClassVar[Mapping[str, tuple[str, str]]] = {
-        abilities.CDMA_SIGNAL: ("K46", "a cdma2000 signal")
+        abilities.CDMA_SIGNAL: ("K46", msg("a cdma2000 signal"))
     }
     hz_range = (8e3, 3e9)
     dbm_range = (-127.0, 18.0)
@@ -60,7 +61,7 @@ class Sma100b(_RsGenerator):
 
     def lacks(self, ability: str) -> str:
         if ability == abilities.CDMA_SIGNAL:
-            return f"{self.wire.name} is an SMA100B, which makes no cdma2000 signal"
+            return msg("{wire} is an SMA100B, which makes no cdma2000 signal", wire=self.wire.name)
         return ""
 
     def modulate(self, waveform: Waveform) -> None:

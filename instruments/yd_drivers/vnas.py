@@ -11,6 +11,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from pytest_yd.errors import Inconclusive
+from pytest_yd.messages import msg
 from pytest_yd.roles.rf import Parameter, Response
 from pytest_yd.units import Quantity, dbm, hz
 from yd_drivers.base import ScpiDriver, fixed, recovering, retrying, within
@@ -78,13 +79,16 @@ class ScpiVna(ScpiDriver):
         )
         if (correction := self.correction()) == "off":
             raise Inconclusive(
-                f"{self.wire.name} has its correction off; calibrate it over this band"
+                msg(
+                    "{wire} has its correction off; calibrate it over this band",
+                    wire=self.wire.name,
+                )
             )
         self.energise(f"{self.output} 1")
         self.command(*self.sweeping, takes=4 * points / IF_BANDWIDTH)
         pairs, _ = self.block(self.reading, count=2 * points, dtype="<f8")
         if np.abs(pairs).max() > MOST_GAIN:
-            raise self.wire.fault("a garbled block")
+            raise self.wire.fault(msg("a garbled block"))
         s = pairs[0::2] + 1j * pairs[1::2]
         return Response(np.linspace(start, stop, points), s, correction == "interpolated")
 

@@ -3,12 +3,14 @@
 import socket
 from collections.abc import Callable
 from contextlib import suppress
+from operator import methodcaller
 from typing import Any, cast
 
 import pyvisa
 from pyvisa.resources import MessageBasedResource, SerialInstrument
 
 from pytest_yd.errors import BenchError
+from pytest_yd.messages import each_part, joined, msg
 from yd_drivers.connection import Serial, missing_extra
 
 MAX_BLOCK_BYTES = 64_000_000
@@ -40,7 +42,7 @@ class Wire:
         log: Callable[[str, str, str], None] = lambda name, direction, text: None,
         real_time: bool = True,
     ) -> None:
-        self.name, self.address, self.timeout = name, address, timeout
+        self.name, self.address, self.timeout = msg(name), address, timeout
         self.terminator = "\n"
         self.serial = Serial()  # used only if the address is a serial port
         self.tape: list[tuple[str, bytes]] | None = None  # if a list, it gets every byte
@@ -54,17 +56,19 @@ class Wire:
 
     def hide(self, text: str) -> str:
         for secret in self.secrets:
-            text = text.replace(secret, "***")
+            text = each_part(text, methodcaller("replace", secret, "***"))
+            if secret in text:
+                text = text.replace(secret, "***")
         return text
 
     @property
     def after(self) -> str:
-        return f"after {self.hide(self._message)[:300]!r}"
+        return msg("after {command!r}", command=self.hide(self._message)[:300])
 
     def fault(self, cause: str) -> WireFault:
         """Close the connection, and return the error that names the instrument and command."""
         self.close()
-        return WireFault(self.hide(f"{self.name}: {cause}, {self.after}"))
+        return WireFault(self.hide(joined(": ", (self.name, joined(", ", (cause, self.after))))))
 
     def close(self) -> None:
         resource, self._resource, self._unanswered = self._resource, None, False
@@ -131,7 +135,9 @@ class Wire:
             port.write_raw(data)
         except Exception as error:  # backends raise anything from OSError to a bare Exception
             self._record("!", b"")
-            raise self.fault(f"cannot reach {self.address} ({error})") from None
+            raise self.fault(
+                msg("cannot reach {address} ({error})", address=self.address, error=error)
+            ) from None
 
     def _record(self, direction: str, data: bytes) -> None:
         if self.tape is not None:
@@ -144,7 +150,11 @@ class Wire:
         except Exception as error:
             self._record("?", b"")
             late = getattr(error, "error_code", None) == pyvisa.constants.VI_ERROR_TMO
-            cause = f"no reply within {self._patience:g} s" if late else f"read failed ({error})"
+            cause = (
+                msg("no reply within {patience:g} s", patience=self._patience)
+                if late
+                else msg("read failed ({error})", error=error)
+            )
             raise self.fault(cause) from None
         self._record("<", data)
         return data
@@ -156,7 +166,7 @@ class Wire:
         text = raw.strip(_PADDING).decode("utf-8", "replace").replace("\0", "")
         self._log(self.name, "<", _shortened(self.hide(text)))
         if not text:
-            raise self.fault("an empty reply")
+            raise self.fault(msg("an empty reply"))
         self.settle()
         return text
 
@@ -173,13 +183,15 @@ class Wire:
         self.send(message, takes)
         head = self._read(2)
         if head[:1] != b"#" or head[1:] not in b"123456789":
-            raise self.fault(f"a reply that starts {head!r} where a block was due")
+            raise self.fault(msg("a reply that starts {head!r} where a block was due", head=head))
         count = self._read(int(head[1:]))
         if not count.isdigit() or int(count) != size or size > MAX_BLOCK_BYTES:
-            raise self.fault(f"a block of {count!r} bytes where {size} were due")
+            raise self.fault(
+                msg("a block of {count!r} bytes where {size} were due", count=count, size=size)
+            )
         block = self._read(size)
         self._log(self.name, "<", f"(block of {size} bytes)")
         rest = self._line()
         if not rest.startswith(";"):
-            raise self.fault("a block that is longer than it says")
+            raise self.fault(msg("a block that is longer than it says"))
         return block, rest[1:]

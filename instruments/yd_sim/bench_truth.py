@@ -11,6 +11,7 @@ from pytest_yd import units
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.paths import Paths
 from pytest_yd.errors import did_you_mean
+from pytest_yd.messages import msg
 from pytest_yd.units import Array
 from yd_sim.settings import amount, reading
 
@@ -91,19 +92,21 @@ class BenchTruth:
             what, _, rest = units.plain(text).lower().partition(":")
             step, _, how_often = rest.partition(":")
             if not step or how_often not in ("", "always"):
-                raise ValueError("write it as skip:input-match, or no-pad:conducted:always")
+                raise ValueError(msg("write it as skip:input-match, or no-pad:conducted:always"))
             self.mistakes.append(Mistake(_one_of(what, MISTAKES), step, bool(how_often)))
         elif kind == "ideal" and not name:
             self._imperfect = _one_of(text.lower(), ("true", "false")) == "false"
         else:
             known = [*SHAPES, *FIGURES, "level", "harmonics", "noise", "mistake", "ideal"]
-            raise ValueError(f"unknown key. {did_you_mean(kind, known)}")
+            raise ValueError(msg("unknown key. {hint}", hint=did_you_mean(kind, known)))
 
     def _flaw(self, shape: str, path: str, text: str) -> None:
         size, at, when = units.plain(text).partition("@")
         where, _, size = size.rpartition(":")
         if bool(where) != (shape == "notch"):
-            raise ValueError("write a notch as 940MHz:20dB, and the others as 3dB or 3dB@10min")
+            raise ValueError(
+                msg("write a notch as 940MHz:20dB, and the others as 3dB or 3dB@10min")
+            )
         since = amount(when, "s", 0, 1e8) if at else 0.0
         hz = amount(where, "Hz", 1, 1e12) if where else 0.0
         for each in BEHIND_THE_PAD if path == "pad" else (path,):
@@ -153,5 +156,7 @@ def _by_frequency(flaw: Flaw, hz: Array) -> Array:
 
 def _one_of(name: str, known: Sequence[str]) -> str:
     if name not in known:
-        raise ValueError(f"{name!r} is not known. {did_you_mean(name, known)}")
+        raise ValueError(
+            msg("{name!r} is not known. {hint}", name=name, hint=did_you_mean(name, known))
+        )
     return name

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from pytest_yd import units
 from pytest_yd.errors import InputError
+from pytest_yd.messages import msg
 
 
 @contextmanager
@@ -12,7 +13,9 @@ def reading(setting: str) -> Iterator[tuple[str, str]]:
     """Give a setting's key and value; a ValueError in the block becomes one clear line."""
     key, equals, value = setting.replace("＝", "=").partition("=")
     if not equals or not value.strip():
-        raise InputError("--yd-sim", setting, "not KEY=VALUE", "Write it as forward.gain=94dB.")
+        raise InputError(
+            "--yd-sim", setting, msg("not KEY=VALUE"), msg("Write it as forward.gain=94dB.")
+        )
     try:
         yield units.plain(key).lower(), value.strip()
     except ValueError as error:
@@ -23,5 +26,7 @@ def amount(text: str, unit: str, low: float, high: float) -> float:
     """Return a setting's value in a unit; a bare number where there is none."""
     found = units.value(units.parse(text, units.kind(unit)), unit) if unit else units.number(text)
     if not low <= found <= high:
-        raise ValueError(f"must be from {low:g} to {high:g} {unit}".strip())
+        raise ValueError(
+            msg("must be from {low:g} to {high:g} {unit}", low=low, high=high, unit=unit).strip()
+        )
     return found

@@ -13,6 +13,7 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import BENCH_COPY, DEVICE_COPY, JOURNAL, safe_name
 from pytest_yd.evidence.journal import read_journal
 from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.messages import msg
 from pytest_yd.readers.text import as_text
 from pytest_yd.running.plan import plan
 
@@ -39,7 +40,7 @@ class _Copies(Origin):
 
 def _tables(path: Path) -> dict[str, Any]:
     if not path.is_file():
-        raise InputError(path, "", "is missing", "Restore the folder from a copy.")
+        raise InputError(path, "", msg("is missing"), msg("Restore the folder from a copy."))
     return {key(name): value for name, value in read_toml(path).items()}
 
 
@@ -69,11 +70,15 @@ class StoredRun:
         self.past = read_journal(self.path / JOURNAL, self.size)
         start = self.past.start
         if not start:
-            raise InputError(self.path, "", "this run stopped before it began", "Start a new one.")
+            raise InputError(
+                self.path, "", msg("this run stopped before it began"), msg("Start a new one.")
+            )
         whole = all(isinstance(start.get(name), kind) for name, kind in _START.items())
         numbers = start.get("seed", "") or 0, start.get("edition", 1)
         if not (whole and "seed" in start and all(isinstance(n, int) for n in numbers)):
-            raise InputError(self.path / JOURNAL, "line 1", "damaged", "Restore it from a copy.")
+            raise InputError(
+                self.path / JOURNAL, msg("line 1"), msg("damaged"), msg("Restore it from a copy.")
+            )
 
     def _stem(self, which: str) -> str:
         return as_text(PureWindowsPath(self.past.start[which]).stem)

@@ -15,6 +15,7 @@ from pytest_yd.evidence.stored import inside, read_columns
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.judge import Judge
+from pytest_yd.messages import msg
 from pytest_yd.offline import Offline
 from pytest_yd.procedures.handset.patterns import Pattern
 from pytest_yd.units import Array
@@ -56,12 +57,12 @@ class Recomputer:
         first = f"data/{safe_name(result.id)}.csv"
         cited = any(attempt.figures or attempt.files for attempt in attempts)
         if result.verdict == "pass" and not cited and inside(self._folder, first):
-            yield f"{result.id}: leaves out its raw data, {first}"
+            yield msg("{id}: leaves out its raw data, {file}", id=result.id, file=first)
         for attempt in attempts:
             lines = [*self._from_files(attempt)]
             for figure in attempt.figures:
                 lines += self._from_figure(attempt, figure)
-            yield from (f"{result.id}: {line}" for line in lines)
+            yield from (msg("{id}: {line}", id=result.id, line=line) for line in lines)
 
     def _from_figure(self, result: Result, figure: Figure) -> Iterator[str]:
         path = inside(self._folder, figure.file)
@@ -76,7 +77,7 @@ class Recomputer:
                 rms = [number for number, name in enumerate(names) if name.startswith("RMS")]
                 yield from self._from_curve(result, figure, data[:, rms[0] if rms else 1])
         except (InputError, ValueError, IndexError):
-            yield f"{figure.file} cannot be read as its raw data"
+            yield msg("{file} cannot be read as its raw data", file=figure.file)
 
     def _from_curve(self, result: Result, figure: Figure, curve: Array) -> Iterator[str]:
         low, high = _bounds(figure)
@@ -89,7 +90,7 @@ class Recomputer:
         curve = curve[np.isfinite(curve)]
         if not (curve.size and own):
             if result.verdict == "pass":
-                yield f"no value belongs to {figure.file}"
+                yield msg("no value belongs to {file}", file=figure.file)
             return
         points = [found for found, value in own if _same(curve[abs(curve - value).argmin()], value)]
         worst = None
@@ -100,8 +101,16 @@ class Recomputer:
         if points and (worst is None or any(_same(worst, value) for _, value in own)):
             self._done.update(map(id, points))
         else:
-            gives = "has no such point" if worst is None else f"gives {worst:.6g}"
-            yield f"{own[0][0].name} is stored as {own[0][1]:.6g}, but {figure.file} {gives}"
+            gives = (
+                msg("has no such point") if worst is None else msg("gives {worst:.6g}", worst=worst)
+            )
+            yield msg(
+                "{name} is stored as {value:.6g}, but {file} {gives}",
+                name=own[0][0].name,
+                value=own[0][1],
+                file=figure.file,
+                gives=gives,
+            )
 
     def _from_pattern(self, result: Result, figure: Figure, data: Array) -> Iterator[str]:
         power = figure.y_label == "EIRP"
@@ -118,7 +127,13 @@ class Recomputer:
             if abs(again - found.value) <= _SUM_DB:
                 self._done.add(id(found))
             else:
-                yield f"{found.name} is stored as {found.value:.6g}, but {figure.file} gives {again:.6g}"
+                yield msg(
+                    "{name} is stored as {value:.6g}, but {file} gives {again:.6g}",
+                    name=found.name,
+                    value=found.value,
+                    file=figure.file,
+                    again=again,
+                )
 
     def _from_files(self, result: Result) -> Iterator[str]:
         test, offline = self._tests.get(result.id), self._offline
@@ -132,14 +147,21 @@ class Recomputer:
                 judge(row, finding)
         stored, again = (_judged(each) for each in (result.measurements, judge.measurements))
         if len(stored) != len(again):
-            yield f"has {len(stored)} values, but its files give {len(again)}"
+            yield msg(
+                "has {count} values, but its files give {due}", count=len(stored), due=len(again)
+            )
         for was, now in zip(stored, again, strict=False):
             if was.limit == now.limit and _same(was.value or 0.0, now.value or 0.0):
                 self._done.add(id(was))
             else:
-                yield f"{was.name} is stored as {was.value}, but its file gives {now.value}"
+                yield msg(
+                    "{name} is stored as {was}, but its file gives {now}",
+                    name=was.name,
+                    was=was.value,
+                    now=now.value,
+                )
         if _stated(result.provenance) != _stated(offline.provenance(test)):
-            yield "its equipment, dates and operator are not as the stored files state them"
+            yield msg("its equipment, dates and operator are not as the stored files state them")
 
 
 def _judged(measurements: list[Measurement]) -> list[Measurement]:

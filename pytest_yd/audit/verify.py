@@ -24,6 +24,7 @@ from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.limits import Tables, tables
 from pytest_yd.judging.overall import run_verdict
+from pytest_yd.messages import msg
 from pytest_yd.running.record import outdated, summarise
 from pytest_yd.running.standards import STANDARDS
 
@@ -50,7 +51,7 @@ def verify_run(folder: Path, finished: bool = True) -> Audit:
     except (InputError, units.UnitError) as error:
         if not any((folder / name).is_file() for name in (names.SUMS, names.RESULTS)) and finished:
             raise
-        audit.findings.append(f"cannot judge again: {error}")
+        audit.findings.append(msg("cannot judge again: {error}", error=error))
     audit.findings = list(dict.fromkeys(audit.findings))
     return audit
 
@@ -59,18 +60,22 @@ def _checks(folder: Path, run: Run | None, audit: Audit) -> Iterator[str]:
     stored = StoredRun(folder)
     device, edition = stored.device, stored.past.edition
     if edition not in (1, EDITION):
-        raise InputError(folder, "", "a later release wrote this run", "Verify it with that one.")
+        raise InputError(
+            folder, "", msg("a later release wrote this run"), msg("Verify it with that one.")
+        )
     tests = planned(device) if edition == EDITION else []
     due = summarise(stored.past, device, stored.bench, tests, run.interrupted if run else True)
     limits = Tables(folder / names.LIMIT_COPIES)
     shipped = released.fingerprint(tables(STANDARDS[device.type].key))
     if released.fingerprint(limits) != (shipped if tests else released.LIMITS[device.type]):
-        yield "the stored limit files are not those of the run's release"
+        yield msg("the stored limit files are not those of the run's release")
     elif not tests:
         yield from _against_first_plan(stored, limits, run, due)
         audit.notes.append(
-            "An earlier release made this run, and it is held to that release's plan. "
-            "It checked no path; `yd job add` shows what today's plan asks beyond it."
+            msg(
+                "An earlier release made this run, and it is held to that release's plan. It "
+                "checked no path; `yd job add` shows what today's plan asks beyond it."
+            )
         )
     shown = run or due
     yield from _against_plan(tests, shown)
@@ -98,18 +103,25 @@ def _overlay(stored: StoredRun, run: Run) -> Path | None:
 def _missing(due: Sequence[str], run: Run) -> Iterator[str]:
     counts = Counter(result.id for result in run.results if not result.own)
     if absent := [test for test in due if test not in counts]:
-        yield f"{len(absent)} of the device's {len(due)} tests are missing, first {absent[0]}"
+        yield msg(
+            "{count} of the device's {total} tests are missing, first {first}",
+            count=len(absent),
+            total=len(due),
+            first=absent[0],
+        )
     known = set(due)
     for test, count in counts.items():
         if test not in known or count > 1:
             yield (
-                f"{test}: is not in the device's plan" if count == 1 else f"{test}: is there twice"
+                msg("{test}: is not in the device's plan", test=test)
+                if count == 1
+                else msg("{test}: is there twice", test=test)
             )
 
 
 def _exemption(result: Result, exempt: bool) -> Iterator[str]:
     if result.verdict == "not-applicable" and not exempt:
-        yield f"{result.id}: is stored as not applicable, but applies to this device"
+        yield msg("{id}: is stored as not applicable, but applies to this device", id=result.id)
 
 
 def _against_first_plan(
@@ -121,7 +133,7 @@ def _against_first_plan(
     for result in (run or due).results:
         yield from _exemption(result, exempt.get(result.id, False))
         if result.own or result.instruments or result.provenance:
-            yield f"{result.id}: is not as an earlier release would have written it"
+            yield msg("{id}: is not as an earlier release would have written it", id=result.id)
 
 
 def _against_plan(tests: Sequence[PlannedTest], run: Run) -> Iterator[str]:
@@ -133,12 +145,16 @@ def _against_plan(tests: Sequence[PlannedTest], run: Run) -> Iterator[str]:
             continue
         yield from _exemption(result, bool(test.exempt))
         if result.verdict != "not-applicable" and (why := outdated(test, result)):
-            yield f"{test.id}: {why.replace('the earlier result', 'it')}"
+            yield msg("{id}: {why}", id=test.id, why=why)
         nominal = {(row.key, row.nominal) for row in test.limits}
         relative = {row.key for row in test.limits if row.nominal is not None}
         for found in result.measurements:
             if found.limit in relative and (found.limit, found.nominal) not in nominal:
-                yield f"{test.id}: {found.name} is not judged around the declared value"
+                yield msg(
+                    "{id}: {name} is not judged around the declared value",
+                    id=test.id,
+                    name=found.name,
+                )
 
 
 def _files(stored: StoredRun, run: Run, finished: bool) -> Iterator[str]:
@@ -147,19 +163,19 @@ def _files(stored: StoredRun, run: Run, finished: bool) -> Iterator[str]:
     needed = [names.LOG, names.REPORT] if finished else []
     needed += [picture.file for picture in run.pictures]
     needed += [name for a in attempts for name in (*a.files, *(f.file for f in a.figures))]
-    yield from (f"missing: {name}" for name in needed if not inside(folder, name))
+    yield from (msg("missing: {name}", name=name) for name in needed if not inside(folder, name))
     copies = [*folder.glob("data/files/*"), *folder.glob(f"{names.LIMIT_COPIES}/*")]
     kept = {sha256(path) for path in copies if path.is_file()}
     own = {"the device file": names.DEVICE_COPY, "the bench file": names.BENCH_COPY}
     for label in inputs | own:
         if inputs.get(label) not in ({sha256(folder / own[label])} if label in own else kept):
-            yield f"{label} is not kept as the run read it"
+            yield msg("{label} is not kept as the run read it", label=msg(label))
     if finished and (log := inside(folder, names.LOG)):
         with log.open("rb") as file:
             spoken = {line.split(b"\t", 2)[1] for line in file if b"\t" in line}
         for each in run.instruments:
             if each.driver != "manual" and each.idn and each.name.encode() not in spoken:
-                yield f"{names.LOG} has no message of {each.name}"
+                yield msg("{log} has no message of {role}", log=names.LOG, role=msg(each.name))
 
 
 def _calibration(stored: StoredRun, run: Run) -> Iterator[str]:
@@ -168,9 +184,14 @@ def _calibration(stored: StoredRun, run: Run) -> Iterator[str]:
         with suppress(ValueError):  # a simulated bench's date may follow the clock
             due = written.get(each.name)
             if each.calibration_due != (str(parse_day(due)) if due else ""):
-                yield f"the calibration date of {each.name} is not that of the bench file"
+                yield msg(
+                    "the calibration date of {role} is not that of the bench file",
+                    role=msg(each.name),
+                )
         if each.calibration_due and each.calibration_due < run.started[:10] and not each.expired:
-            yield f"the calibration of {each.name} is stored as valid, but had expired"
+            yield msg(
+                "the calibration of {role} is stored as valid, but had expired", role=msg(each.name)
+            )
 
 
 def _but_for_why(result: Result) -> Result:
@@ -186,19 +207,23 @@ def _against_journal(run: Run, due: Run) -> Iterator[str]:
         if result is None and not expected.started:
             continue  # the plan's check counts these
         if result is None or _but_for_why(result) != _but_for_why(expected):
-            yield f"{expected.id}: is not as the journal has it"
+            yield msg("{id}: is not as the journal has it", id=expected.id)
     for test, result in stored.items():
         if result.verdict not in ("not-run", "not-applicable"):
-            yield f"{test}: is not in the journal"
+            yield msg("{test}: is not in the journal", test=test)
     if run.instruments != due.instruments:
-        yield "the instruments are not as the journal has them"
+        yield msg("the instruments are not as the journal has them")
     if due.simulated and not run.simulated:
-        yield "the run is stored as real, but its instruments were simulated"
+        yield msg("the run is stored as real, but its instruments were simulated")
     verdict, reasons = run_verdict(run.results, run.instruments, run.interrupted)
     if verdict != run.verdict:
-        yield f"the run's verdict is stored as {run.verdict}, but its results give {verdict}"
+        yield msg(
+            "the run's verdict is stored as {was}, but its results give {now}",
+            was=msg(run.verdict),
+            now=msg(verdict),
+        )
     elif sorted(reasons) != sorted(run.reasons):
-        yield "the reasons for the run's verdict are not those that its results give"
+        yield msg("the reasons for the run's verdict are not those that its results give")
 
 
 def _cover(run: Run, due: Run) -> Iterator[str]:
@@ -210,7 +235,12 @@ def _cover(run: Run, due: Run) -> Iterator[str]:
             pairs = {name: (was, now)}
         for place, (a, b) in pairs.items():
             if a != b:
-                yield f"{place} is stored as {a!r:.80}, but the stored files give {b!r:.80}"
+                yield msg(
+                    "{place} is stored as {was!r:.80}, but the stored files give {now!r:.80}",
+                    place=place,
+                    was=a,
+                    now=b,
+                )
 
 
 def check_page(folder: Path, run: Run) -> Iterator[str]:
@@ -221,4 +251,7 @@ def check_page(folder: Path, run: Run) -> Iterator[str]:
         shown = [f'class="verdict v-{run.verdict}"', *(f"<dd>{escape(f)}" for f in fields if f)]
         shown += ["class=simulated"] if run.simulated else []
         if not all(" ".join(part.split()) in page for part in shown):
-            yield f"{names.REPORT} does not show the verdict, sample and laboratory of the results"
+            yield msg(
+                "{report} does not show the verdict, sample and laboratory of the results",
+                report=names.REPORT,
+            )

@@ -5,22 +5,23 @@ import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from unittest.mock import patch
 
 from pytest_yd.errors import BenchError, Inconclusive, InputError, NotRun
-from pytest_yd.messages import speaking, tr
+from pytest_yd.messages import LANGUAGES, msg, speaking, tr
 
 COMMANDS = {
-    "init": "write commented device and bench files, or a blank table of readings",
-    "check": "check the files and the instruments, with no RF",
-    "calibrate": "measure path losses and write the file that the bench uses",
-    "list": "print every requirement of a device with its test IDs",
-    "inspect": "say what a pattern, trace, network or loss file holds",
-    "job": "see how far a job has come, take in runs, void results, record a repair",
-    "report": "build a report from a run or a job",
-    "verify": "check that a run or a job is whole, and judge its measurements again",
-    "diff": "compare two runs or jobs",
-    "validate": "show on the simulator that every requirement can pass and fail",
-    "sim": "serve the simulated instruments on loopback sockets",
+    "init": msg("write commented device and bench files, or a blank table of readings"),
+    "check": msg("check the files and the instruments, with no RF"),
+    "calibrate": msg("measure path losses and write the file that the bench uses"),
+    "list": msg("print every requirement of a device with its test IDs"),
+    "inspect": msg("say what a pattern, trace, network or loss file holds"),
+    "job": msg("see how far a job has come, take in runs, void results, record a repair"),
+    "report": msg("build a report from a run or a job"),
+    "verify": msg("check that a run or a job is whole, and judge its measurements again"),
+    "diff": msg("compare two runs or jobs"),
+    "validate": msg("show on the simulator that every requirement can pass and fail"),
+    "sim": msg("serve the simulated instruments on loopback sockets"),
 }
 
 
@@ -29,17 +30,36 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else [*argv]
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    parser = argparse.ArgumentParser(prog="yd", description="Tools around pytest-yd runs.")
+    first = argparse.ArgumentParser("yd", add_help=False, allow_abbrev=False)
+    _add_language(first)
+    chosen, words = first.parse_known_args(words)
+    # argparse has no other way to be given a catalogue for its own words.
+    with speaking(chosen.lang or "en"), patch.object(argparse, "_", _argparse_words):
+        return _run(_parser(words).parse_args(words, chosen))
+
+
+def _argparse_words(text: str | None) -> str | None:
+    return text and tr(text)
+
+
+def _add_language(parser: argparse.ArgumentParser, default: str | None = None) -> None:
+    told = tr("the language to use; a report is otherwise in that of its run")
+    names = "--lang", "--yd-lang"
+    parser.add_argument(*names, type=str.lower, choices=LANGUAGES, default=default, help=told)
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="yd", description=tr("Tools around pytest-yd runs."))
+    _add_language(parser, argparse.SUPPRESS)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary)
-        if words[:1] == [name]:
+        command = commands.add_parser(name, help=tr(summary), description=tr(summary))
+        if name in words[:1]:
             module = import_module(f"{__name__}.{name}")
             module.configure(command)
+            _add_language(command, argparse.SUPPRESS)
             command.set_defaults(run=module.run)
-    args = parser.parse_args(words)
-    with speaking(getattr(args, "lang", None) or "en"):
-        return _run(args)
+    return parser
 
 
 def _run(args: argparse.Namespace) -> int:

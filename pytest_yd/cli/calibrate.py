@@ -18,6 +18,7 @@ from pytest_yd.config.identity import Device
 from pytest_yd.config.load import Loaded, load_bench
 from pytest_yd.config.paths import Filter, Paths, SignalPath
 from pytest_yd.errors import BenchError, InputError, did_you_mean
+from pytest_yd.messages import joined, msg, tell, tr
 from pytest_yd.procedures.calibration import (
     HIGHEST_DBM,
     Calibration,
@@ -36,11 +37,15 @@ _ROLES = ("generator", "blocker", "analyser", "switch", "positioner")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", metavar="PATH", help="range, or paths such as output")
+    parser.add_argument(
+        "paths", nargs="+", metavar="PATH", help=tr("range, or paths such as output")
+    )
     parser.add_argument("--bench", required=True, metavar="NAME")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: BENCH-losses beside it")
-    parser.add_argument("--span", action="append", help='as "800-2200 MHz"; repeatable')
-    parser.add_argument("--step", help='within the spans; default "2 MHz"')
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help=tr("default: BENCH-losses beside it")
+    )
+    parser.add_argument("--span", action="append", help=tr('as "800-2200 MHz"; repeatable'))
+    parser.add_argument("--step", help=tr('within the spans; default "2 MHz"'))
 
 
 def run(args: argparse.Namespace) -> int:
@@ -48,11 +53,13 @@ def run(args: argparse.Namespace) -> int:
     bench = loaded.content
     check_drivers(bench, loaded.path)
     if bench.simulator:
-        raise InputError(loaded.path, "simulator", "`yd sim` serves a device, and no bare path")
+        raise InputError(
+            loaded.path, "simulator", msg("`yd sim` serves a device, and no bare path")
+        )
     paths = _chosen(loaded, args.paths)
     sources = [role for role in ("generator", "blocker") if role in bench.instruments]
     if not sources or "analyser" not in bench.instruments:
-        raise InputError(loaded.path, "instruments", "a generator and an analyser are needed")
+        raise InputError(loaded.path, "instruments", msg("a generator and an analyser are needed"))
     source = max(sources, key=lambda role: ratings(bench, role).hz[1]) if paths else sources[0]
     spans, hz = _frequencies(loaded, source, args, conducted=bool(paths))
     home = Path.cwd() if loaded.path.is_relative_to(EXAMPLES) else loaded.path.parent
@@ -66,15 +73,28 @@ def run(args: argparse.Namespace) -> int:
             station.start(_ROLES)
             for measured in _measure(Calibration(station, source, hz), bench, paths, spans):
                 file = _write(folder, measured, station)
-                used = "in use" if file.resolve() in loaded.files else "name it in the bench file"
+                used = (
+                    msg("in use")
+                    if file.resolve() in loaded.files
+                    else msg("name it in the bench file")
+                )
                 low, high = measured.loss.min(), measured.loss.max()
-                print(f"{measured.name}: {low:.2f} to {high:.2f} dB, in {file} ({used})")
+                tell(
+                    msg(
+                        "{name}: {low:.2f} to {high:.2f} dB, in {file} ({used})",
+                        name=measured.name,
+                        low=low,
+                        high=high,
+                        file=file,
+                        used=used,
+                    )
+                )
         finally:
             with interrupts.shield():
                 unsafe = station.make_safe()
                 station.close()
     if unsafe:
-        raise BenchError("RF may still be on: " + "; ".join(unsafe))
+        raise BenchError(msg("RF may still be on: ") + joined("; ", unsafe))
     return 0
 
 
@@ -83,15 +103,19 @@ def _chosen(loaded: Loaded[BenchFile], names: list[str]) -> dict[str, SignalPath
     bench = loaded.content
     if [name.lower() for name in names] == ["range"]:
         if bench.range is None or bench.range.reference is None:
-            cure = 'Add [range.reference] with the antenna\'s gain, as gain = "2.15 dBi".'
-            raise InputError(loaded.path, "range.reference", "missing", cure)
+            cure = msg('Add [range.reference] with the antenna\'s gain, as gain = "2.15 dBi".')
+            raise InputError(loaded.path, "range.reference", msg("missing"), cure)
         return {}
     known: dict[str, SignalPath | None] = {each.name: each for each in bench.paths.filters}
     known |= {name: getattr(bench.paths, name) for name in Paths.model_fields if name != "filters"}
     for name in names:
         if name not in known:
-            cure = "Measure it alone." if name == "range" else did_you_mean(name, [*known, "range"])
-            raise InputError(name, "", "not a conducted path of this bench", cure)
+            cure = (
+                msg("Measure it alone.")
+                if name == "range"
+                else did_you_mean(name, [*known, "range"])
+            )
+            raise InputError(name, "", msg("not a conducted path of this bench"), cure)
     return {name: known[name] for name in names}
 
 
@@ -116,11 +140,21 @@ def _frequencies(
     spans = [(units.hz(a), units.hz(b)) for a, b in typed]
     spans = spans or ([(low, high)] if conducted else _RANGE_SPANS)
     if step <= 0 or sum(b - a for a, b in spans) / step > _MOST_POINTS:
-        raise InputError("--step", "", f"it must give 1 to {_MOST_POINTS} points", "Change it.")
+        raise InputError(
+            "--step",
+            "",
+            msg("it must give 1 to {most} points", most=_MOST_POINTS),
+            msg("Change it."),
+        )
     hz = stepped(spans, step)
     if hz[0] < low or hz[-1] > high:
-        cause = f"the {source} and the analyser share {units.show_hz(low)} to {units.show_hz(high)}"
-        raise InputError("--span", "", cause, "Keep within that.")
+        cause = msg(
+            "the {source} and the analyser share {low} to {high}",
+            source=msg(source),
+            low=units.show_hz(low),
+            high=units.show_hz(high),
+        )
+        raise InputError("--span", "", cause, msg("Keep within that."))
     described = loaded.content.range
     if (
         not conducted
@@ -128,8 +162,8 @@ def _frequencies(
         and described.reference
         and not described.reference.gain.covers(hz[0], hz[-1])
     ):
-        cure = "State it over the whole span, or choose one with --span."
-        raise InputError(loaded.path, "range.reference.gain", "it is not extrapolated", cure)
+        cure = msg("State it over the whole span, or choose one with --span.")
+        raise InputError(loaded.path, "range.reference.gain", msg("it is not extrapolated"), cure)
     return spans, hz
 
 

@@ -17,6 +17,7 @@ from pytest_yd.evidence.model import Run
 from pytest_yd.job import actions
 from pytest_yd.job.folder import Job
 from pytest_yd.job.status import Timer, remembered, status
+from pytest_yd.messages import msg, padded, tell, tr
 from pytest_yd.plugin import summary
 from pytest_yd.plugin.rehearsal import rehearse, twin
 from pytest_yd.running.plan import named
@@ -33,19 +34,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
         own.add_argument("folder", type=Path, metavar="DIR")
         return own
 
-    add = action("status", "show what is done, failed and still to do").add_argument
+    add = action("status", tr("show what is done, failed and still to do")).add_argument
     add("--json", action="store_true")
-    add("--bench", default="lab2", metavar="NAME", help="on whose simulated copy time is modelled")
-    add("--no-time", action="store_true", help="do not model the time that is left")
-    add = action("add", "take in run folders").add_argument
+    add(
+        "--bench",
+        default="lab2",
+        metavar="NAME",
+        help=tr("on whose simulated copy time is modelled"),
+    )
+    add("--no-time", action="store_true", help=tr("do not model the time that is left"))
+    add = action("add", tr("take in run folders")).add_argument
     add("runs", type=Path, nargs="+", metavar="RUN")
-    void = action("void", "set results aside, so that they may be measured again")
-    void.add_argument("targets", nargs="+", metavar="TEST-ID", help="or a run, or RUN/check-3")
-    change = action("change", "record a repair of the sample, or a new declaration")
-    change.add_argument("--dut", metavar="NAME", help="the device file from now on")
+    void = action("void", tr("set results aside, so that they may be measured again"))
+    void.add_argument("targets", nargs="+", metavar="TEST-ID", help=tr("or a run, or RUN/check-3"))
+    change = action("change", tr("record a repair of the sample, or a new declaration"))
+    change.add_argument("--dut", metavar="NAME", help=tr("the device file from now on"))
     for each in (void, change):
         each.add_argument("--reason", required=True, metavar="TEXT")
-        each.add_argument("--by", metavar="NAME", help="default: the name of this account")
+        each.add_argument("--by", metavar="NAME", help=tr("default: the name of this account"))
 
 
 def run(args: argparse.Namespace) -> int:
@@ -54,21 +60,32 @@ def run(args: argparse.Namespace) -> int:
         _add(job, args.runs)
     elif args.action == "void":
         for entry in actions.void(job, args.targets, args.reason, args.by):
-            print(f"{entry.target}: {len(entry.attempts)} result(s) voided by {entry.by}")
+            tell(
+                msg(
+                    "{target}: {count} result(s) voided by {by}",
+                    target=entry.target,
+                    count=len(entry.attempts),
+                    by=entry.by,
+                )
+            )
     elif args.action == "change":
         entry = actions.change(job, args.dut, args.reason, args.by)
-        print(
-            f"Change {len(job.ledger.of('change'))} recorded by {entry.by}",
-            *entry.differences,
-            sep="\n  ",
+        tell(
+            msg("Change {count} recorded by {by}", count=len(job.ledger.of("change")), by=entry.by),
+            *("  " + line for line in entry.differences),
         )
-        print("Earlier results stand, marked as before it. Void those that it may have altered.")
+        tell(
+            msg("Earlier results stand, marked as before it. Void those that it may have altered.")
+        )
     results = _publish(job)
     if args.action != "status":
-        print(*summary.job_lines(results, job.path), sep="\n")
+        tell(*summary.job_lines(results, job.path))
         return 0
     found = status(job, results, (lambda ids: None) if args.no_time else _timer(job, args.bench))
-    print(json.dumps(found, indent=1) if args.json else "\n".join(_lines(found, results, job.path)))
+    if args.json:
+        print(json.dumps(found, indent=1))
+    else:
+        tell(*_lines(found, results, job.path))
     return 0
 
 
@@ -85,7 +102,13 @@ def _add(job: Job, folders: Sequence[Path]) -> None:
             if number:
                 _publish(job)
             raise
-        print(f"{folder}: {'taken in' if new else 'already in the job'} as {name}")
+        tell(
+            msg(
+                "{folder}: taken in as {name}" if new else "{folder}: already in the job as {name}",
+                folder=folder,
+                name=name,
+            )
+        )
 
 
 def _timer(job: Job, bench: str) -> Timer:
@@ -95,17 +118,25 @@ def _timer(job: Job, bench: str) -> Timer:
 
     def seconds(ids: Sequence[str]) -> float | None:
         if sys.stderr.isatty():
-            print(f"Modelling the time of {len(ids)} tests...", file=sys.stderr)
+            tell(msg("Modelling the time of {count} tests...", count=len(ids)), file=sys.stderr)
         try:
             copy = replace(loaded, content=twin(loaded.content))
             setup = RunSetup(Loaded(device, job.path, ()), copy)
             results = rehearse(setup, named(setup.tests, ids))
         except InputError as error:
-            print(f"yd job: no time is modelled: {error} Name another --bench.", file=sys.stderr)
+            tell(
+                msg("yd job: no time is modelled: {error} Name another --bench.", error=error),
+                file=sys.stderr,
+            )
             return None
         return round(float(sum(result.bench_seconds for result in results)), 1)
 
     return remembered(job, sha256(file), seconds)
+
+
+def _columns(setup: str, done: object, failed: object, to_do: object, time: str) -> str:
+    counts = padded(done, 7, True) + padded(failed, 8, True) + padded(to_do, 7, True)
+    return f"{padded(setup, 23)}{counts}  {tr(time)}"
 
 
 def _lines(found: dict[str, Any], run: Run, folder: Path) -> Iterator[str]:
@@ -113,23 +144,45 @@ def _lines(found: dict[str, Any], run: Run, folder: Path) -> Iterator[str]:
         return duration(seconds) if seconds else "-"
 
     yield " ".join(filter(None, (f"{run.standard}:", found["device"], found["serial"])))
-    yield f"\n{'set-up':<24}{'done':>6}{'failed':>8}{'to do':>7}  time left (modelled)"
+    yield ""
+    yield _columns(
+        msg("set-up"), msg("done"), msg("failed"), msg("to do"), msg("time left (modelled)")
+    )
     total = {state: len(found[state]) for state in ("done", "failed", "to_do")}
-    for row in (*found["setups"], {"setup": "all", "seconds_left": found["seconds_left"], **total}):
-        counts = f"{row['done']:>6}{row['failed']:>8}{row['to_do']:>7}"
-        yield f"{row['setup']:<24}{counts}  {time(row['seconds_left'])}"
+    for row in (
+        *found["setups"],
+        {"setup": msg("all"), "seconds_left": found["seconds_left"], **total},
+    ):
+        counts = row["done"], row["failed"], row["to_do"]
+        yield _columns(msg(row["setup"]), *counts, time(row["seconds_left"]))
     yield ""
     for each in found["runs"]:
-        yield f"run {each['name']}: {each['started'][:10]}, {each['state']}{', VOID' if each['void'] else ''}"
+        yield msg(
+            "run {name}: {started}, {state}{void}",
+            name=each["name"],
+            started=each["started"][:10],
+            state=msg(each["state"]),
+            void=msg(", VOID") if each["void"] else "",
+        )
     for each in found["changes"]:
-        yield f"change of {each['at'][:10]}, by {each['by']}: {each['reason']}"
+        yield msg(
+            "change of {at}, by {by}: {reason}",
+            at=each["at"][:10],
+            by=each["by"],
+            reason=each["reason"],
+        )
     for each in found["voids"]:
-        yield f"void {each['target']}, by {each['by']}: {each['reason']}"
+        yield msg(
+            "void {target}, by {by}: {reason}",
+            target=each["target"],
+            by=each["by"],
+            reason=each["reason"],
+        )
     failed = [result for result in run.results if result.id in found["failed"]]
     for result in failed[:MOST_LINES]:
-        yield f"{result.id}  {summary.explain(result)}"
+        yield msg("{id}  {explain}", id=result.id, explain=summary.explain(result))
     if len(failed) > MOST_LINES:
-        yield f"... and {len(failed) - MOST_LINES} more in the report"
+        yield msg("... and {count} more in the report", count=len(failed) - MOST_LINES)
     for why, count in Counter(found["why"].values()).most_common(MOST_LINES):
-        yield f"to do ({count}): {why}"
+        yield msg("to do ({count}): {why}", count=count, why=why)
     yield from summary.job_lines(run, folder)

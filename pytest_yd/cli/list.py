@@ -5,6 +5,7 @@ from itertools import groupby
 
 from pytest_yd.config.load import load_device
 from pytest_yd.judging.limits import YES_NO, Limit
+from pytest_yd.messages import joined, language, msg, tell, tr
 from pytest_yd.running.plan import plan, select
 from pytest_yd.running.standards import STANDARDS
 
@@ -12,32 +13,53 @@ from pytest_yd.running.standards import STANDARDS
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dut", required=True, metavar="NAME")
     parser.add_argument(
-        "--clause", action="append", default=[], help="only this clause; repeatable"
+        "--clause", action="append", default=[], help=tr("only this clause; repeatable")
     )
-    parser.add_argument("--lang", choices=("en", "zh"), default="en", help="of the requirements")
 
 
 def _requirement(row: Limit) -> str:
     if row.unit == YES_NO:
-        return row.name
-    words = ("above", "below") if row.strict else ("at least", "at most")
-    bounds = [
-        f"{w} {b:.6g}" for w, b in zip(words, (row.low, row.high), strict=True) if b is not None
-    ]
-    return f"{row.name} {' and '.join(bounds)} {row.unit}" if bounds else f"{row.name} (recorded)"
+        return msg(row.name)
+    words = (msg("above {bound}"), msg("below {bound}"))
+    if not row.strict:
+        words = (msg("at least {bound}"), msg("at most {bound}"))
+    sides = zip(words, (row.low, row.high), strict=True)
+    if bounds := [msg(word, bound=f"{b:.6g}") for word, b in sides if b is not None]:
+        return joined(" ", [msg(row.name), joined(" and ", bounds), row.unit])
+    return msg("{name} (recorded)", name=msg(row.name))
 
 
 def run(args: argparse.Namespace) -> int:
     device = load_device(args.dut).content
     standard, tests = STANDARDS[device.type], select(plan(device), args.clause)
     entries = {entry.clause: entry for entry in standard.catalogue()[0]}
-    print(f"{standard.name}: {device.name} ({device.describe()})")
+    tell(
+        msg(
+            "{standard}: {device} ({describe})",
+            standard=standard.name,
+            device=device.name,
+            describe=device.describe(),
+        )
+    )
     for number, group in groupby(tests, lambda test: test.clause):
         title, requirement = entries[number].title, entries[number].requirement
-        print(f"\n{number} {getattr(title, args.lang)}: {getattr(requirement, args.lang)}")
+        tell(
+            "\n"
+            + msg(
+                "{number} {title}: {requirement}",
+                number=number,
+                title=getattr(title, language()),
+                requirement=getattr(requirement, language()),
+            )
+        )
         for test in group:
-            limits = "; ".join(map(_requirement, test.limits)) or "recorded"
-            print(f"  {test.id}  " + (f"not applicable: {test.exempt}" if test.exempt else limits))
+            limits = joined("; ", map(_requirement, test.limits)) or msg("recorded")
+            tell(
+                f"  {test.id}  "
+                + (msg("not applicable: {why}", why=msg(test.exempt)) if test.exempt else limits)
+            )
     exempt = sum(bool(test.exempt) for test in tests)
-    print(f"\n{len(tests)} tests, of which {exempt} do not apply")
+    tell(
+        "\n" + msg("{count} tests, of which {exempt} do not apply", count=len(tests), exempt=exempt)
+    )
     return 0

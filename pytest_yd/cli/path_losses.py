@@ -9,22 +9,26 @@ from pytest_yd.config.identity import Device
 from pytest_yd.config.loss import Curve
 from pytest_yd.config.paths import SignalPath
 from pytest_yd.config.repeater import Repeater
+from pytest_yd.messages import joined, msg, tell
 from pytest_yd.procedures.handset.bands import BANDS
 from pytest_yd.units import show_hz
 
 
 def print_losses(device: Device, bench: BenchFile) -> None:
     lines = [
-        f"  {name}: {', '.join(_at(loss, hz) for hz in centres)}"
+        "  "
+        + msg(
+            "{name}: {centres}", name=name, centres=joined(", ", (_at(loss, hz) for hz in centres))
+        )
         for name, loss, centres in _paths(device, bench)
     ]
     if lines:
-        print("Losses at the centre of each band:", *lines, sep="\n")
+        tell(msg("Losses at the centre of each band:"), *lines)
 
 
 def _at(loss: Curve, hz: float) -> str:
-    figure = f"{loss.at(hz):.2f} dB" if loss.covers(hz, hz) else "not known"
-    return f"{figure} at {show_hz(hz)}"
+    figure = f"{loss.at(hz):.2f} dB" if loss.covers(hz, hz) else msg("not known")
+    return msg("{figure} at {frequency}", figure=figure, frequency=show_hz(hz))
 
 
 def _paths(device: Device, bench: BenchFile) -> Iterator[tuple[str, Curve, list[float]]]:
@@ -34,11 +38,11 @@ def _paths(device: Device, bench: BenchFile) -> Iterator[tuple[str, Curve, list[
             if isinstance(path, SignalPath):
                 yield f"paths.{name}", path.loss, centres
         for path in bench.paths.filters:
-            yield f"filter {path.name}", path.loss, centres
+            yield msg("filter {path}", path=path.name), path.loss, centres
         entries: list[TraceFile | NetworkFile] = [*bench.files.trace, *bench.files.network]
         for entry in entries:
             if entry.loss:
-                yield f"to {entry.file.name}", entry.loss, centres
+                yield msg("to {file}", file=entry.file.name), entry.loss, centres
     elif isinstance(device, Handset) and bench.range:
         bands = [BANDS[name] for name in device.bands]
         up = sorted(band.uplink(band.channels[1]) for band in bands)

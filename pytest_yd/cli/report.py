@@ -11,7 +11,7 @@ from pytest_yd.evidence.stored import load_run
 from pytest_yd.job.fields import JOB_FILE
 from pytest_yd.job.folder import Job, is_job
 from pytest_yd.job.verify import verify
-from pytest_yd.messages import LANGUAGES
+from pytest_yd.messages import LANGUAGES, msg, tr
 from pytest_yd.report import revisions
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import still_empty
@@ -24,18 +24,29 @@ from pytest_yd.report.words import Translator
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=Path, metavar="DIR")
-    add("--lang", choices=LANGUAGES, help="default: the language of the run")
-    add("--short", action="store_true", help="the report to issue; a PDF unless --format is given")
-    add("--format", choices=("html", "pdf", "xlsx", "docx"), help="docx is always the short report")
-    add("--template", type=Path, metavar="FILE", help="the laboratory's own Word template")
-    add("--write-template", action="store_true", help="write the shipped template, to start from")
-    add("--issue", action="store_true", help="date the short report, and keep it as issued")
-    add("--amend", metavar="REASON", help="issue a new revision, which replaces the last")
-    add("--fonts", type=Path, action="append", default=[], metavar="DIR", help="more fonts")
+    add(
+        "--short",
+        action="store_true",
+        help=tr("the report to issue; a PDF unless --format is given"),
+    )
+    add(
+        "--format",
+        choices=("html", "pdf", "xlsx", "docx"),
+        help=tr("docx is always the short report"),
+    )
+    add("--template", type=Path, metavar="FILE", help=tr("the laboratory's own Word template"))
+    add(
+        "--write-template",
+        action="store_true",
+        help=tr("write the shipped template, to start from"),
+    )
+    add("--issue", action="store_true", help=tr("date the short report, and keep it as issued"))
+    add("--amend", metavar="REASON", help=tr("issue a new revision, which replaces the last"))
+    add("--fonts", type=Path, action="append", default=[], metavar="DIR", help=tr("more fonts"))
 
 
 def _warn(text: str) -> None:
-    print(f"yd report: {text}", file=sys.stderr)
+    print(f"yd report: {tr(text)}", file=sys.stderr)
 
 
 def _form(args: argparse.Namespace) -> tuple[str, bool]:
@@ -44,14 +55,14 @@ def _form(args: argparse.Namespace) -> tuple[str, bool]:
     brief = args.short or args.issue or args.amend is not None or word or args.format == "docx"
     form = args.format or ("docx" if word else "pdf" if brief else "html")
     if word and form != "docx":
-        raise InputError("--template", "", "is for a Word file", "Leave out --format.")
+        raise InputError("--template", "", msg("is for a Word file"), msg("Leave out --format."))
     if brief and form == "xlsx":
         raise InputError(
-            "--format", "", "the short report has no workbook", "Use pdf, docx or html."
+            "--format", "", msg("the short report has no workbook"), msg("Use pdf, docx or html.")
         )
     if form == "docx" and not find_spec("docxtpl"):
-        cure = "Install it with: pip install docxtpl typst pillow"
-        raise InputError("--format", "", "a Word file needs the docxtpl package", cure)
+        cure = msg("Install it with: pip install docxtpl typst pillow")
+        raise InputError("--format", "", msg("a Word file needs the docxtpl package"), cure)
     return form, brief
 
 
@@ -67,7 +78,7 @@ def _bring_up_to_date(folder: Path) -> None:
             raise
         _warn(str(error))
     except OSError as error:
-        _warn(f"the job is not brought up to date: {error}")
+        _warn(msg("the job is not brought up to date: {error}", error=error))
 
 
 def run(args: argparse.Namespace) -> int:
@@ -81,8 +92,17 @@ def run(args: argparse.Namespace) -> int:
         return _write_template(exports / f"template-{language}.docx", language)
     if findings := verify(folder).findings:
         if args.issue or args.amend is not None:
-            raise InputError(folder, "", f"does not verify ({findings[0]})", "It cannot be issued.")
-        _warn(f"the folder does not verify, and every page says so: {findings[0]}")
+            raise InputError(
+                folder,
+                "",
+                msg("does not verify ({finding})", finding=findings[0]),
+                msg("It cannot be issued."),
+            )
+        _warn(
+            msg(
+                "the folder does not verify, and every page says so: {finding}", finding=findings[0]
+            )
+        )
     content = Content(folder, stored, Translator(language), form != "xlsx", findings)
     target = exports / f"report-{'short-' if brief else ''}{language}.{form}"
     if brief:
@@ -96,8 +116,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         write_html(folder, target, language, findings)
     if empty := still_empty(content):
-        where = JOB_FILE if stored.job else "the bench and device files, or a job's job.toml"
-        _warn(f"still empty: {', '.join(empty)}. They go in {where}.")
+        where = JOB_FILE if stored.job else msg("the bench and device files, or a job's job.toml")
+        _warn(msg("still empty: {empty}. They go in {where}.", empty=", ".join(empty), where=where))
     print(target)
     return 0
 
@@ -123,5 +143,10 @@ def _write_short(args: argparse.Namespace, content: Content, target: Path) -> Pa
         from pytest_yd.report.word import write_docx
 
         if unused := write_docx(content, report, target, args.template, args.fonts):
-            _warn(f"the template leaves out these tables, which have rows: {', '.join(unused)}")
+            _warn(
+                msg(
+                    "the template leaves out these tables, which have rows: {unused}",
+                    unused=", ".join(unused),
+                )
+            )
     return revisions.keep(content.folder, history[-1], target) if issuing else target

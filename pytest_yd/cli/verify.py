@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pytest_yd.evidence.stored import load_run
 from pytest_yd.job.verify import verify
+from pytest_yd.messages import msg, tell
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,15 +15,33 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     audit = verify(args.folder)
     if audit.findings:
-        print(*audit.findings, f"NOT VERIFIED: {len(audit.findings)} difference(s)", sep="\n")
+        tell(
+            *audit.findings,
+            msg("NOT VERIFIED: {count} difference(s)", count=len(audit.findings)),
+        )
         return 1
     stored = load_run(args.folder)
-    print(
-        f"Verified: the hashes match, and {audit.judged} measurements give their stored verdicts."
+    tell(
+        msg(
+            "Verified: the hashes match, and {judged} measurements give their stored verdicts.",
+            judged=audit.judged,
+        )
     )
-    print(f"No test is missing, and {audit.recomputed} values were recomputed from their raw data.")
+    tell(
+        msg(
+            "No test is missing, and {recomputed} values were recomputed from their raw data.",
+            recomputed=audit.recomputed,
+        )
+    )
     for note in audit.notes:
-        print(note)
-    label = " (SIMULATED)" if stored.simulated else ""
-    print(f"The {'job' if stored.job else 'run'}'s verdict is {stored.verdict}{label}.")
+        tell(note)
+    tell(
+        msg(
+            "The job's verdict is {verdict}{label}."
+            if stored.job
+            else "The run's verdict is {verdict}{label}.",
+            verdict=msg(stored.verdict),
+            label=msg(" (SIMULATED)") if stored.simulated else "",
+        )
+    )
     return 0

@@ -26,6 +26,7 @@ from pytest_yd.config.paths import Paths
 from pytest_yd.config.range import Range
 from pytest_yd.config.toml import Origin, Section, key, read_toml, validate
 from pytest_yd.errors import did_you_mean
+from pytest_yd.messages import msg
 from pytest_yd.units import plain, quantity
 
 # role -> the protocol that its driver must offer
@@ -187,12 +188,20 @@ class BenchFile(Section):
     def _roles(cls, instruments: dict[str, Instrument]) -> dict[str, Instrument]:
         for role, instrument in instruments.items():
             if role not in ROLES:
-                raise ValueError(f"unknown role {role!r}. {did_you_mean(role, ROLES)}")
+                raise ValueError(
+                    msg("unknown role {role!r}. {hint}", role=role, hint=did_you_mean(role, ROLES))
+                )
             if instrument.driver == "commands" and role in ROLE_COMMANDS:
                 known = {"identify": "", "safe": "", **ROLE_COMMANDS[role]}
                 commands = checked_commands(instrument.commands, known)
                 if missing := [name for name in ROLE_COMMANDS[role] if name not in commands]:
-                    raise ValueError(f"{role} needs these commands too: {', '.join(missing)}")
+                    raise ValueError(
+                        msg(
+                            "{role} needs these commands too: {missing}",
+                            role=role,
+                            missing=", ".join(missing),
+                        )
+                    )
                 instruments[role] = instrument.model_copy(update={"commands": commands})
         return instruments
 
@@ -201,9 +210,11 @@ class BenchFile(Section):
         for role, entry in self.instruments.items():
             wired = entry.driver != "manual" and not self.in_process
             if wired and not re.fullmatch(r"[!-~]+", entry.address):
-                raise ValueError(f'instruments.{role} needs a VISA address, or driver = "manual"')
+                raise ValueError(
+                    msg('instruments.{role} needs a VISA address, or driver = "manual"', role=role)
+                )
         if self.simulator and not self.simulated:
-            raise ValueError("a bench with a simulator must say simulated = true")
+            raise ValueError(msg("a bench with a simulator must say simulated = true"))
         return self
 
     @property

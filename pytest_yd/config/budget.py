@@ -9,6 +9,7 @@ from typing import Annotated, TypeAlias
 from pydantic import PlainValidator, ValidationInfo
 
 from pytest_yd.errors import did_you_mean
+from pytest_yd.messages import msg
 from pytest_yd.readers.table import Row, Table
 from pytest_yd.units import plain
 
@@ -54,12 +55,18 @@ def read_budget(path: Path) -> Budget:
         if summed or (not any(map(str.isdigit, row.text)) and not name):  # or a row of units
             continue
         if not name or name in found:
-            cause = f"{name!r} is given twice" if name else "the contribution has no name"
-            raise table.error(row, cause, "Give each contribution one named row.")
+            cause = (
+                msg("{name!r} is given twice", name=name)
+                if name
+                else msg("the contribution has no name")
+            )
+            raise table.error(row, cause, msg("Give each contribution one named row."))
         value = table.number(row, columns["value"])
         if value is None or value[1] not in ("", "dB") or not 0 <= value[0] < 100:
-            cause = f"{row[columns['value']]!r} is not a value for {name}"
-            raise table.error(row, cause, "Write its half-width in dB, as 0.3; 0 if it is absent.")
+            cause = msg("{text!r} is not a value for {name}", text=row[columns["value"]], name=name)
+            raise table.error(
+                row, cause, msg("Write its half-width in dB, as 0.3; 0 if it is absent.")
+            )
         found[name] = Contribution(name, value[0] / _divisor(table, row, columns))
     return Budget(path, tuple(found.values()))
 
@@ -77,15 +84,17 @@ def _heading(table: Table) -> dict[str, int]:
     for row in table:
         if len(columns := _columns(row)) == len(_COLUMNS):
             return columns
-    cure = "Head the columns contribution, value (dB), distribution and divisor."
-    raise table.error(None, "no heading of an uncertainty budget was found", cure)
+    cure = msg("Head the columns contribution, value (dB), distribution and divisor.")
+    raise table.error(None, msg("no heading of an uncertainty budget was found"), cure)
 
 
 def _divisor(table: Table, row: Row, columns: dict[str, int]) -> float:
     distribution = _word(row[columns["distribution"]]).removesuffix("分布")
     if distribution not in _DIVISORS:
         cure = did_you_mean(distribution, (name for name in _DIVISORS if name.isascii()))
-        raise table.error(row, f"{distribution!r} is not a distribution", cure)
+        raise table.error(
+            row, msg("{distribution!r} is not a distribution", distribution=distribution), cure
+        )
     own, text = _DIVISORS[distribution], plain(row[columns["divisor"]])
     if own and not text:
         return own
@@ -94,11 +103,17 @@ def _divisor(table: Table, row: Row, columns: dict[str, int]) -> float:
     else:
         given = (table.number(row, columns["divisor"]) or (math.nan, ""))[0]
     if own and not math.isclose(given, own, rel_tol=0.02):
-        cause = f"the divisor {text!r} does not go with a {distribution} distribution"
-        raise table.error(row, cause, f"Write {own:.2f}, or leave it empty.")
+        cause = msg(
+            "the divisor {text!r} does not go with a {distribution} distribution",
+            text=text,
+            distribution=msg(distribution),
+        )
+        raise table.error(row, cause, msg("Write {own:.2f}, or leave it empty.", own=own))
     if not own and not 1 <= given <= 3:
-        cure = "Write the value's coverage factor: 1 for a standard deviation, 2 for 95 %."
-        raise table.error(row, f"{text!r} is not a divisor of a normal distribution", cure)
+        cure = msg("Write the value's coverage factor: 1 for a standard deviation, 2 for 95 %.")
+        raise table.error(
+            row, msg("{text!r} is not a divisor of a normal distribution", text=text), cure
+        )
     return own or given
 
 

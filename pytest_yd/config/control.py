@@ -11,6 +11,7 @@ from pytest_yd.config.fields import Duration
 from pytest_yd.config.monitoring import ALARM_OBJECTS, LINKS, Monitoring
 from pytest_yd.config.toml import Section, key
 from pytest_yd.errors import did_you_mean
+from pytest_yd.messages import msg
 from pytest_yd.units import quantity
 
 # command -> the fields that it may carry
@@ -38,17 +39,36 @@ def checked_commands(table: Mapping[str, Any], known: Mapping[str, str]) -> dict
     commands = {}
     for name, template in table.items():
         if key(name) not in known:
-            raise ValueError(f"unknown command {name!r}. {did_you_mean(key(name), known)}")
+            raise ValueError(
+                msg(
+                    "unknown command {name!r}. {hint}",
+                    name=name,
+                    hint=did_you_mean(key(name), known),
+                )
+            )
         if not isinstance(template, str) or not re.fullmatch(r"[ -~]+", template):
-            raise ValueError(f"{name} must be one line of ASCII text")
+            raise ValueError(msg("{name} must be one line of ASCII text", name=name))
         fields = known[key(name)].split()
         for _, field, spec, conversion in Formatter().parse(template):
             if field is not None and field not in fields:
-                offered = ", ".join(f"{{{f}}}" for f in fields) or "no fields"
-                raise ValueError(f"{name} has {{{field}}}, but takes {offered}")
+                offered = ", ".join(f"{{{f}}}" for f in fields) or msg("no fields")
+                raise ValueError(
+                    msg(
+                        "{name} has {{{field}}}, but takes {offered}",
+                        name=name,
+                        field=field,
+                        offered=offered,
+                    )
+                )
             wordy = field in ("link", "user", "password", "path")
             if conversion or (spec and (wordy or not re.fullmatch(r"\+?0?\d?\.\df", spec))):
-                raise ValueError(f"in {name}, only a number takes a format, as {{{field}:.1f}}")
+                raise ValueError(
+                    msg(
+                        "in {name}, only a number takes a format, as {{{field}:.1f}}",
+                        name=name,
+                        field=field,
+                    )
+                )
         commands[key(name)] = template
     return commands
 
@@ -78,9 +98,17 @@ class Control(Section):
         known = LINKS if info.field_name == "links" else ALARMS
         for name, word in table.items():
             if key(name) not in known:
-                raise ValueError(f"unknown key {name!r}. {did_you_mean(key(name), known)}")
+                raise ValueError(
+                    msg(
+                        "unknown key {name!r}. {hint}",
+                        name=name,
+                        hint=did_you_mean(key(name), known),
+                    )
+                )
             if not re.fullmatch(r"[\w.:-]+", word, re.A):
-                raise ValueError(f"{name} must be one word of letters, digits and . : _ -")
+                raise ValueError(
+                    msg("{name} must be one word of letters, digits and . : _ -", name=name)
+                )
         return {key(name): word for name, word in table.items()}
 
     def link_word(self, link: str) -> str:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeAlias
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo
 
 from pytest_yd import units
+from pytest_yd.messages import msg
 from pytest_yd.units import Quantity
 
 
@@ -17,7 +18,7 @@ def of_kind(kind: str, positive: bool = False) -> PlainValidator:
     def check(text: object) -> Quantity:
         found = units.parse(text, kind)
         if positive and found.magnitude <= 0:
-            raise ValueError(f"{text!r} must be above zero")
+            raise ValueError(msg("{text!r} must be above zero", text=text))
         return found
 
     return PlainValidator(check)
@@ -42,7 +43,14 @@ def _with_units(table: Any) -> Any:
     for name, text in table.items() if isinstance(table, dict) else ():
         if re.fullmatch(r"[-+]?[\d.,]*\d(e[-+]?\d+)?", units.plain(str(text))):
             cure = f'{name} = "{text} {_UNCERTAINTY_UNITS.get(name, "dB")}"'
-            raise ValueError(f"{name} = {text} has no unit; write it with one, as {cure}")
+            raise ValueError(
+                msg(
+                    "{name} = {text} has no unit; write it with one, as {example}",
+                    name=name,
+                    text=text,
+                    example=cure,
+                )
+            )
     return table
 
 
@@ -67,14 +75,14 @@ def _ends(span: Any) -> Any:
         return span
     ends = re.split(r"(?<=[^eE\s])\s*(?:-|~|\.\.|to)\s*(?=\d)", units.plain(span), flags=re.I)
     if len(ends) != 2:
-        raise ValueError(f'{span!r} is not a range; write it as "2130-2145 MHz"')
+        raise ValueError(msg('{span!r} is not a range; write it as "2130-2145 MHz"', span=span))
     unit = re.sub(r"^[\d.,\s]+", "", ends[1])
     return [f"{ends[0]} {unit}" if ends[0][-1].isdigit() else ends[0], ends[1]]
 
 
 def _rising(span: tuple[Quantity, Quantity]) -> tuple[Quantity, Quantity]:
     if units.hz(span[0]) >= units.hz(span[1]):
-        raise ValueError("the range must run from the lower frequency to the higher")
+        raise ValueError(msg("the range must run from the lower frequency to the higher"))
     return span
 
 
@@ -94,7 +102,9 @@ def parse_day(text: object) -> date:
     if len(parts) == 3 and all(part.isdigit() for part in parts):
         first, second, third = map(int, parts)
         if len(parts[2]) == 4 and first != second and max(first, second) <= 12:
-            raise ValueError(f"{text!r} can be read two ways; write it as year-month-day")
+            raise ValueError(
+                msg("{text!r} can be read two ways; write it as year-month-day", text=text)
+            )
         if len(parts[0]) == 4:
             return date(first, second, third)
         if len(parts[2]) == 4:
@@ -104,7 +114,7 @@ def parse_day(text: object) -> date:
             return datetime.strptime(" ".join(parts), layout).date()
         except ValueError:
             continue
-    raise ValueError(f"{text!r} is not a date; write it as year-month-day")
+    raise ValueError(msg("{text!r} is not a date; write it as year-month-day", text=text))
 
 
 def _day(text: object, info: ValidationInfo) -> date:
@@ -112,7 +122,7 @@ def _day(text: object, info: ValidationInfo) -> date:
     if not moving:
         return parse_day(text)
     if not (info.context and info.context.simulated):
-        raise ValueError("only a simulated bench's dates may follow the clock; write the date")
+        raise ValueError(msg("only a simulated bench's dates may follow the clock; write the date"))
     return date.today() + timedelta(days=int((moving[1] or "0").replace(" ", "")))
 
 
@@ -134,9 +144,11 @@ MAX_IMAGE_BYTES = 30_000_000
 def _image(path: Path) -> Path:
     with path.open("rb") as file:
         if not file.read(8).startswith((b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")):
-            raise ValueError(f"{path.name!r} is not a PNG or JPEG picture; save it as one")
+            raise ValueError(
+                msg("{path!r} is not a PNG or JPEG picture; save it as one", path=path.name)
+            )
     if path.stat().st_size > MAX_IMAGE_BYTES:
-        raise ValueError(f"{path.name!r} is larger than 30 MB; save it smaller")
+        raise ValueError(msg("{path!r} is larger than 30 MB; save it smaller", path=path.name))
     return path
 
 
@@ -158,7 +170,12 @@ def between(low: str, high: str) -> AfterValidator:
         unit = units.symbol(most)
         if not units.value(least, unit) <= units.value(given, unit) <= units.value(most, unit):
             raise ValueError(
-                f"{units.show(given)} is out of range; it must be from {low} to {high}"
+                msg(
+                    "{given} is out of range; it must be from {low} to {high}",
+                    given=units.show(given),
+                    low=low,
+                    high=high,
+                )
             )
         return given
 

@@ -8,13 +8,19 @@ from pydantic import AfterValidator, Field
 from pytest_yd.config.fields import Day, File, Frequency, OneOrMore, Power, Word
 from pytest_yd.config.loss import Loss
 from pytest_yd.config.toml import Section
+from pytest_yd.messages import msg
 from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.names import unit_of
 
 
 def _known_unit(spelling: str) -> str:
     if not unit_of(spelling):
-        raise ValueError(f"{spelling!r} is not a known unit; write it as dBm, dBuV, dBi, mW or MHz")
+        raise ValueError(
+            msg(
+                "{spelling!r} is not a known unit; write it as dBm, dBuV, dBi, mW or MHz",
+                spelling=spelling,
+            )
+        )
     return spelling
 
 
@@ -30,7 +36,7 @@ Detector: TypeAlias = Annotated[
 
 def not_in_future(day: datetime.date) -> datetime.date:
     if day > datetime.date.today() + datetime.timedelta(days=1):  # it may be tomorrow elsewhere
-        raise ValueError(f"{day} is in the future; write the day of the measurement")
+        raise ValueError(msg("{day} is in the future; write the day of the measurement", day=day))
     return day
 
 

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, field_validator, model_validator
 from pytest_yd.config.fields import Word
 from pytest_yd.config.identity import Device
 from pytest_yd.errors import did_you_mean
+from pytest_yd.messages import msg
 from pytest_yd.roles.chamber import BandName
 from pytest_yd.units import plain
 
@@ -57,14 +58,20 @@ class Handset(Device):
         for name in names or [""]:
             if name not in _BANDS:
                 raise ValueError(
-                    f"{name!r} is not a band of YD/T 1484. {did_you_mean(name, _BANDS)}"
+                    msg(
+                        "{name!r} is not a band of YD/T 1484. {hint}",
+                        name=name,
+                        hint=did_you_mean(name, _BANDS),
+                    )
                 )
         return [name for name in _BANDS if name in names]
 
     @model_validator(mode="after")
     def _portable_has_a_battery(self) -> Self:
         if self.portable and not self.battery:
-            raise ValueError("a portable handset is tested on its battery; remove battery = false")
+            raise ValueError(
+                msg("a portable handset is tested on its battery; remove battery = false")
+            )
         return self
 
     @property
@@ -82,4 +89,9 @@ class Handset(Device):
         )
 
     def describe(self) -> str:
-        return f"{self.use} handset, {self.antenna} antenna, {', '.join(self.bands).upper()}"
+        return msg(
+            "{use} handset, {antenna} antenna, {bands}",
+            use=msg(self.use),
+            antenna=msg(self.antenna),
+            bands=", ".join(self.bands).upper(),
+        )

@@ -10,6 +10,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.config.toml import Origin, key, read_toml, validate
 from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.messages import msg
 from pytest_yd.readers.text import as_text
 from pytest_yd.resources import EXAMPLES
 
@@ -31,7 +32,7 @@ def find(name: str, folder: str) -> Path:
         if path.is_file():
             return path.resolve()
     known = {path.stem for root in (Path(), EXAMPLES) for path in (root / folder).glob("*.toml")}
-    cause = f"neither a file, nor in ./{folder}, nor a shipped example"
+    cause = msg("neither a file, nor in ./{folder}, nor a shipped example", folder=folder)
     raise InputError(name, "", cause, did_you_mean(name, known))
 
 
@@ -62,8 +63,8 @@ def load_device(name: str, edits: Mapping[str, Any] | None = None) -> Loaded[Dev
 def device_from(data: dict[str, Any], origin: Origin, name: str) -> Device:
     kind = key(str(_entry(data, "type") or "")).rstrip(".。")
     if kind not in DEVICE_TYPES:
-        cause = f"{kind!r} is not a type of device" if kind else "missing"
-        raise InputError(origin.path, "type", cause, 'Write type = "repeater" or "handset".')
+        cause = msg("{kind!r} is not a type of device", kind=kind) if kind else msg("missing")
+        raise InputError(origin.path, "type", cause, msg('Write type = "repeater" or "handset".'))
     model = getattr(import_module(f"pytest_yd.config.{kind}"), kind.capitalize())
     device: Device = validate(model, data, origin)
     return device.model_copy(update={"type": kind, "name": device.name or name})

@@ -10,6 +10,7 @@ from pydantic import PlainValidator, ValidationInfo
 
 from pytest_yd import units
 from pytest_yd.errors import Inconclusive
+from pytest_yd.messages import msg
 from pytest_yd.readers.losses import read_loss
 from pytest_yd.readers.text import as_text
 from pytest_yd.units import Array
@@ -33,9 +34,14 @@ class Curve:
         if not self.covers(low, high):
             outside = low if low < self.hz[0] else high
             raise Inconclusive(
-                f"{self.name} is known from {units.show_hz(self.hz[0])} to "
-                f"{units.show_hz(self.hz[-1])} and is not extrapolated to "
-                f"{units.show_hz(outside)}; measure it there"
+                msg(
+                    "{name} is known from {low} to {high} and is not extrapolated to {outside}; "
+                    "measure it there",
+                    name=self.name,
+                    low=units.show_hz(self.hz[0]),
+                    high=units.show_hz(self.hz[-1]),
+                    outside=units.show_hz(outside),
+                )
             )
         return np.asarray(np.interp(wanted, self.hz, self.db))
 
@@ -48,7 +54,7 @@ def flat(name: str, db: float) -> Curve:
 
 
 def _curve(given: Any, info: ValidationInfo) -> Curve:
-    name = f"the {info.field_name} table"
+    name = msg("the {name} table", name=info.field_name)
     if isinstance(given, str) and re.search(r"\.[A-Za-z]\w{1,4}$", given.strip()):
         assert info.context is not None
         path = info.context.locate(given.strip())
@@ -59,14 +65,18 @@ def _curve(given: Any, info: ValidationInfo) -> Curve:
         return flat(name, units.db(units.parse(given, "ratio")))
     pairs = list(given.items()) if isinstance(given, dict) else given
     if len(pairs) < 2 or any(not isinstance(p, list | tuple) or len(p) != 2 for p in pairs):
-        raise ValueError('a table needs two or more pairs, as [["1 GHz", "3 dB"], ["3 GHz", ...]]')
+        raise ValueError(
+            msg('a table needs two or more pairs, as [["1 GHz", "3 dB"], ["3 GHz", ...]]')
+        )
     points = sorted(
         (units.hz(units.parse(frequency, "frequency")), units.db(units.parse(db, "ratio")))
         for frequency, db in pairs
     )
     hz, db = np.array(points).T
     if (twice := hz[1:][np.diff(hz) == 0]).size:
-        raise ValueError(f"{units.show_hz(twice[0])} is in the table twice. Keep one")
+        raise ValueError(
+            msg("{twice} is in the table twice. Keep one", twice=units.show_hz(twice[0]))
+        )
     return Curve(name, hz, db)
 
 

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator
 from pytest_yd.config.fields import Word
 from pytest_yd.config.toml import Section, key
 from pytest_yd.errors import did_you_mean
+from pytest_yd.messages import msg
 from pytest_yd.units import plain
 
 LINKS = [d + u for d in ("forward", "reverse") for u in ("", "_near", "_far")]
@@ -42,7 +43,9 @@ def _object_id(text: object) -> int:
     """A bare 441 could be decimal or not, so only text is taken."""
     found = re.fullmatch(r"(?:0x)?(0?[0-9a-f]{3})h?", plain(str(text)).lower())
     if not (isinstance(text, str) and found):
-        raise ValueError(f'{text!r} is no object\'s ID; write it in hex and in quotes, as "0441"')
+        raise ValueError(
+            msg('{text!r} is no object\'s ID; write it in hex and in quotes, as "0441"', text=text)
+        )
     return int(found[1], 16)
 
 
@@ -55,7 +58,9 @@ def _over(defaults: dict[str, Any], table: Any, known: list[str]) -> Any:
         return table
     for name in table:
         if key(name) not in known:
-            raise ValueError(f"unknown key {name!r}. {did_you_mean(key(name), known)}")
+            raise ValueError(
+                msg("unknown key {name!r}. {hint}", name=name, hint=did_you_mean(key(name), known))
+            )
     merged = defaults | {key(name): entry for name, entry in table.items()}
     return {name: entry for name, entry in merged.items() if str(entry).strip().lower() != NONE}
 
@@ -86,7 +91,9 @@ class Monitoring(Section):
     def _own_switches(cls, objects: dict[str, MonitoredObject]) -> dict[str, MonitoredObject]:
         forward, reverse = objects.get("forward_switch"), objects.get("reverse_switch")
         if (forward is None) != (reverse is None) or (forward and forward == reverse):
-            raise ValueError("give each link a switch of its own: tests turn one link off alone")
+            raise ValueError(
+                msg("give each link a switch of its own: tests turn one link off alone")
+            )
         return objects
 
     @field_validator("alarms", mode="before")

@@ -11,6 +11,7 @@ from pytest_yd.config.fields import Day, Duration, Fraction, Power, Ratio, Word,
 from pytest_yd.config.loss import Loss
 from pytest_yd.config.site_record import read_site_record
 from pytest_yd.config.toml import Section
+from pytest_yd.messages import msg
 from pytest_yd.units import Quantity, quantity
 
 Polarisation = Literal["theta", "phi"]
@@ -19,7 +20,7 @@ POLARISATIONS: tuple[Polarisation, Polarisation] = ("theta", "phi")
 
 def _not_negative(given: Quantity) -> Quantity:
     if given.magnitude < 0:
-        raise ValueError(f"{units.show(given)} cannot be negative")
+        raise ValueError(msg("{given} cannot be negative", given=units.show(given)))
     return given
 
 
@@ -33,7 +34,7 @@ def _beside(name: object, info: ValidationInfo) -> Path:
     assert info.context is not None
     path = Path(info.context.path.parent, str(name).replace("\\", "/")).resolve()
     if path.suffix.lower() != ".json" or not path.parent.is_dir():
-        raise ValueError(f"{name!r} must name a .json file in a folder that exists")
+        raise ValueError(msg("{name!r} must name a .json file in a folder that exists", name=name))
     read_site_record(path)  # a file that is not ours is refused now, and never overwritten
     return path
 

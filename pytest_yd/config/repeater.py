@@ -20,6 +20,7 @@ from pytest_yd.config.fields import (
 )
 from pytest_yd.config.identity import Device
 from pytest_yd.config.toml import Section
+from pytest_yd.messages import joined, msg
 from pytest_yd.units import Quantity, db, dbm, hz, quantity
 
 CHANNEL_HZ = 1.25e6
@@ -38,15 +39,20 @@ class Amplifier(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.min_gain is None) != (self.gain_step is None):
-            raise ValueError("give min_gain and gain_step together, or neither for a fixed gain")
+            raise ValueError(
+                msg("give min_gain and gain_step together, or neither for a fixed gain")
+            )
         if self.min_gain is not None and self.gain_step is not None:
             span, step = db(self.max_gain) - db(self.min_gain), db(self.gain_step)
             if not 0 < step <= span <= step * MAX_GAIN_STEPS:
                 raise ValueError(
-                    f"min_gain must lie 1 to {MAX_GAIN_STEPS} gain steps below max_gain"
+                    msg(
+                        "min_gain must lie 1 to {most} gain steps below max_gain",
+                        most=MAX_GAIN_STEPS,
+                    )
                 )
         if dbm(self.saturated_power) < dbm(self.max_power):
-            raise ValueError("saturated_power cannot be below max_power")
+            raise ValueError(msg("saturated_power cannot be below max_power"))
         return self
 
 
@@ -65,20 +71,20 @@ class Direction(Amplifier):
     def _channels_fit(self) -> Self:
         low, high = map(hz, self.band)
         if high - low < CHANNEL_HZ - 1:
-            raise ValueError("band is narrower than one 1.25 MHz channel")
+            raise ValueError(msg("band is narrower than one 1.25 MHz channel"))
         if any(not low <= hz(channel) <= high for channel in self.channels):
-            raise ValueError("every one of channels must lie within band")
+            raise ValueError(msg("every one of channels must lie within band"))
         if self.tuning_range and self.fixed_filter:
-            raise ValueError("a fixed_filter has no tuning_range. Keep one of the two")
+            raise ValueError(msg("a fixed_filter has no tuning_range. Keep one of the two"))
         if self.tuning_range and not hz(self.tuning_range[0]) <= low < high <= hz(
             self.tuning_range[1]
         ):
-            raise ValueError("band must lie within tuning_range")
+            raise ValueError(msg("band must lie within tuning_range"))
         if (
             self.shifted_band
             and abs(hz(self.shifted_band[1] - self.shifted_band[0]) - high + low) > 1
         ):
-            raise ValueError("shifted_band must be as wide as band")
+            raise ValueError(msg("shifted_band must be as wide as band"))
         return self
 
 
@@ -167,11 +173,16 @@ class Repeater(Device):
         shifting = self.transport == "frequency-shifting"
         for name, link in (("forward", self.forward), ("reverse", self.reverse)):
             if self.kind == "channel-selective" and not link.channels:
-                raise ValueError(f"a channel-selective repeater needs {name}.channels")
+                raise ValueError(
+                    msg("a channel-selective repeater needs {name}.channels", name=name)
+                )
             if any((part is None) == shifting for part in (link.shifted_band, link.near, link.far)):
                 raise ValueError(
-                    f"{name}.shifted_band, {name}.near and {name}.far go together with "
-                    'transport = "frequency-shifting"'
+                    msg(
+                        "{name}.shifted_band, {name}.near and {name}.far go together with "
+                        'transport = "frequency-shifting"',
+                        name=name,
+                    )
                 )
         return self
 
@@ -219,4 +230,4 @@ class Repeater(Device):
 
     def describe(self) -> str:
         words = [self.site, self.kind, *([] if self.transport == "direct" else [self.transport])]
-        return ", ".join(words)
+        return joined(", ", map(msg, words))

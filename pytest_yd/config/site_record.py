@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from pytest_yd.errors import InputError
+from pytest_yd.messages import msg
 from pytest_yd.readers.text import read_text
 
 _MAX_BYTES = 5_000_000
@@ -32,8 +33,8 @@ def read_site_record(path: Path) -> SiteRecord | None:
     try:
         return SiteRecord.model_validate_json(read_text(path, _MAX_BYTES))
     except ValidationError:
-        cure = "Name another file, or delete this one to repeat the ripple test."
-        raise InputError(path, "", "this is not a whole record of ripple cuts", cure) from None
+        cure = msg("Name another file, or delete this one to repeat the ripple test.")
+        raise InputError(path, "", msg("this is not a whole record of ripple cuts"), cure) from None
 
 
 def write_site_record(path: Path, site: str, cuts: dict[str, Cut]) -> None:

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails
 
 from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.messages import joined, msg
 from pytest_yd.readers.names import clipped
 from pytest_yd.readers.text import as_text, read_text
 from pytest_yd.units import plain
@@ -35,7 +37,9 @@ class Origin:
         """Return a named file, taken from this file's folder, and note it as an input of the run."""
         path = (self.path.parent / name.replace("\\", "/")).resolve()
         if not path.is_file():
-            raise ValueError(f"there is no file {name!r} (looked for {as_text(path)})")
+            raise ValueError(
+                msg("there is no file {name!r} (looked for {path})", name=name, path=as_text(path))
+            )
         if path not in self.files:
             self.files.append(path)
         return path
@@ -62,9 +66,15 @@ class Section(BaseModel):
         found: dict[str, Any] = {}
         for name, value in table.items():
             if key(name) not in known:
-                raise ValueError(f"unknown key {name!r}. {did_you_mean(key(name), known)}")
+                raise ValueError(
+                    msg(
+                        "unknown key {name!r}. {hint}",
+                        name=name,
+                        hint=did_you_mean(key(name), known),
+                    )
+                )
             if key(name) in found:
-                raise ValueError(f"{name!r} is given twice. Keep one")
+                raise ValueError(msg("{name!r} is given twice. Keep one", name=name))
             found[key(name)] = value
         return found
 
@@ -87,10 +97,19 @@ def _depth(value: Any) -> int:
     return 1 + max(map(_depth, items), default=-1)
 
 
+def _place(text: str) -> str:
+    """Return the place that tomllib names."""
+    if at := re.match(r"line (\d+), column (\d+)", text):
+        return msg("line {line}, column {column}", line=at[1], column=at[2])
+    return text and msg("end of document")
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """Return a TOML file's tables, in whatever encoding it was saved."""
     text = read_text(path, MAX_BYTES)
-    too_deep = InputError(path, "", f"nested deeper than {MAX_DEPTH} levels", "Flatten it.")
+    too_deep = InputError(
+        path, "", msg("nested deeper than {most} levels", most=MAX_DEPTH), msg("Flatten it.")
+    )
     if re.search(r"^[^#=\n]*?(?:\.[^.#=\n]*){32}", text, re.M):  # slow to parse, and never right
         raise too_deep
     try:
@@ -104,16 +123,53 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise too_deep from None
     except ValueError as error:
         cause, _, place = str(error).partition(" (at ")
-        cure = 'Put quantities and text in quotes, as "43 dBm"; a Windows path in single quotes.'
-        raise InputError(path, place.rstrip(")"), f"not valid TOML ({cause})", cure) from None
+        cure = msg(
+            'Put quantities and text in quotes, as "43 dBm"; a Windows path in single quotes.'
+        )
+        raise InputError(
+            path, _place(place), msg("not valid TOML ({cause})", cause=msg(cause)), cure
+        ) from None
     version = next((data.pop(name) for name in list(data) if key(name) == "format"), FORMAT)
     if str(version) != str(FORMAT):
-        cause = f"this release reads format {FORMAT}, not {version!r}"
-        raise InputError(path, "format", cause, "Upgrade pytest-yd.")
+        cause = msg(
+            "this release reads format {format}, not {version!r}", format=FORMAT, version=version
+        )
+        raise InputError(path, "format", cause, msg("Upgrade pytest-yd."))
     return data
 
 
 Model = TypeVar("Model", bound=BaseModel)
+
+_TYPES = {
+    **dict.fromkeys(("dict", "model"), msg("It should be a table.")),
+    **dict.fromkeys(("list", "tuple"), msg("It should be a valid list.")),
+    **dict.fromkeys(("float", "finite"), msg("It should be a valid number.")),
+    "int": msg("It should be a valid integer."),
+    "bool": msg("It should be true or false."),
+    "string": msg("It should be text, in quotes."),
+}
+_BOUND_NAMES = ("gt", "ge", "lt", "le", "min_length", "max_length")
+_BOUNDS = {
+    "greater_than": msg("It should be greater than {bound}."),
+    "greater_than_equal": msg("It should be greater than or equal to {bound}."),
+    "less_than": msg("It should be less than {bound}."),
+    "less_than_equal": msg("It should be less than or equal to {bound}."),
+    "too_short": msg("It should have at least {bound} item(s)."),
+    "too_long": msg("It should have at most {bound} item(s)."),
+    "string_too_short": msg("It should have at least {bound} character(s)."),
+    "string_too_long": msg("It should have at most {bound} character(s)."),
+}
+
+
+def _expectation(error: ErrorDetails) -> str:
+    """Return what pydantic wanted, in the words of a TOML file."""
+    kind, bounds = error["type"], error.get("ctx", {})
+    if kind == "literal_error":
+        choices = joined(" or ", bounds["expected"].split(" or "))
+        return msg("It should be {choices}.", choices=choices)
+    if kind in _BOUNDS:
+        return msg(_BOUNDS[kind], bound=next(bounds[n] for n in _BOUND_NAMES if n in bounds))
+    return _TYPES.get(kind.partition("_")[0]) or error["msg"] + "."
 
 
 def validate(model: type[Model], data: Any, origin: Origin) -> Model:
@@ -127,13 +183,15 @@ def validate(model: type[Model], data: Any, origin: Origin) -> Model:
             if part != "[key]":
                 place += f"[{part + 1}]" if isinstance(part, int) else f".{part}"
         if error["type"] == "missing":
-            cause, cure = "missing", "Add it; `yd init` writes a file with every key explained."
+            cause, cure = (
+                "missing",
+                msg("Add it; `yd init` writes a file with every key explained."),
+            )
         elif error["type"] == "value_error":
-            cause, cure = error["msg"].removeprefix("Value error, "), ""
+            cause, cure = str(error["ctx"]["error"]), ""
         else:
-            cause = f"{error['input']!r:.60} does not fit"
-            cure = re.sub(r"a valid dictionary.*", "a table", error["msg"]) + "."
-            cure = cure.replace("Input should be", "It should be").replace("tuple", "list")
+            cause = msg("{input!r:.60} does not fit", input=error["input"])
+            cure = _expectation(error)
         raise InputError(
             origin.path, clipped(place.lstrip("."), 200), clipped(cause, 900), cure
         ) from None

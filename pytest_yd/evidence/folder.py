@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from pytest_yd.errors import InputError
+from pytest_yd.messages import msg
 from pytest_yd.units import Array
 
 RESULTS = "results.json"
@@ -82,12 +83,16 @@ class RunFolder:
     @classmethod
     def create(cls, path: Path) -> "RunFolder":
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
-            cure = "Name a new folder, or go on with it by --yd-resume."
-            raise InputError(path, "", "already holds something, and is never overwritten", cure)
+            cure = msg("Name a new folder, or go on with it by --yd-resume.")
+            raise InputError(
+                path, "", msg("already holds something, and is never overwritten"), cure
+            )
         try:
             (path / "data").mkdir(parents=True)
         except OSError as error:
-            raise InputError(path, "", f"cannot be made ({error.strerror})") from None
+            raise InputError(
+                path, "", msg("cannot be made ({cause})", cause=msg(error.strerror))
+            ) from None
         return cls(path)
 
     def _names(self, folder: str, name: str) -> Iterator[Path]:

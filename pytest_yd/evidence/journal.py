@@ -9,6 +9,7 @@ from typing import Any
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import InstrumentRecord, PathCheck, Result
+from pytest_yd.messages import msg
 
 HISTORY = "climate"  # the one scan whose points are not measured through a path
 
@@ -57,7 +58,7 @@ def read_journal(path: Path, size: int | None = None) -> Past:
     With `size`, return what it held when it had that many bytes.
     """
     if not path.is_file():
-        raise InputError(path.parent.parent, "", "not a run folder: it has no journal")
+        raise InputError(path.parent.parent, "", msg("not a run folder: it has no journal"))
     past = Past()
     with path.open("rb") as file:
         for number, line in enumerate(file, 1):
@@ -77,8 +78,10 @@ def read_journal(path: Path, size: int | None = None) -> Past:
             except (ValueError, KeyError, TypeError):
                 if not file.read(1):
                     break
-                cure = "Restore the folder from a copy, or start a new run."
-                raise InputError(path, f"line {number}", "damaged", cure) from None
+                cure = msg("Restore the folder from a copy, or start a new run.")
+                raise InputError(
+                    path, msg("line {number}", number=number), msg("damaged"), cure
+                ) from None
             past.whole += len(line)
     return past
 
@@ -95,7 +98,7 @@ class Journal:
         line = json.dumps(record, separators=(",", ":")).encode() + b"\n"
         try:
             if self._file.write(line) != len(line):
-                raise OSError("the disk is full")
+                raise OSError(msg("the disk is full"))
         except OSError:
             self._file.truncate(self._whole)
             raise

@@ -11,7 +11,7 @@ from pytest_yd.messages import Message, msg, pack, unpack
 MESSAGES = "messages"
 
 
-def _as_message(value: Any, validate: Callable[[Any], str]) -> Message:
+def _as_message(value: Any, validate: Callable[[Any], str]) -> str:
     return value if isinstance(value, Message) else msg(validate(value))
 
 

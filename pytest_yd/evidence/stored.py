@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import RESULTS
 from pytest_yd.evidence.model import FORMAT, Run
+from pytest_yd.messages import msg
 from pytest_yd.readers.table import MAX_BYTES
 from pytest_yd.readers.text import MB, read_text
 from pytest_yd.units import Array
@@ -20,17 +21,19 @@ MAX_RESULTS_BYTES = 128 * MB
 def load_run(folder: Path) -> Run:
     path = folder / RESULTS
     if not path.is_file():
-        cure = "Name the folder of a run or job; an unfinished run goes on with --yd-resume."
-        raise InputError(folder, "", "has no results.json", cure)
+        cure = msg("Name the folder of a run or job; an unfinished run goes on with --yd-resume.")
+        raise InputError(folder, "", msg("has no results.json"), cure)
     try:
         run = Run.model_validate_json(read_text(path, MAX_RESULTS_BYTES))
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))
-        raise InputError(path, place, first["msg"], "Restore it from a copy.") from None
+        raise InputError(path, place, first["msg"], msg("Restore it from a copy.")) from None
     if run.format != FORMAT:
-        cause = f"is {run.format}, and this release reads format {FORMAT}"
-        raise InputError(path, "format", cause, "Use the release that wrote it.")
+        cause = msg(
+            "is {format}, and this release reads format {known}", format=run.format, known=FORMAT
+        )
+        raise InputError(path, "format", cause, msg("Use the release that wrote it."))
     return run
 
 

@@ -15,6 +15,7 @@ from pytest_yd.job.ledger import Entry
 from pytest_yd.job.members import RUNS, Member, journal_hash
 from pytest_yd.job.results import members
 from pytest_yd.job.sample import differences
+from pytest_yd.messages import msg
 from pytest_yd.readers.text import as_text
 from pytest_yd.running.record import summarise
 from pytest_yd.units import plain
@@ -30,8 +31,8 @@ def signed(entry: Entry, reason: str, by: str | None) -> Entry:
         by = ""
     for flag, text in (("--reason", reason), ("--by", by)):
         if not 0 < len(text.strip()) <= MAX_TEXT:
-            cause = f"must have 1 to {MAX_TEXT} characters"
-            raise InputError(flag, "", cause, "It is printed in the report.")
+            cause = msg("must have 1 to {most} characters", most=MAX_TEXT)
+            raise InputError(flag, "", cause, msg("It is printed in the report."))
     entry.reason, entry.by = as_text(reason.strip()), as_text(by.strip())
     return entry
 
@@ -39,12 +40,16 @@ def signed(entry: Entry, reason: str, by: str | None) -> Entry:
 def add(job: Job, folder: Path) -> tuple[str, bool]:
     """Copy a run into a job. Return its name there, and whether it is new."""
     if is_job(folder):
-        raise InputError(folder, "", "is a job", f"Name one of the runs under its {RUNS}/.")
+        raise InputError(
+            folder, "", msg("is a job"), msg("Name one of the runs under its {runs}/.", runs=RUNS)
+        )
     with hold([str(folder.resolve())], str(folder), "yd job add"):
         stored = StoredRun(folder)
         if findings := verify_run(folder, (folder / names.SUMS).exists()).findings:
-            cause = f"does not verify ({findings[0]})"
-            raise InputError(folder, "", cause, "A job takes only a run that is as it was written.")
+            cause = msg("does not verify ({finding})", finding=findings[0])
+            raise InputError(
+                folder, "", cause, msg("A job takes only a run that is as it was written.")
+            )
         simulated = summarise(stored.past, stored.device, stored.bench, (), True).simulated
         with job.locked():
             if name := _already_in(job, stored):
@@ -67,8 +72,10 @@ def _already_in(job: Job, run: StoredRun) -> str:
         if size and copy.is_dir() and journal_hash(run.path, size) == journal_hash(copy, size):
             if size == run.past.whole:
                 return name
-            cure = f'Runs go on inside their job: pytest --yd-resume="{copy}"'
-            raise InputError(run.path, "", f"was resumed after the job took it in as {name}", cure)
+            cure = msg('Runs go on inside their job: pytest --yd-resume="{copy}"', copy=copy)
+            raise InputError(
+                run.path, "", msg("was resumed after the job took it in as {name}", name=name), cure
+            )
     return ""
 
 
@@ -103,9 +110,11 @@ def _named(job: Job, runs: dict[str, Member], typed: str) -> str:
         return found
     cases = sorted({test for test in tests if test.lower().startswith(f"{word}[")})
     cure = (
-        f"Name each case: {', '.join(cases[:8])}" if cases else did_you_mean(word, known.values())
+        msg("Name each case: {cases}", cases=", ".join(cases[:8]))
+        if cases
+        else did_you_mean(word, known.values())
     )
-    raise InputError(job.path, typed, "the job has no such result, run or check", cure)
+    raise InputError(job.path, typed, msg("the job has no such result, run or check"), cure)
 
 
 def void(job: Job, targets: Sequence[str], reason: str, by: str | None) -> list[Entry]:
@@ -117,9 +126,9 @@ def void(job: Job, targets: Sequence[str], reason: str, by: str | None) -> list[
             attempts = _attempts(job, runs, target)
             voided = target in {entry.target for entry in job.ledger.of("void")}
             if target in job.ledger.open_runs:
-                raise InputError(job.path, target, "is still going", "Stop it first.")
+                raise InputError(job.path, target, msg("is still going"), msg("Stop it first."))
             if not attempts and (voided or target not in job.ledger.runs("open")):
-                cause = "is void already" if voided else "has no result to void"
+                cause = msg("is void already") if voided else msg("has no result to void")
                 raise InputError(job.path, target, cause)
             entries.append(signed(Entry(kind="void", target=target, attempts=attempts), reason, by))
         for entry in entries:
@@ -132,12 +141,14 @@ def change(job: Job, dut: str | None, reason: str, by: str | None) -> Entry:
     entry = signed(Entry(kind="change"), reason, by)
     with job.locked():
         if going := job.ledger.open_runs:
-            raise InputError(job.path, going[0], "is still going", "Stop it first.")
+            raise InputError(job.path, going[0], msg("is still going"), msg("Stop it first."))
         device, file = job.device, job.path / job.ledger.of("job", "change")[-1].declaration
         if dut is not None:
             loaded = load_device(dut)
             if loaded.content.type != device.type:
-                raise InputError(loaded.path, "type", f"the job is of a {device.type}")
+                raise InputError(
+                    loaded.path, "type", msg("the job is of a {kind}", kind=msg(device.type))
+                )
             entry.differences, entry.dut = differences(device, loaded.content), str(loaded.path)
             device, file = loaded.content, loaded.path
         job.declare(entry, device, file)

@@ -14,12 +14,13 @@ from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.evidence.folder import RunFolder
 from pytest_yd.job.ledger import Fields
 from pytest_yd.judging.clause import within
+from pytest_yd.messages import msg
 from pytest_yd.running.plan import clause_number
 from pytest_yd.running.record import lab_fields, pictures, sample_fields
 from pytest_yd.units import plain
 
 JOB_FILE = "job.toml"
-BLANK = """\
+BLANK = msg("""\
 # For the job's report. What is given here takes the place of the device and bench files' own.
 # deviations = ["The damp heat soak was broken for 10 minutes by a power cut."]
 
@@ -46,7 +47,7 @@ BLANK = """\
 # [[subcontracted]]
 # clauses = ["9"]
 # laboratory = ""
-"""
+""")
 
 
 def _clauses(given: Any) -> Any:
@@ -54,9 +55,9 @@ def _clauses(given: Any) -> Any:
         given = plain(given).replace(";", ",").replace("、", ",").split(",")
     given = given if isinstance(given, list) else [given]
     if any(isinstance(each, float) for each in given):
-        raise ValueError('put each clause in quotes, as "6.10": as a number it would be 6.1')
+        raise ValueError(msg('put each clause in quotes, as "6.10": as a number it would be 6.1'))
     if not (numbers := [clause_number(str(each)) for each in given if str(each).strip()]):
-        raise ValueError("name at least one clause")
+        raise ValueError(msg("name at least one clause"))
     return numbers
 
 
@@ -91,7 +92,7 @@ def read_fields(job: Path, known: Collection[str], keep: bool = True) -> Fields:
     outside = {clause: each.laboratory for each in said.subcontracted for clause in each.clauses}
     for clause in (*scope, *outside):
         if not any(within(number, clause) for number in known):
-            cause = f"this device has no test in clause {clause}"
+            cause = msg("this device has no test in clause {clause}", clause=clause)
             raise InputError(path, "clauses", cause, did_you_mean(clause, known))
     return Fields(
         lab={name: text for name, text in lab_fields(said.lab).items() if text},

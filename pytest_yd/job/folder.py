@@ -20,6 +20,7 @@ from pytest_yd.job.ledger import LEDGER, Entry, Ledger
 from pytest_yd.job.members import RUNS, digest, journal_hash
 from pytest_yd.job.results import assemble, in_scope, to_do
 from pytest_yd.job.sample import declared, differences
+from pytest_yd.messages import joined, msg, tr
 
 WORK = "work"  # locks and drafts: no part of the evidence
 _WAIT_SECONDS = 300
@@ -47,21 +48,22 @@ class Job:
     def __init__(self, path: Path) -> None:
         if path.exists() and not (is_job(path) or (path / JOB_FILE).is_file()):
             if (path / names.JOURNAL).is_file():
-                cure = (
-                    f'Name a new folder for the job, and take the run in: yd job add JOB "{path}"'
+                cure = msg(
+                    'Name a new folder for the job, and take the run in: yd job add JOB "{path}"',
+                    path=path,
                 )
-                raise InputError(path, "", "is a run, and not a job", cure)
+                raise InputError(path, "", msg("is a run, and not a job"), cure)
             if not path.is_dir() or any(path.iterdir()):
                 raise InputError(
-                    path, "", "holds something, and is not a job", "Name a new folder."
+                    path, "", msg("holds something, and is not a job"), msg("Name a new folder.")
                 )
         self.path, self.ledger = path, Ledger(path)
 
     @classmethod
     def existing(cls, path: Path) -> "Job":
         if not (job := cls(path)).ledger.entries:
-            cure = "`pytest --yd-job DIR` or `yd job add DIR RUN` begins one."
-            raise InputError(path, "", "is not a job", cure)
+            cure = msg("`pytest --yd-job DIR` or `yd job add DIR RUN` begins one.")
+            raise InputError(path, "", msg("is not a job"), cure)
         return job
 
     @property
@@ -91,7 +93,7 @@ class Job:
                 held.enter_context(self._lock("job", _WAIT_SECONDS))
             except Timeout:
                 raise InputError(
-                    self.path, "", "another command is using it", "Try again."
+                    self.path, "", msg("another command is using it"), msg("Try again.")
                 ) from None
             self.ledger = Ledger(self.path)
             self._refuse_a_shortened_ledger()
@@ -110,8 +112,8 @@ class Job:
     def _refuse_a_shortened_ledger(self) -> None:
         written = self._written()
         if written and written.job and written.job.head not in self.ledger.hashes:
-            cause = "its last entries are missing or changed"
-            raise InputError(self.path / LEDGER, "", cause, "Restore the job from a copy.")
+            cause = msg("its last entries are missing or changed")
+            raise InputError(self.path / LEDGER, "", cause, msg("Restore the job from a copy."))
 
     def _take_fields(self) -> None:
         fields = read_fields(self.path, {test.clause for test in planned(self.device)})
@@ -133,22 +135,30 @@ class Job:
         if not self.ledger.entries:
             self.agreed(device)  # a fault in job.toml is named before anything is written
             if not (self.path / JOB_FILE).exists():
-                write_whole(self.path / JOB_FILE, BLANK)
+                write_whole(self.path / JOB_FILE, tr(BLANK))
             self.declare(Entry(kind="job", simulated=simulated), device, file)
             self._take_fields()
 
     def refuse_other_kind(self, simulated: bool, what: Path) -> None:
         if self.ledger.entries and simulated != self.ledger.entries[0].simulated:
-            cause = f"is {_KINDS[simulated]}, and the job's runs are {_KINDS[not simulated]}"
-            raise InputError(what, "", cause, "The two are never mixed: name another job.")
+            cause = msg(
+                "is {kind}, and the job's runs are {other}",
+                kind=msg(_KINDS[simulated]),
+                other=msg(_KINDS[not simulated]),
+            )
+            raise InputError(what, "", cause, msg("The two are never mixed: name another job."))
 
     def refuse_other_sample(self, device: Device, file: Path) -> None:
         if self.ledger.entries and (lines := differences(self.device, device)):
-            cure = (
-                "Another sample needs a job of its own. If this one was repaired or declared anew, "
-                f'record it: yd job change "{self.path}" --dut "{file}" --reason TEXT'
+            cure = msg(
+                "Another sample needs a job of its own. If this one was repaired or declared "
+                'anew, record it: yd job change "{path}" --dut "{file}" --reason TEXT',
+                path=self.path,
+                file=file,
             )
-            raise InputError(file, "", f"is not the job's sample ({'; '.join(lines)})", cure)
+            raise InputError(
+                file, "", msg("is not the job's sample ({lines})", lines=joined("; ", lines)), cure
+            )
 
     def lacking(self) -> list[str]:
         """Return the IDs of the tests that are still to do, within the agreed scope."""
@@ -162,19 +172,24 @@ class Job:
     def open(self, name: str, dut: Path, held: ExitStack) -> Path:
         """Enter a run that is about to measure. It counts as going until `held` is closed."""
         changes, earlier = len(self.ledger.of("change")), self.ledger.runs("open").get(name)
-        path, cure = self.path / RUNS / name, "Measure the rest in a new run, with --yd-job."
+        path, cure = self.path / RUNS / name, msg("Measure the rest in a new run, with --yd-job.")
         if earlier and earlier.changes_before != changes:
-            raise InputError(path, "", "the sample has been changed since this run", cure)
+            raise InputError(path, "", msg("the sample has been changed since this run"), cure)
         if name in {entry.target for entry in self.ledger.of("void")}:
-            raise InputError(path, "", "this run is voided", cure)
+            raise InputError(path, "", msg("this run is voided"), cure)
         if not earlier and path.exists():
             raise InputError(
-                path, "", "is not in the job's ledger", "Move it out, then `yd job add` it."
+                path,
+                "",
+                msg("is not in the job's ledger"),
+                msg("Move it out, then `yd job add` it."),
             )
         try:
             held.enter_context(self._lock(f"run-{name}", 0))
         except Timeout:
-            raise InputError(path, "", "is still going", "Wait for it, or stop it.") from None
+            raise InputError(
+                path, "", msg("is still going"), msg("Wait for it, or stop it.")
+            ) from None
         self.ledger.write(Entry(kind="open", run=name, dut=str(dut), changes_before=changes))
         return path
 

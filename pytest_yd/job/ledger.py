@@ -9,7 +9,8 @@ from pydantic import Field, ValidationError
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import write_whole
 from pytest_yd.evidence.model import Picture, Void
-from pytest_yd.evidence.record import Record
+from pytest_yd.evidence.record import Record, Text
+from pytest_yd.messages import msg
 from pytest_yd.readers.text import MB, read_text
 from pytest_yd.running.executor import timestamp
 
@@ -41,7 +42,7 @@ class Entry(Record):
     declaration_hash: str = ""
     name: str = ""  # of the device
     simulated: bool = False
-    differences: list[str] = []
+    differences: list[Text] = []
     # open, close
     run: str = Field("", pattern=r"^(\w[\w.+-]*)?$")
     dut: str = ""  # where the device file was
@@ -69,16 +70,16 @@ class Ledger:
         self._folder = job / LEDGER
         self.entries: list[Entry] = []
         self.hashes: list[str] = []
-        cure = "Restore the job from a copy."
+        cure = msg("Restore the job from a copy.")
         for path in sorted(self._folder.glob("*.json"))[:count]:
             text = read_text(path, 16 * MB)
             try:
                 entry = Entry.model_validate_json(text)
             except ValidationError:
-                raise InputError(path, "", "damaged", cure) from None
+                raise InputError(path, "", msg("damaged"), cure) from None
             first = (entry.kind == "job") == (not self.entries)
             if path != self._next() or entry.previous != self.head or not first:
-                raise InputError(path, "", "the entry before it is missing or changed", cure)
+                raise InputError(path, "", msg("the entry before it is missing or changed"), cure)
             self._take(entry, text)
 
     @property

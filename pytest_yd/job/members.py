@@ -10,6 +10,7 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import JOURNAL, SIGNATURE, RunFolder
 from pytest_yd.evidence.model import Made, Provenance, Result, Run
 from pytest_yd.job.ledger import Entry
+from pytest_yd.messages import msg
 from pytest_yd.running.record import attempts_of, on_the_day, summarise
 
 RUNS = "runs"
@@ -43,10 +44,12 @@ def read_member(job: Path, closed: Entry, before_change: int) -> Member:
         not (path / JOURNAL).is_file()
         or journal_hash(path, closed.journal_bytes) != closed.journal_hash
     ):
-        cure = (
-            f'Restore it from a copy, or give it up: yd job void "{job}" {closed.run} --reason ...'
+        cure = msg(
+            'Restore it from a copy, or give it up: yd job void "{job}" {run} --reason ...',
+            job=job,
+            run=closed.run,
         )
-        raise InputError(path, "", "is missing, or has changed since the job took it in", cure)
+        raise InputError(path, "", msg("is missing, or has changed since the job took it in"), cure)
     stored = StoredRun(path, closed.journal_bytes)
     run = summarise(stored.past, stored.device, stored.bench, (), closed.interrupted)
     attempts = {

@@ -25,21 +25,22 @@ from pytest_yd.job.members import RUNS, Member, read_member
 from pytest_yd.job.sample import declared
 from pytest_yd.judging.clause import PlannedTest, within
 from pytest_yd.judging.overall import gaps, run_verdict
+from pytest_yd.messages import joined, msg
 from pytest_yd.running.executor import unmeasured
 from pytest_yd.running.record import device_fields, outdated
 from pytest_yd.running.standards import STANDARDS
 
-NOT_YET = "not measured yet"
-VOIDED = "voided, and not measured again"
-MIXED = "the job has both simulated and real runs"
+NOT_YET = msg("not measured yet")
+VOIDED = msg("voided, and not measured again")
+MIXED = msg("the job has both simulated and real runs")
 _DECIDED = ("pass", "recorded", "inconclusive")
 
 
 def to_do(result: Result) -> str:
     """Return why a test is still to be measured. A fail is not: it stands until it is voided."""
     if result.verdict in ("not-run", "error", "inconclusive"):
-        return result.reason or result.verdict
-    return "" if result.verdict == "fail" else "; ".join(gaps(result))
+        return result.reason or msg(result.verdict)
+    return "" if result.verdict == "fail" else joined("; ", gaps(result))
 
 
 def in_scope(clause: str, scope: Sequence[str]) -> bool:
@@ -95,7 +96,7 @@ def _superseded(test: PlannedTest, result: Result) -> str:
             test.conditions.get(name, was) != was for name, was in result.conditions.items()
         )
         if result.verdict in ("pass", "recorded") and (moved or not nominal <= judged):
-            return "the declaration has changed since this was measured"
+            return msg("the declaration has changed since this was measured")
     return outdated(test, result)
 
 
@@ -111,7 +112,7 @@ def _standing(test: PlannedTest | None, attempts: list[Result]) -> Result:
     if not failed:
         if test is None and not attempts[-1].own:
             shown = _blank(
-                attempts[-1], "not-applicable", "the declaration no longer has this test"
+                attempts[-1], "not-applicable", msg("the declaration no longer has this test")
             )
         elif test and test.exempt:
             shown = unmeasured(test, "not-applicable", test.exempt)
@@ -190,7 +191,7 @@ def assemble(job: Path, ledger: Ledger) -> Run:
     standing = [taken[run.name] for run in listed if run.name in taken and not run.void]
     runs = [member.run for member in standing]
     kinds = {ledger.entries[0].simulated, *(run.simulated for run in runs)}
-    hindrances = [f"the run {name} is still going" for name in ledger.open_runs]
+    hindrances = [msg("the run {name} is still going", name=name) for name in ledger.open_runs]
     hindrances += [MIXED] if len(kinds) > 1 else []
     verdict, reasons = _verdict(results, hindrances)
     clauses, readings = standard.catalogue()

@@ -14,6 +14,7 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import sha256
 from pytest_yd.evidence.stored import inside
 from pytest_yd.job.ledger import Entry
+from pytest_yd.messages import msg
 
 # These say how to reach or present the sample, or what another lab found, and not what it is.
 _NOT_DECLARED = ("name", "simulation", "control", "emc", "sample")
@@ -23,14 +24,16 @@ def declared(job: Path, entry: Entry) -> Device:
     """Return the device of a `job` or `change` entry."""
     path = inside(job, entry.declaration)
     if path is None or sha256(path) != entry.declaration_hash:
-        raise InputError(job, entry.declaration, "is missing or changed", "Restore it from a copy.")
+        raise InputError(
+            job, entry.declaration, msg("is missing or changed"), msg("Restore it from a copy.")
+        )
     return stored_device(path, entry.name)
 
 
 def differences(before: Device, after: Device) -> list[str]:
     """Return each difference as "key: old → new"."""
     if before.type != after.type:
-        return [f"type: {before.type} → {after.type}"]
+        return [msg("type: {old} → {new}", old=before.type, new=after.type)]
     return [
         line
         for name in type(before).model_fields
@@ -44,7 +47,7 @@ def _differences(place: str, old: Any, new: Any) -> Iterator[str]:
         for name in type(old).model_fields:
             yield from _differences(f"{place}.{name}", getattr(old, name), getattr(new, name))
     elif not _same(old, new):
-        yield f"{place}: {_shown(old)} → {_shown(new)}"
+        yield msg("{place}: {old} → {new}", place=place, old=_shown(old), new=_shown(new))
 
 
 def _same(old: Any, new: Any) -> bool:

@@ -13,6 +13,7 @@ from pytest_yd.evidence.model import Result, Run
 from pytest_yd.job.folder import WORK, Job
 from pytest_yd.job.results import in_scope, to_do
 from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.messages import msg
 from pytest_yd.running.standards import STANDARDS
 
 Timer = Callable[[Sequence[str]], float | None]  # the modelled seconds of these tests
@@ -20,10 +21,10 @@ Timer = Callable[[Sequence[str]], float | None]  # the modelled seconds of these
 
 def setup_of(test: PlannedTest) -> str:
     if "climate" in test.needs:
-        return "climate chamber"
+        return msg("climate chamber")
     if "positioner" in test.needs and not test.setup:
-        return "empty range"
-    return test.setup or "no cabling"
+        return msg("empty range")
+    return test.setup or msg("no cabling")
 
 
 def _state(result: Result, scope: Sequence[str]) -> str:

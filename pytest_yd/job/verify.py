@@ -14,6 +14,7 @@ from pytest_yd.job.ledger import LEDGER, Ledger
 from pytest_yd.job.members import RUNS, digest
 from pytest_yd.job.results import assemble, members
 from pytest_yd.job.sample import declared, differences
+from pytest_yd.messages import msg
 
 
 def verify(folder: Path) -> Audit:
@@ -25,7 +26,7 @@ def verify(folder: Path) -> Audit:
         for line in _checks(folder, audit):
             audit.findings.append(line)
     except InputError as error:
-        audit.findings.append(f"cannot judge again: {error}")
+        audit.findings.append(msg("cannot judge again: {error}", error=error))
     audit.notes = list(dict.fromkeys(audit.notes))
     return audit
 
@@ -40,14 +41,16 @@ def _checks(job: Path, audit: Audit) -> Iterator[str]:
     ledger = Ledger(job)
     yield from _runs(job, ledger, audit)
     if not (stored.job and count > 0 and ledger.hashes[count - 1 : count] == [stored.job.head]):
-        yield "the ledger is not the one that the results were written from"
+        yield msg("the ledger is not the one that the results were written from")
         return
     yield from _same(stored, assemble(job, Ledger(job, count)))
     yield from _one_sample(job, ledger)
     yield from check_page(job, stored)
-    yield from (f"missing: {p.file}" for p in stored.pictures if not inside(job, p.file))
+    yield from (
+        msg("missing: {name}", name=p.file) for p in stored.pictures if not inside(job, p.file)
+    )
     if later or ledger.open_runs:
-        behind = (
+        behind = msg(
             "The job has gone on since its results were written; `yd job status` takes that in."
         )
         concluded = stored.verdict == "pass" or (
@@ -68,7 +71,7 @@ def _fails(run: Run) -> list[str]:
 def _runs(job: Path, ledger: Ledger, audit: Audit) -> Iterator[str]:
     for path in sorted(job.glob(f"{RUNS}/*")):
         if path.is_dir() and path.name not in ledger.runs("open"):
-            yield f"{RUNS}/{path.name}: is not in the ledger"
+            yield msg("{runs}/{name}: is not in the ledger", runs=RUNS, name=path.name)
     for name, closed in ledger.runs("close").items():
         path = job / RUNS / name
         if name in ledger.open_runs:
@@ -76,12 +79,16 @@ def _runs(job: Path, ledger: Ledger, audit: Audit) -> Iterator[str]:
         if not closed.journal_bytes:
             journal = path / names.JOURNAL
             if journal.is_file() and journal.read_bytes().count(b"\n") > 1:
-                yield f"{RUNS}/{name}: has results that the job has not taken in"
+                yield msg(
+                    "{runs}/{name}: has results that the job has not taken in", runs=RUNS, name=name
+                )
             continue
         if digest(path) != closed.digest:
-            yield f"{RUNS}/{name}: is not as the job took it in"
+            yield msg("{runs}/{name}: is not as the job took it in", runs=RUNS, name=name)
         own = verify_run(path, closed.finished)
-        yield from (f"{RUNS}/{name}: {line}" for line in own.findings)
+        yield from (
+            msg("{runs}/{name}: {line}", runs=RUNS, name=name, line=line) for line in own.findings
+        )
         audit.judged += own.judged
         audit.recomputed += own.recomputed
 
@@ -91,19 +98,34 @@ def _one_sample(job: Path, ledger: Ledger) -> Iterator[str]:
     for name, member in members(job, ledger).items():
         changes = min(opened[name].changes_before, len(declarations) - 1) if name in opened else -1
         for line in differences(declared(job, declarations[changes]), member.device):
-            yield f"{RUNS}/{name}: is not of the job's sample ({line})"
+            yield msg(
+                "{runs}/{name}: is not of the job's sample ({line})",
+                runs=RUNS,
+                name=name,
+                line=line,
+            )
 
 
 def _same(stored: Run, due: Run) -> Iterator[str]:
     results = {result.id: result for result in stored.results}
     if absent := [result.id for result in due.results if result.id not in results]:
-        yield f"{len(absent)} of the job's {len(due.results)} tests are missing, first {absent[0]}"
+        yield msg(
+            "{count} of the job's {total} tests are missing, first {first}",
+            count=len(absent),
+            total=len(due.results),
+            first=absent[0],
+        )
     elif len(stored.results) != len(due.results):
-        yield "results.json has results that no run gave"
+        yield msg("results.json has results that no run gave")
     for result in due.results:
         if results.get(result.id, result) != result:
-            yield f"{result.id}: is not as the runs and the ledger give it"
+            yield msg("{id}: is not as the runs and the ledger give it", id=result.id)
     for name in Run.model_fields:
         was, now = getattr(stored, name), getattr(due, name)
         if name not in ("results", "clauses", "readings") and was != now:
-            yield f"{name} is stored as {was!r:.120}, but the runs and the ledger give {now!r:.120}"
+            yield msg(
+                "{name} is stored as {was!r:.120}, but the runs and the ledger give {now!r:.120}",
+                name=name,
+                was=was,
+                now=now,
+            )

@@ -7,6 +7,7 @@ from pytest_yd import units
 from pytest_yd.evidence.model import Measurement, Result
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.limits import Limit, Tables
+from pytest_yd.messages import msg
 
 _NUMBERS = ("required_low", "required_high", "tolerance", "low", "high", "margin")
 
@@ -15,7 +16,9 @@ def differences(criteria: Criteria, result: Result) -> Iterator[str]:
     """Yield a line for each stored criterion, margin or verdict that does not follow."""
     for attempt in (result, *result.attempts):
         lines = [line for m in attempt.measurements for line in _measurement(criteria, m)]
-        yield from (f"{result.id}: {line}" for line in [*lines, *_result(attempt)])
+        yield from (
+            msg("{id}: {line}", id=result.id, line=line) for line in [*lines, *_result(attempt)]
+        )
 
 
 def _measurement(criteria: Criteria, stored: Measurement) -> Iterator[str]:
@@ -23,17 +26,34 @@ def _measurement(criteria: Criteria, stored: Measurement) -> Iterator[str]:
         value = math.nan if stored.value is None else stored.value
         again = criteria.assess(_limit(criteria.tables, stored), value)
     except (KeyError, units.UnitError) as error:
-        yield f"{stored.name}: cannot judge again: {error.args[0]}"
+        yield msg("{name}: cannot judge again: {error}", name=stored.name, error=error.args[0])
         return
     if again.unit != stored.unit:
-        yield f"{stored.name}: is in {stored.unit}, but its limit is in {again.unit}"
+        yield msg(
+            "{name}: is in {unit}, but its limit is in {wanted}",
+            name=stored.name,
+            unit=stored.unit,
+            wanted=again.unit,
+        )
     for field in _NUMBERS:
         was, now = getattr(stored, field), getattr(again, field)
         if (was is None) != (now is None) or not math.isclose(was or 0, now or 0, abs_tol=1e-6):
-            yield f"{stored.name}: {field} is stored as {was}, but the stored limits give {now}"
+            yield msg(
+                "{name}: {field} is stored as {was}, but the stored limits give {now}",
+                name=stored.name,
+                field=field,
+                was=was,
+                now=now,
+            )
     verdict = "inconclusive" if stored.doubt else again.verdict
     if verdict != stored.verdict:
-        yield f"{stored.name}: stored as {stored.verdict}, but {stored.value} gives {verdict}"
+        yield msg(
+            "{name}: stored as {was}, but {value} gives {now}",
+            name=stored.name,
+            was=msg(stored.verdict),
+            value=stored.value,
+            now=msg(verdict),
+        )
 
 
 def _limit(tables: Tables, stored: Measurement) -> Limit:
@@ -57,4 +77,8 @@ def _result(result: Result) -> Iterator[str]:
     else:
         due = next((v for v in ("inconclusive", "pass", "recorded") if v in own), "error")
     if due != result.verdict:
-        yield f"stored as {result.verdict}, but its measurements give {due}"
+        yield msg(
+            "stored as {verdict}, but its measurements give {due}",
+            verdict=msg(result.verdict),
+            due=msg(due),
+        )

@@ -11,6 +11,7 @@ from pytest_yd.config.toml import read_toml
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.evidence.model import Measurement, Verdict
 from pytest_yd.judging.limits import YES_NO, Limit, Tables, rows
+from pytest_yd.messages import msg
 from pytest_yd.units import Quantity
 
 # Beyond this a number is an instrument's way of saying "no reading" (9.9E37, 9.91E37).
@@ -37,22 +38,24 @@ def read_overlay(path: Path, tables: Tables) -> dict[str, Limit]:
     for written, bounds in rows(read_toml(path)):
         key = units.plain(written).lower()
         if key not in tables:
-            raise InputError(path, written, "no such limit", did_you_mean(key, tables))
+            raise InputError(path, written, msg("no such limit"), did_you_mean(key, tables))
         row = tables[key]
         if row.relative or row.unit in ("", YES_NO):
-            raise InputError(path, written, "only a limit with a fixed number can be overlaid")
+            raise InputError(path, written, msg("only a limit with a fixed number can be overlaid"))
         for name, text in bounds.items():
             side, place = plain_key(name), f"{written}.{name}"
             if side not in ("low", "high"):
-                raise InputError(path, place, "unknown key", "Use low or high.")
+                raise InputError(path, place, msg("unknown key"), msg("Use low or high."))
             try:
                 bound = units.value(units.parse(text), row.unit)
             except units.UnitError as error:
                 raise InputError(path, place, str(error)) from None
             old = getattr(row, side)
             if old is not None and (bound < old if side == "low" else bound > old):
-                cause = f"looser than the standard's {old:g} {row.unit}"
-                raise InputError(path, place, cause, "An overlay may only add or tighten a limit.")
+                cause = msg("looser than the standard's {old:g} {unit}", old=old, unit=row.unit)
+                raise InputError(
+                    path, place, cause, msg("An overlay may only add or tighten a limit.")
+                )
             row = replace(row, low=bound) if side == "low" else replace(row, high=bound)
         changed[key] = row
     return changed
@@ -107,7 +110,9 @@ class Criteria:
         With a `doubt` it neither passes nor fails. With `unproven` it may fail, but not pass.
         """
         if limit.relative and limit.nominal is None:
-            raise units.UnitError(f"the limit {limit.key} needs a declared value to stand around")
+            raise units.UnitError(
+                msg("the limit {key} needs a declared value to stand around", key=limit.key)
+            )
         required = self._overlay.get(limit.key, limit)
         tolerance = self.tolerance(limit)
         widening = tolerance.u_ts or 0.0
@@ -115,12 +120,13 @@ class Criteria:
         high = None if required.high is None else round(required.high + widening, 9)
         verdict, margin = compare(value, low, high, limit.strict)
         if tolerance.unstated and not unproven:
-            unproven = (
-                "the bench states no uncertainty for this; "
-                f"add under [uncertainty] in the bench file: {tolerance.unstated}"
+            unproven = msg(
+                "the bench states no uncertainty for this; add under [uncertainty] in the "
+                "bench file: {unstated}",
+                unstated=tolerance.unstated,
             )
         if verdict == "inconclusive":
-            doubt, value = doubt or "there is no reading", math.nan
+            doubt, value = doubt or msg("there is no reading"), math.nan
         elif verdict != "fail":
             doubt = doubt or unproven
         return Measurement(

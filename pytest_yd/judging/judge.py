@@ -15,6 +15,7 @@ from pytest_yd.finding import Finding, Plot, Source, Sphere
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.figures import DataStore, line_figure, pattern_figure
 from pytest_yd.judging.limits import YES_NO, Limit
+from pytest_yd.messages import msg
 from pytest_yd.units import Array, Quantity
 
 
@@ -86,7 +87,13 @@ class Judge:
     def _assess(self, row: Limit, finding: Finding) -> Measurement:
         value = finding.value
         if isinstance(value, bool | np.bool_) != (row.unit == YES_NO):
-            raise units.UnitError(f"{value!r} does not answer the limit {row.key or row.name}")
+            raise units.UnitError(
+                msg(
+                    "{value!r} does not answer the limit {key}",
+                    value=value,
+                    key=row.key or row.name,
+                )
+            )
         number = (
             float(value) if isinstance(value, bool | np.bool_) else units.value(value, row.unit)
         )
@@ -108,7 +115,14 @@ class Judge:
         found = [row for row in self.limits if row.key == key]
         found = found or [row for row in self.limits if row.key.startswith(f"{key}.")]
         if len(found) != 1:
-            raise KeyError(f"{self._id} declares {len(found)} limits under {key!r}, not one")
+            raise KeyError(
+                msg(
+                    "{id} declares {count} limits under {key!r}, not one",
+                    id=self._id,
+                    count=len(found),
+                    key=key,
+                )
+            )
         return found[0]
 
     def ceiling(self, row: Limit) -> float:
@@ -150,9 +164,9 @@ class Judge:
         if "inconclusive" in verdicts:
             return "inconclusive", next(found.doubt for found in self.measurements if found.doubt)
         if unset := [row.key for row in self.limits if row.key not in judged]:
-            return "error", f"the clause did not judge {', '.join(unset)}"
+            return "error", msg("the clause did not judge {unset}", unset=", ".join(unset))
         if not verdicts:
-            return "error", "the clause judged nothing"
+            return "error", msg("the clause judged nothing")
         return "pass" if "pass" in verdicts else "recorded", ""
 
 
@@ -162,12 +176,14 @@ def _own_limit(
     given = [bound for bound in (low, high) if bound is not None]
     if isinstance(value, bool | np.bool_):
         if given:
-            raise units.UnitError(f"{name} is a yes or a no, which takes no low or high")
+            raise units.UnitError(
+                msg("{name} is a yes or a no, which takes no low or high", name=name)
+            )
         return Limit(key="", clause="", name=name, unit=YES_NO, low=1.0)
     unit = units.symbol(given[0] if given else value)
     least, most = (None if bound is None else units.value(bound, unit) for bound in (low, high))
     if not all(math.isfinite(bound) for bound in (least, most) if bound is not None):
-        raise units.UnitError(f"a limit of {name} is not a finite number")
+        raise units.UnitError(msg("a limit of {name} is not a finite number", name=name))
     if least is not None and most is not None and least > most:
-        raise units.UnitError(f"low is above high for {name}")
+        raise units.UnitError(msg("low is above high for {name}", name=name))
     return Limit(key="", clause="", name=name, unit=unit, low=least, high=most)

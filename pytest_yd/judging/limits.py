@@ -1,5 +1,6 @@
 """The standards' tables, loaded from TOML and checked for units."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -9,11 +10,17 @@ from typing import Any
 from pytest_yd import units
 from pytest_yd.config.toml import read_toml
 from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.messages import joined, msg
 from pytest_yd.resources import LIMITS
 from pytest_yd.units import Quantity
 
 YES_NO = "yes/no"
 _TEXTS = ("clause", "table", "name", "unit", "tolerance", "relative")
+_PLACES = {
+    "Table": msg("Table {number}"),
+    "Figure": msg("Figure {number}"),
+    "Annex": msg("Annex {number}"),
+}
 _RELATIVE = ("", "offset", "percent", "share")
 
 
@@ -45,12 +52,12 @@ class Limit:
 
     @property
     def reference(self) -> str:
-        return f"{self.clause}, {self.table}" if self.table else self.clause
+        return cited(f"{self.clause}, {self.table}" if self.table else self.clause)
 
     def around(self, nominal: Quantity) -> "Limit":
         """Return a relative row with absolute bounds."""
         if not self.relative or self.nominal is not None:
-            raise units.UnitError(f"the limit {self.key} is not relative")
+            raise units.UnitError(msg("the limit {key} is not relative", key=self.key))
         unit = "dBm" if units.kind(nominal) == "power" else units.symbol(nominal)
         if self.relative == "share":
             unit = "Hz" if units.kind(nominal) == "frequency" else unit
@@ -75,6 +82,17 @@ class Limit:
         return replace(self, tolerance=tolerance, uncertainty=())
 
 
+def cited(text: str) -> str:
+    """Return a place in a standard, such as "6.10.2, Table 6", as a message."""
+    parts = []
+    for part in text.split(", "):
+        word, _, number = part.partition(" ")
+        if word in _PLACES and " " not in number:
+            part = msg(_PLACES[word], number=number)
+        parts.append(msg(part) if re.search("[a-z]{2}", part) else part)
+    return joined(", ", parts)
+
+
 def _row(path: Path, key: str, table: dict[str, Any]) -> Limit:
     fields: dict[str, Any] = {name: str(table.pop(name)) for name in _TEXTS if name in table}
     fields |= {name: tuple(table.pop(name)) for name in ("uncertainty", "tags") if name in table}
@@ -96,11 +114,13 @@ def _row(path: Path, key: str, table: dict[str, Any]) -> Limit:
     if unit == YES_NO:
         fields["low"] = 1.0
     elif unit and units.unit_named(unit) != unit:
-        raise InputError(path, f"{key}.unit", f"{unit!r} is not a known unit")
+        raise InputError(path, f"{key}.unit", msg("{unit!r} is not a known unit", unit=unit))
     if fields.get("relative", "") not in _RELATIVE:
-        raise InputError(path, f"{key}.relative", "not one of " + ", ".join(_RELATIVE[1:]))
+        raise InputError(
+            path, f"{key}.relative", msg("not one of {choices}", choices=", ".join(_RELATIVE[1:]))
+        )
     if fields.get("low", -float("inf")) > fields.get("high", float("inf")):
-        raise InputError(path, key, "low is above high", "Swap them.")
+        raise InputError(path, key, msg("low is above high"), msg("Swap them."))
     return Limit(key=key, numbers=numbers, **fields)
 
 
@@ -123,12 +143,14 @@ class Tables(Mapping[str, Limit]):
         for path in self.files:
             for key, table in rows(read_toml(path)):
                 if "clause" not in table or key in self._rows:
-                    raise InputError(path, key, "a row needs a clause, and a key of its own")
+                    raise InputError(path, key, msg("a row needs a clause, and a key of its own"))
                 self._rows[key] = _row(path, key, table)
 
     def __getitem__(self, key: str) -> Limit:
         if key not in self._rows:
-            raise KeyError(f"no limit {key!r}. {did_you_mean(key, self._rows)}")
+            raise KeyError(
+                msg("no limit {key!r}. {hint}", key=key, hint=did_you_mean(key, self._rows))
+            )
         return self._rows[key]
 
     def __contains__(self, key: object) -> bool:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from pytest_yd.evidence.model import InstrumentRecord, Result, RunVerdict
+from pytest_yd.messages import msg
 
 # These positions measure nothing, so need no calibration date.
 UNCALIBRATED = ("dut", "dut_remote", "switch", "positioner")
@@ -21,22 +22,39 @@ def gaps(result: Result) -> list[str]:
     found = []
     for each in result.provenance:
         if unstated := [name for name in _STATED if not getattr(each, name)]:
-            found.append(f"state {', '.join(unstated)} for {each.file}, under [files]")
+            found.append(
+                msg(
+                    "state {unstated} for {file}, under [files]",
+                    unstated=", ".join(unstated),
+                    file=each.file,
+                )
+            )
         elif each.calibration_due < each.date:
-            found.append(f"the calibration of the equipment behind {each.file} had expired")
+            found.append(
+                msg("the calibration of the equipment behind {file} had expired", file=each.file)
+            )
     if result.made:
         found += _calibration(result.made.equipment)
         if result.open_paths:
-            found.append(f"not checked again afterwards: {', '.join(result.open_paths)}")
+            found.append(
+                msg(
+                    "not checked again afterwards: {open_paths}",
+                    open_paths=", ".join(result.open_paths),
+                )
+            )
     return list(dict.fromkeys(found)) if result.verdict in ("pass", "recorded", "fail") else []
 
 
 def _calibration(instruments: Sequence[InstrumentRecord]) -> Iterator[str]:
     for instrument in instruments:
         if instrument.expired:
-            yield f"the calibration of {instrument.name} has expired"
+            yield msg(
+                "the calibration of {instrument} has expired", instrument=msg(instrument.name)
+            )
         elif not instrument.calibration_due and instrument.name not in UNCALIBRATED:
-            yield f"no calibration date is stated for {instrument.name}"
+            yield msg(
+                "no calibration date is stated for {instrument}", instrument=msg(instrument.name)
+            )
 
 
 def run_verdict(
@@ -47,12 +65,18 @@ def run_verdict(
     only_own = {role for result in results if result.own for role in result.instruments}
     only_own -= {role for result in standard for role in result.instruments}
     counts = Counter(result.verdict for result in standard)
-    reasons = ["the run was interrupted"] if interrupted else []
-    reasons += [f"{n} {v}" for v, n in counts.items() if v in ("error", "inconclusive", "not-run")]
+    reasons = [msg("the run was interrupted")] if interrupted else []
+    reasons += [
+        msg("{count} {verdict}", count=n, verdict=msg(v))
+        for v, n in counts.items()
+        if v in ("error", "inconclusive", "not-run")
+    ]
     if unclosed := sum(bool(result.open_paths) for result in standard):
-        reasons.append(f"the paths were not checked again after {unclosed} results")
+        reasons.append(
+            msg("the paths were not checked again after {unclosed} results", unclosed=unclosed)
+        )
     if not counts["pass"] and not counts["fail"]:
-        reasons.append("nothing was judged")
+        reasons.append(msg("nothing was judged"))
     reasons += _calibration([each for each in instruments if each.name not in only_own])
     reasons += dict.fromkeys(gap for result in standard for gap in gaps(result))
     return "fail" if counts["fail"] else "incomplete" if reasons else "pass", reasons

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pytest_yd.evidence.model import GROSS_DB, Measurement, PathCheck, Result
+from pytest_yd.messages import joined, msg
 from pytest_yd.units import show_hz
 
 UNSTATED_DB = 0.45  # in the place of an uncertainty, for an item that needs none
@@ -27,9 +28,19 @@ class Difference:
     size: float  # the same without its sign, or from peak to peak if that is more
 
     def __str__(self) -> str:
-        paths, way = " + ".join(self.check.paths), "more" if self.excess > 0 else "less"
-        found = f"the path {paths} loses {abs(self.excess):.2f} dB {way} than stated"
-        return f"{found} at {show_hz(round(self.hz))} ({self.check.id})"
+        found = msg(
+            "the path {paths} loses {excess:.2f} dB more than stated"
+            if self.excess > 0
+            else "the path {paths} loses {excess:.2f} dB less than stated",
+            paths=" + ".join(self.check.paths),
+            excess=abs(self.excess),
+        )
+        return msg(
+            "{found} at {frequency} ({id})",
+            found=found,
+            frequency=show_hz(round(self.hz)),
+            id=self.check.id,
+        )
 
 
 def difference(check: PathCheck, spans: Spans) -> Difference | None:
@@ -74,11 +85,11 @@ def _doubt(found: Measurement, rounds: list[list[Difference]]) -> str:
     in_db = found.unit.startswith("dB")
     uncertainty = found.uncertainty if in_db and found.uncertainty else UNSTATED_DB
     if abs(worst.excess) > max(GROSS_DB, uncertainty):
-        return f"{worst}; mend it, or correct the bench file"
+        return msg("{worst}; mend it, or correct the bench file", worst=worst)
     total = max(sum({each.check.id: each.size for each in side}.values()) for side in rounds)
     near = in_db and found.margin is not None and abs(found.margin) < total
     if near and total > ALLOWED_SHARE * uncertainty:
-        return f"{worst}; the margin is too small for that"
+        return msg("{worst}; the margin is too small for that", worst=worst)
     return ""
 
 
@@ -116,5 +127,5 @@ def after_checks(result: Result, checks: Sequence[PathCheck]) -> Result:
         amended.verdict, amended.reason = "inconclusive", next(filter(None, doubts))
     elif result.verdict == "inconclusive":  # a bad path may well be the cause
         cause = _doubt(Measurement(name="", value=None, unit=""), rounds)
-        amended.reason = "; ".join(filter(None, [result.reason, cause]))
+        amended.reason = joined("; ", filter(None, [result.reason, cause]))
     return amended

@@ -5,6 +5,7 @@ The ranges are far wider than any limit. Their use is the wrong sign or unit tha
 
 from pytest_yd import units
 from pytest_yd.judging.limits import Limit
+from pytest_yd.messages import msg
 from pytest_yd.units import Quantity
 
 # By the start of a limit's key, in that limit's unit.
@@ -65,4 +66,10 @@ def implausible(found: Quantity, row: Limit | None = None) -> str:
     unit, low, high = plausible(units.kind(found), row)
     if low <= units.value(found, unit) <= high:
         return ""
-    return f"{units.show(found)} is not plausible: it must be from {low:g} to {high:g} {unit}"
+    return msg(
+        "{found} is not plausible: it must be from {low:g} to {high:g} {unit}",
+        found=units.show(found),
+        low=low,
+        high=high,
+        unit=unit,
+    )

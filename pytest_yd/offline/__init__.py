@@ -10,6 +10,7 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import Provenance
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import YES_NO
+from pytest_yd.messages import msg
 from pytest_yd.offline.claim import Claim
 from pytest_yd.readers.text import as_text
 
@@ -36,8 +37,10 @@ class Offline:
                 continue
             for claim in import_module(f"{__name__}.{module}").claims(entries, due):
                 if (other := self._claims.setdefault(claim.test.id, claim)) is not claim:
-                    cause = f"is also judged from {other.files[0].name}"
-                    raise InputError(claim.files[0], claim.test.id, cause, "Keep one of the two.")
+                    cause = msg("is also judged from {name}", name=other.files[0].name)
+                    raise InputError(
+                        claim.files[0], claim.test.id, cause, msg("Keep one of the two.")
+                    )
 
     def covers(self, test: PlannedTest) -> bool:
         return test.id in self._claims

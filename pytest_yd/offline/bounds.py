@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.response import summed
 from pytest_yd.procedures.repeater.spans import Span, without
 from pytest_yd.readers.traces import Trace
@@ -81,13 +82,18 @@ def _lack(trace: Trace, step: float) -> str:
     if trace.doubts:
         return trace.doubts[0]
     if trace.rbw is None:
-        return 'its RBW is not known; add rbw = "..." to its entry in the bench file'
+        return msg('its RBW is not known; add rbw = "..." to its entry in the bench file')
     if trace.detector is None:
-        return 'its detector is not known; add detector = "..." to its entry in the bench file'
+        return msg('its detector is not known; add detector = "..." to its entry in the bench file')
     if trace.detector not in _WIDEST_STEP:
-        return f"the {trace.detector} detector reads low; use RMS or peak"
+        return msg(
+            "the {detector} detector reads low; use RMS or peak", detector=msg(trace.detector)
+        )
     if step > trace.rbw * _WIDEST_STEP[trace.detector] * _SAME_BANDWIDTH:
-        return f"its points are {show_hz(round(step))} apart, too far for its RBW and detector"
+        return msg(
+            "its points are {step} apart, too far for its RBW and detector",
+            step=show_hz(round(step)),
+        )
     return ""
 
 
@@ -123,12 +129,16 @@ def bounds(trace: Trace, bandwidth: float) -> Bounds | None:
         high, reach = np.maximum(total, level), bandwidth / 2
         low = high if step <= rbw * _SAME_BANDWIDTH else level
     elif rbw > bandwidth * _SAME_BANDWIDTH:
-        looseness = f"its RBW of {show_hz(rbw)} is wider than the row's {show_hz(bandwidth)}"
+        looseness = msg(
+            "its RBW of {rbw} is wider than the row's {bandwidth}",
+            rbw=show_hz(rbw),
+            bandwidth=show_hz(bandwidth),
+        )
     if looseness or trace.rbw is None:
         low = np.full(len(hz), -np.inf)
     if trace.detector in (None, "peak", "sample"):
         low = low - _CREST_DB
-        looseness = looseness or "only an RMS detector can show that this is over the limit"
+        looseness = looseness or msg("only an RMS detector can show that this is over the limit")
     slack = _scallop(trace.detector, step / rbw) if bandwidth < 3 * rbw else 0.0
     if trace.vbw is not None and trace.vbw < rbw:
         slack += _LOG_AVERAGE_DB

@@ -13,6 +13,7 @@ from pytest_yd.errors import Inconclusive, InputError
 from pytest_yd.finding import Finding, highest
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import Limit
+from pytest_yd.messages import joined, msg
 from pytest_yd.offline.claim import Ceiling, Claim, Findings
 from pytest_yd.planning.repeater.rows import gain_spans, ripple_width
 from pytest_yd.procedures.repeater import response
@@ -37,12 +38,18 @@ class _Sweep:
         self.ports = dict(zip(("input", "output"), entry.ports, strict=True))
         if as_written.ports == 1:
             if not entry.port:
-                cure = 'Add port = "input" or "output" to its entry in the bench file.'
-                raise InputError(entry.file, "", "has one port, and does not say which", cure)
+                cure = msg('Add port = "input" or "output" to its entry in the bench file.')
+                raise InputError(entry.file, "", msg("has one port, and does not say which"), cure)
             self.ports = {entry.port: 1}
         elif max(entry.ports) > as_written.ports or len(set(entry.ports)) == 1:
-            cause = f"ports = {list(entry.ports)} are not two of its {as_written.ports} ports"
-            raise InputError(entry.file, "", cause, "Name the input's port, then the output's.")
+            cause = msg(
+                "ports = {ports} are not two of its {count} ports",
+                ports=list(entry.ports),
+                count=as_written.ports,
+            )
+            raise InputError(
+                entry.file, "", cause, msg("Name the input's port, then the output's.")
+            )
         self._foreign = bool((as_written.ohms != SYSTEM_OHMS).any())
 
     def serves(self, test: PlannedTest) -> bool:
@@ -65,29 +72,35 @@ class _Sweep:
         return [
             (
                 row,
-                replace(f, source="file", unproven="; ".join(filter(None, [f.unproven, *doubts]))),
+                replace(
+                    f, source="file", unproven=joined("; ", filter(None, [f.unproven, *doubts]))
+                ),
             )
             for row, f in found
         ]
 
     def _doubts(self, clause: str, link: Link) -> Iterator[str]:
         if self._foreign:
-            yield "the file is not referred to 50 Ω, as A.5 requires; it was converted"
+            yield msg("the file is not referred to 50 Ω, as A.5 requires; it was converted")
         if clause == "6.7" and self.entry.loss is not None and self.entry.loss.db.any():
-            yield "a pad in the path hides a mismatch; calibrate at the device's ports"
+            yield msg("a pad in the path hides a mismatch; calibrate at the device's ports")
         if link.shift or len(self.ports) < 2 or not self.network.measured(*self.entry.ports[::-1]):
             return
         band = self._inside(link.band)
         if not band.any():
             if self.entry.loss is None:
-                yield "the sweep misses the band, so the loss of its path must be stated"
+                yield msg("the sweep misses the band, so the loss of its path must be stated")
             return
         gain = float(self._gain(band).max())
         declared = db(link.max_gain if self.entry.gain == "max" else link.min_gain)
         if abs(gain - declared) > _GAIN_ERROR:
             yield (
-                f"the file shows a gain of {gain:.1f} dB where {declared:g} dB is declared; "
-                "check its entry's gain, ports and loss"
+                msg(
+                    "the file shows a gain of {gain:.1f} dB where {declared:g} dB is declared; "
+                    "check its entry's gain, ports and loss",
+                    gain=gain,
+                    declared=declared,
+                )
             )
 
     def _inside(self, span: Span) -> np.ndarray:
@@ -95,7 +108,13 @@ class _Sweep:
 
     def _measured(self, to: int, source: int) -> None:
         if not self.network.measured(to, source):
-            raise Inconclusive(f"S{to}{source} is all zeros in the file: it was not measured")
+            raise Inconclusive(
+                msg(
+                    "S{to}{source} is all zeros in the file: it was not measured",
+                    to=to,
+                    source=source,
+                )
+            )
 
     def _gain(self, chosen: np.ndarray) -> Array:
         self._measured(*self.entry.ports[::-1])
@@ -109,13 +128,17 @@ class _Sweep:
         A fine enough sweep also gives the point beyond each end, for the value at the very edge.
         """
         frequency, chosen = self.network.frequency, self._inside(span)
-        where = f"{show_hz(span[0])} to {show_hz(span[1])}"
+        where = msg("{low} to {high}", low=show_hz(span[0]), high=show_hz(span[1]))
         first = int(np.searchsorted(frequency, span[0] + 1, "right")) - 1
         last = int(np.searchsorted(frequency, span[1] - 1))
         if first < 0 or last == len(frequency):
-            lack = f"the sweep does not cover {where}"
+            lack = msg("the sweep does not cover {where}", where=where)
         elif (widest := np.diff(frequency[first : last + 1]).max()) > step * 1.001:
-            lack = f"the sweep has steps of {show_hz(round(widest))}; {show_hz(step)} or less is needed"
+            lack = msg(
+                "the sweep has steps of {widest}; {step} or less is needed",
+                widest=show_hz(round(widest)),
+                step=show_hz(step),
+            )
         else:
             chosen[first : last + 1], lack = True, ""
         if chosen.sum() < least:
@@ -147,7 +170,9 @@ class _Sweep:
             aperture = math.ceil(_DELAY_APERTURE / np.diff(frequency).mean() - 1e-6)
             centres, seconds = response.group_delay(frequency, s21, min(aperture, len(s21) - 1))
             if not lack and np.median(seconds) < 1e-9:
-                lack = "the phase shows no delay; export it, with no electrical delay taken out"
+                lack = msg(
+                    "the phase shows no delay; export it, with no electrical delay taken out"
+                )
             yield test.limits[0], highest(centres, quantity(seconds * 1e6, "µs"), unproven=lack)
 
     def _vswr(self, test: PlannedTest, link: Link) -> Findings:
@@ -161,7 +186,7 @@ class _Sweep:
 
     def _skirts(self, test: PlannedTest, link: Link) -> Findings:
         sides = [(s, *self._select(s, _GAIN_STEP, 0)) for s in gain_spans(test.limits[0], link)]
-        lack = "; ".join(dict.fromkeys(lack for _, _, lack in sides if lack))
+        lack = joined("; ", dict.fromkeys((lack for _, _, lack in sides if lack)))
         parts = [
             self._within(s, chosen, self._gain(chosen)) for s, chosen, _ in sides if chosen.any()
         ]
@@ -176,9 +201,13 @@ def claims(entries: Sequence[NetworkFile], tests: Sequence[PlannedTest]) -> Iter
     for sweep in sweeps:
         served = {test.clause for test in tests if sweep.serves(test)}
         if not served or set(sweep.entry.clauses) - served:
-            which = ", ".join(sorted(set(sweep.entry.clauses) - served)) or "6.4, 6.6, 6.7 or 6.9"
-            cause = f"fits no test of {which} for this device"
-            cure = "Check its link and gain: 6.6 and 6.7 are at minimum gain, and 6.9 at maximum."
+            which = ", ".join(sorted(set(sweep.entry.clauses) - served)) or msg(
+                "6.4, 6.6, 6.7 or 6.9"
+            )
+            cause = msg("fits no test of {which} for this device", which=which)
+            cure = msg(
+                "Check its link and gain: 6.6 and 6.7 are at minimum gain, and 6.9 at maximum."
+            )
             raise InputError(sweep.entry.file, "", cause, cure)
     for test in tests:
         if own := [sweep for sweep in sweeps if sweep.serves(test)]:
@@ -198,5 +227,5 @@ def _findings(test: PlannedTest, sweeps: list[_Sweep], ceiling: Ceiling) -> Find
         found += own
         sound |= not any(each.unproven for _, each in own)
     if not found:
-        raise Inconclusive("; ".join(dict.fromkeys(lacks)))
+        raise Inconclusive(joined("; ", dict.fromkeys(lacks)))
     return [(r, f) for r, f in found if not (sound and f.unproven) or f.number > ceiling(r)]

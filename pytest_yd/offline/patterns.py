@@ -10,13 +10,14 @@ from pytest_yd.config.files import PatternFile
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import tables
+from pytest_yd.messages import joined, msg
 from pytest_yd.offline.claim import Ceiling, Claim, Findings
 from pytest_yd.procedures.handset import patterns as measured
 from pytest_yd.readers.patterns import Pattern, read_patterns
 from pytest_yd.units import Array, dbm, hz, show, show_hz, value
 
 _SAME_HZ = 50e3  # chambers round 836.52 MHz to 836.5
-_ENTRY = "to the file's entry in the bench file."
+_ADD = msg("Add {what} to the file's entry in the bench file.")
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,19 @@ class _Match:
     def findings(self, _: Ceiling) -> Findings:
         levels, notes = self._levels()
         pattern = measured.Pattern(levels, self.kind == "tis", source="file")
-        notes.append("Grid: theta every {:.4g}°, phi every {:.4g}°.".format(*self.pattern.steps))
+        down, around = self.pattern.steps
+        notes.append(
+            msg("Grid: theta every {theta:.4g}°, phi every {phi:.4g}°.", theta=down, phi=around)
+        )
         notes += self.pattern.notes
         if pattern.unproven:
-            notes.append(f"Caution: {pattern.unproven}.")
+            notes.append(msg("Caution: {unproven}.", unproven=pattern.unproven))
         # One column saved twice adds up to 3 dB. An isotropic pattern is a lab's own check.
         theta, phi = self.pattern.theta, self.pattern.phi
         doubled = np.array_equal(theta, phi) and theta.min() < theta.max()
         total = replace(
             pattern.finding,
-            doubt="; ".join(self._doubts()),
+            doubt=joined("; ", self._doubts()),
             unproven=pattern.unproven if doubled else "",
             alternatives=(),  # a file may well hold one polarisation's nulls
             notes=tuple(notes),
@@ -61,21 +65,30 @@ class _Match:
             return levels, []
         if self.kind == "trp":
             assert power is not None
-            return dbm(power) + levels, [f"From antenna gain and a stated power of {show(power)}."]
+            return dbm(power) + levels, [
+                msg("From antenna gain and a stated power of {power}.", power=show(power))
+            ]
         assert sensitivity is not None
         return dbm(sensitivity) - levels, [
-            f"From antenna gain and a stated sensitivity of {show(sensitivity)}.",
-            "This leaves out the handset's own noise, which its antenna may pick up.",
+            msg(
+                "From antenna gain and a stated sensitivity of {sensitivity}.",
+                sensitivity=show(sensitivity),
+            ),
+            msg("This leaves out the handset's own noise, which its antenna may pick up."),
         ]
 
     def _doubts(self) -> Iterator[str]:
         yield from self.pattern.doubts
         step = value(tables("yd1484")[f"grid.{self.kind}"]["step"], "deg")
         if max(self.pattern.steps) > step * (1 + 1e-9):
-            yield f"the grid is coarser than the standard's {step:g}°"
+            yield msg("the grid is coarser than the standard's {step:g}°", step=step)
         if self.off > _SAME_HZ:
             wanted = show_hz(_channel_hz(self.test, self.kind))
-            yield f"the pattern is at {show_hz(self.frequency)}, not the channel's {wanted}"
+            yield msg(
+                "the pattern is at {frequency}, not the channel's {wanted}",
+                frequency=show_hz(self.frequency),
+                wanted=wanted,
+            )
 
 
 def claims(entries: Sequence[PatternFile], tests: Sequence[PlannedTest]) -> Iterator[Claim]:
@@ -84,13 +97,15 @@ def claims(entries: Sequence[PatternFile], tests: Sequence[PlannedTest]) -> Iter
         matches = list(_matches(entry, tests))
         bands = {m.test.args["band"].name for m in matches if m.pattern.quantity == "gain"}
         if len(bands) > 1:
-            cause = f"one conducted level cannot hold for {' and '.join(sorted(bands))}"
-            raise InputError(entry.file, "", cause, f'Add band = "{min(bands)}" {_ENTRY}')
+            cause = msg(
+                "one conducted level cannot hold for {bands}", bands=joined(" and ", sorted(bands))
+            )
+            raise InputError(entry.file, "", cause, msg(_ADD, what=f'band = "{min(bands)}"'))
         for match in sorted(matches, key=lambda match: match.off):
             other = best.setdefault(match.test.id, match)
             if other.entry is not entry and max(other.off, match.off) <= _SAME_HZ:
-                cause = f"is also judged from {other.entry.file.name}"
-                raise InputError(entry.file, match.test.id, cause, "Keep one of the two.")
+                cause = msg("is also judged from {name}", name=other.entry.file.name)
+                raise InputError(entry.file, match.test.id, cause, msg("Keep one of the two."))
             if match.off < other.off:
                 best[match.test.id] = match
     return (Claim(match.test, [match.entry.file], match.findings) for match in best.values())
@@ -107,15 +122,15 @@ def _matches(entry: PatternFile, tests: Sequence[PlannedTest]) -> Iterator[_Matc
     if stated is not None:
         patterns = [p for p in patterns if abs((p.frequency or stated) - stated) <= _SAME_HZ]
         if not patterns:
-            cause = f"has no pattern at the stated {show_hz(stated)}"
-            raise InputError(entry.file, "", cause, "`yd inspect` lists its frequencies.")
+            cause = msg("has no pattern at the stated {stated}", stated=show_hz(stated))
+            raise InputError(entry.file, "", cause, msg("`yd inspect` lists its frequencies."))
     for pattern in patterns:
         for kind in _kinds(entry, pattern):
             candidates = _candidates(entry, kind, tests)
             frequency = pattern.frequency or stated
             if frequency is None:
-                cure = f'Add frequency = "{show_hz(_channel_hz(candidates[0], kind))}" {_ENTRY}'
-                raise InputError(entry.file, "", "does not state its frequency", cure)
+                cure = msg(_ADD, what=f'frequency = "{show_hz(_channel_hz(candidates[0], kind))}"')
+                raise InputError(entry.file, "", msg("does not state its frequency"), cure)
             matches = (_Match(entry, pattern, kind, test, frequency) for test in candidates)
             yield min(matches, key=lambda match: match.off)
 
@@ -126,8 +141,8 @@ def _kinds(entry: PatternFile, pattern: Pattern) -> list[str]:
     stated = {"trp": entry.conducted_power, "tis": entry.conducted_sensitivity}
     if kinds := [kind for kind, level in stated.items() if level is not None]:
         return kinds
-    cure = f'Add conducted_power = "33 dBm", or conducted_sensitivity, {_ENTRY}'
-    raise InputError(entry.file, "", "holds gain, which is neither EIRP nor EIS", cure)
+    cure = msg(_ADD, what=msg('conducted_power = "33 dBm", or conducted_sensitivity,'))
+    raise InputError(entry.file, "", msg("holds gain, which is neither EIRP nor EIS"), cure)
 
 
 def _candidates(entry: PatternFile, kind: str, tests: Sequence[PlannedTest]) -> list[PlannedTest]:
@@ -139,8 +154,8 @@ def _candidates(entry: PatternFile, kind: str, tests: Sequence[PlannedTest]) -> 
         **({"channel": (entry.channel, lambda args: args["channel"])} if entry.channel else {}),
     }
     for key, (wanted, of) in stated.items():
-        known = {str(of(test.args)) or "none (leave the key out)" for test in found}
+        known = {str(of(test.args)) or msg("none (leave the key out)") for test in found}
         if not (found := [test for test in found if of(test.args) == wanted]):
-            cause = f"this device has no test with {key} = {wanted!r}"
+            cause = msg("this device has no test with {key} = {wanted!r}", key=key, wanted=wanted)
             raise InputError(entry.file, "", cause, did_you_mean("", known))
     return found

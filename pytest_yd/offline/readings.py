@@ -16,6 +16,7 @@ from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import YES_NO, Limit
 from pytest_yd.judging.plausible import implausible
+from pytest_yd.messages import msg
 from pytest_yd.offline.claim import Ceiling, Claim, Findings
 from pytest_yd.readers.table import Row, Table
 from pytest_yd.readers.text import MB, as_text
@@ -88,7 +89,9 @@ def _findings(test: PlannedTest, readings: list[_Reading], _: Ceiling) -> Findin
         yield reading.limit, Finding(reading.value, reading.at, source="operator")
     typed = {reading.limit.key for reading in readings}
     if blank := [row.key for row in test.limits if row.key not in typed]:
-        raise Inconclusive(f"the table of readings has no value for {', '.join(blank)}")
+        raise Inconclusive(
+            msg("the table of readings has no value for {blank}", blank=", ".join(blank))
+        )
 
 
 def _word(cell: str) -> str:
@@ -103,8 +106,8 @@ def _columns(table: Table) -> dict[str, int]:
         }
         if {"test", "value"} <= found.keys():
             return {"width": len(words)} | found
-    cure = "Start from the table that `yd init` writes."
-    raise table.error(None, "no row names the columns test and value", cure)
+    cure = msg("Start from the table that `yd init` writes.")
+    raise table.error(None, msg("no row names the columns test and value"), cure)
 
 
 def _read(table: Table, known: dict[str, PlannedTest]) -> Iterator[tuple[PlannedTest, _Reading]]:
@@ -114,17 +117,20 @@ def _read(table: Table, known: dict[str, PlannedTest]) -> Iterator[tuple[Planned
         if not cells["value"] or not (cells["test"] or re.search(r"\w", cells["value"])):
             continue
         if len(row.cells) > columns["width"]:
-            cause = "has more cells than the table has columns"
-            raise table.error(row, cause, "Check the separator and the decimal mark.")
+            cause = msg("has more cells than the table has columns")
+            raise table.error(row, cause, msg("Check the separator and the decimal mark."))
         if (test := known.get(_word(cells["test"]))) is None:
-            cause = (
-                f"{cells['test'][:80]!r} is not a test of this device that takes a typed reading"
+            cause = msg(
+                "{test!r} is not a test of this device that takes a typed reading",
+                test=cells["test"][:80],
             )
-            raise table.error(row, cause, "`yd init` writes the table with all of them.")
+            raise table.error(row, cause, msg("`yd init` writes the table with all of them."))
         limits = {limit.key.lower(): limit for limit in test.limits}
         key = _word(cells["limit"]) or (min(limits) if len(limits) == 1 else "")
         if key not in limits:
-            raise table.error(row, f"the test has no limit {key[:80]!r}", did_you_mean(key, limits))
+            raise table.error(
+                row, msg("the test has no limit {key!r}", key=key[:80]), did_you_mean(key, limits)
+            )
         value = _value(table, row, limits[key], cells["value"], cells["unit"])
         yield (
             test,
@@ -149,7 +155,9 @@ def _stated(table: Table, row: Row, cells: dict[str, str]) -> Provenance:
 def _value(table: Table, row: Row, limit: Limit, typed: str, unit: str) -> Quantity | bool:
     if limit.unit == YES_NO:
         if _word(typed) not in _ANSWERS:
-            raise table.error(row, f"{typed[:40]!r} is not an answer", "Write yes or no.")
+            raise table.error(
+                row, msg("{typed!r} is not an answer", typed=typed[:40]), msg("Write yes or no.")
+            )
         return _ANSWERS[_word(typed)]
     kind = units.kind(limit.unit)
     if bare := table.number(Row(row.line, [typed]), 0):
@@ -160,5 +168,5 @@ def _value(table: Table, row: Row, limit: Limit, typed: str, unit: str) -> Quant
     except units.UnitError as error:
         raise InputError(table.path, table.place(row.line), str(error)) from None
     if cause := implausible(found, limit):
-        raise table.error(row, cause, "Check the sign and the unit.")
+        raise table.error(row, cause, msg("Check the sign and the unit."))
     return found

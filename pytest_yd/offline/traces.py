@@ -13,6 +13,7 @@ from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive, InputError, did_you_mean
 from pytest_yd.finding import Finding, highest
 from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.messages import joined, msg
 from pytest_yd.offline.bounds import Bounds, bounds, power_around, uncovered
 from pytest_yd.offline.claim import Ceiling, Claim, Findings
 from pytest_yd.planning.repeater.loads import Stimulus, emission_loads
@@ -24,8 +25,9 @@ from pytest_yd.procedures.repeater.spans import Span
 from pytest_yd.readers.traces import Trace, read_traces
 from pytest_yd.units import Array, db, dbm, hz, mean_power, quantity, show_hz, to_db, to_linear
 
-_ENTRY = "to its entry in the bench file"
-_NO_CARRIER = f'no RMS trace shows the carrier; add carrier_power = "..." {_ENTRY}'
+_NO_CARRIER = msg(
+    'no RMS trace shows the carrier; add carrier_power = "..." to its entry in the bench file'
+)
 
 
 @dataclass
@@ -70,18 +72,27 @@ def _at_port(entry: TraceFile, trace: Trace) -> Trace:
     ):
         # Keysight's "average" is RMS when it averages power, which not every export says.
         if stated and own and stated != own and (stated, own) != ("rms", "average"):
-            cause = f"its header gives {own}, and its entry in the bench file {stated}"
-            raise InputError(entry.file, name, cause, "Take the key out of the entry.")
+            cause = msg(
+                "its header gives {own}, and its entry in the bench file {stated}",
+                own=own,
+                stated=stated,
+            )
+            raise InputError(entry.file, name, cause, msg("Take the key out of the entry."))
     trace = replace(trace, rbw=rbw or trace.rbw, detector=entry.detector or trace.detector)
     if entry.loss is None:
         if trace.offset <= 0:
-            cause = "the loss from the device's port to the analyser is not known"
-            raise InputError(entry.file, "", cause, f'Add loss = "30 dB" (or "0 dB") {_ENTRY}.')
+            cause = msg("the loss from the device's port to the analyser is not known")
+            raise InputError(
+                entry.file,
+                "",
+                cause,
+                msg('Add loss = "30 dB" (or "0 dB") to its entry in the bench file.'),
+            )
         return trace
     known = (trace.frequency >= entry.loss.hz[0]) & (trace.frequency <= entry.loss.hz[-1])
     if known.sum() < 2:
-        cause = f"{entry.loss.name} does not reach the trace's frequencies"
-        raise InputError(entry.file, "", cause, "Measure the loss there.")
+        cause = msg("{loss} does not reach the trace's frequencies", loss=entry.loss.name)
+        raise InputError(entry.file, "", cause, msg("Measure the loss there."))
     level = trace.level[known] - trace.offset + entry.loss.over(trace.frequency[known])
     return replace(trace, frequency=trace.frequency[known], level=level)
 
@@ -90,17 +101,22 @@ def _sources(entry: TraceFile, link: Link) -> list[_Source]:
     traces = read_traces(entry.file, entry.hints)
     names = [trace.name for trace in traces]
     if entry.trace and entry.trace not in names:
-        cause = f"has no trace {entry.trace!r} with data"
+        cause = msg("has no trace {trace!r} with data", trace=entry.trace)
         raise InputError(entry.file, "", cause, did_you_mean(entry.trace, names))
     floors = read_traces(entry.floor, entry.hints) if entry.floor else []
     if entry.floor and len(floors) > 1:
-        raise InputError(entry.floor, "", f"holds {len(floors)} traces", "Export the floor alone.")
+        raise InputError(
+            entry.floor,
+            "",
+            msg("holds {count} traces", count=len(floors)),
+            msg("Export the floor alone."),
+        )
     floor = _at_port(entry, floors[0]) if floors else None
     load = f"{entry.carriers}-overdriven" if entry.overdriven else entry.carriers
     stimuli = {case.id: case.args["stimulus"] for case in emission_loads(link)}
     if load not in stimuli:
-        cause = f"this device has no test with carriers = {entry.carriers!r}"
-        raise InputError(entry.file, "", cause, 'Its only pair is "two".')
+        cause = msg("this device has no test with carriers = {carriers!r}", carriers=entry.carriers)
+        raise InputError(entry.file, "", cause, msg('Its only pair is "two".'))
     chosen = [trace for trace in traces if entry.trace in ("", trace.name)]
     return [_Source(entry, _at_port(entry, trace), floor, stimuli[load]) for trace in chosen]
 
@@ -116,9 +132,12 @@ def _not_at_full_power(link: Link, sources: list[_Source], in_mask: bool) -> str
     ]
     for level, exact, source in shown:
         if level is not None and (level < low or (exact and level > high)):
-            return (
-                f"{source.entry.file.name}: it shows a carrier of {level:.1f} dBm where "
-                f"{dbm(link.max_power):g} dBm is rated; check its entry's carriers and loss"
+            return msg(
+                "{file}: it shows a carrier of {level:.1f} dBm where {rated:g} dBm is rated; "
+                "check its entry's carriers and loss",
+                file=source.entry.file.name,
+                level=level,
+                rated=dbm(link.max_power),
             )
     if in_mask and not any(level is not None and exact for level, exact, _ in shown):
         return _NO_CARRIER
@@ -147,8 +166,8 @@ def claims(entries: Sequence[TraceFile], tests: Sequence[PlannedTest]) -> Iterat
             yield Claim(test, files, partial(_findings, test, own, alike))
     for entry in entries:
         if entry.file not in used and not any(s.entry is entry and s.carrier() for s in sources):
-            cure = "Check the unit of its frequencies, and its entry's link and carriers."
-            raise InputError(entry.file, "", "reaches no row of 6.10 for this device", cure)
+            cure = msg("Check the unit of its frequencies, and its entry's link and carriers.")
+            raise InputError(entry.file, "", msg("reaches no row of 6.10 for this device"), cure)
 
 
 def _findings(
@@ -160,7 +179,7 @@ def _findings(
         found = _highest(where, own, carrier, ceiling(row))
         if weak := _not_at_full_power(test.args["link"], alike, where.beside_carrier):
             found = replace(found, unproven=weak, doubt=weak if row.unit == "dBc" else found.doubt)
-        recorded = {"carrier power": quantity(carrier, "dBm")} if row.unit == "dBc" else {}
+        recorded = {msg("carrier power"): quantity(carrier, "dBm")} if row.unit == "dBc" else {}
         yield (
             row,
             replace(found, source="file", recorded=recorded, notes=where.notes, files=tuple(files)),
@@ -210,29 +229,41 @@ def _highest(where: Region, sources: list[_Source], carrier: float, criterion: f
             most, name = referred(found, found.high, chosen), source.entry.file.name
             parts.append((found.hz[chosen], most))
             remaining = uncovered(remaining, found.cover(where.spans))
-            lacks += [f"{name}: {found.lack}"] if found.lack else []
+            lacks += [msg("{name}: {lack}", name=name, lack=found.lack)] if found.lack else []
             if most.max() > criterion:
-                edge = "the reading is over the limit only at the row's edge; sweep the row alone"
-                over = f"{name}: {found.looseness or edge}"
+                edge = msg(
+                    "the reading is over the limit only at the row's edge; sweep the row alone"
+                )
+                over = msg("{name}: {looseness}", name=name, looseness=found.looseness or edge)
             elif most.max() + found.slack > criterion:
                 lacks.append(
-                    f"{name}: its point spacing and VBW may hide {found.slack:.1f} dB, which is "
-                    "more than the margin"
+                    msg(
+                        "{name}: its point spacing and VBW may hide {slack:.1f} dB, which is more "
+                        "than the margin",
+                        name=name,
+                        slack=found.slack,
+                    )
                 )
     if remaining:
-        lacks.append(f"no trace covers {_ranges(remaining)}")
+        lacks.append(msg("no trace covers {remaining}", remaining=_ranges(remaining)))
     if not parts:
         raise Inconclusive(lacks[0])
     if near_floor:
-        over = f'the reading may be the analyser\'s own noise; add floor = "FILE" {_ENTRY}'
+        over = msg(
+            "the reading may be the analyser's own noise; "
+            'add floor = "FILE" to its entry in the bench file'
+        )
         if any(source.floor for source in sources):
-            over = "the reading is too near the floor; use a preamplifier and less loss"
+            over = msg("the reading is too near the floor; use a preamplifier and less loss")
     frequency, level = np.concatenate(parts, axis=1)
     order = frequency.argsort()
-    doubt = "; ".join(dict.fromkeys(filter(None, [*lacks, over])))
+    doubt = joined("; ", dict.fromkeys(filter(None, [*lacks, over])))
     return highest(frequency[order], quantity(level[order], where.unit), doubt=doubt)
 
 
 def _ranges(spans: list[Span]) -> str:
-    texts = [f"{show_hz(round(start))} to {show_hz(round(stop))}" for start, stop in spans]
-    return ", ".join(texts[:6]) + (", …" if texts[6:] else "")
+    texts = [
+        msg("{low} to {high}", low=show_hz(round(start)), high=show_hz(round(stop)))
+        for start, stop in spans
+    ]
+    return joined(", ", texts[:6]) + (", …" if texts[6:] else "")

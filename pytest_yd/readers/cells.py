@@ -4,6 +4,7 @@ import csv
 import re
 from dataclasses import dataclass
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.names import unit_of
 from pytest_yd.units import plain
 
@@ -70,7 +71,14 @@ class Spelling:
                 return digits.replace(mark, "")
             if mark != self.decimal:
                 whole, fraction = digits.split(mark)
-                raise Ambiguous(f"{digits!r} may be {whole}{fraction} or {whole}.{fraction}")
+                raise Ambiguous(
+                    msg(
+                        "{digits!r} may be {whole}{fraction} or {whole}.{fraction}",
+                        digits=digits,
+                        whole=whole,
+                        fraction=fraction,
+                    )
+                )
         return digits.replace(",", ".")
 
 

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.hints import Hints, add_line
 from pytest_yd.readers.names import HERTZ, Name, is_aside, is_counter, name_of, unit_of
@@ -117,24 +118,26 @@ def read_sweeps(table: Table, hints: Hints, cure: str = "") -> list[Curves]:
         if first is None or (sweeps and not named):
             break
         if len(sweeps) == MAX_SWEEPS:
-            raise table.error(first, f"has over {MAX_SWEEPS} sweeps", "Split the file.")
+            raise table.error(
+                first, msg("has over {most} sweeps", most=MAX_SWEEPS), msg("Split the file.")
+            )
         _refuse_lost_rows(table, heading)
         sweeps.append(_sweep(table, hints, heading, first, cure))
     if not sweeps:
-        cure = "A frequency and a value are needed on each row."
-        raise table.error(None, "no rows of numbers were found", cure)
+        cure = msg("A frequency and a value are needed on each row.")
+        raise table.error(None, msg("no rows of numbers were found"), cure)
     for row in heading:
         if any(map(looks_numeric, row.cells)) and not row[0].startswith(("#", "!")):
             raise table.stray(row)
     if first:
-        cause = "the numbers go on after a break, without column names"
-        raise table.error(first, cause, "Give each sweep its own heading, or its own file.")
+        cause = msg("the numbers go on after a break, without column names")
+        raise table.error(first, cause, msg("Give each sweep its own heading, or its own file."))
     return sweeps
 
 
 def _refuse_open_block(table: Table, below: list[Row]) -> None:
     if not below:
-        raise table.error(None, "the file is cut off before END", "Export it again.")
+        raise table.error(None, msg("the file is cut off before END"), msg("Export it again."))
     if not below[0][0].startswith("END"):
         raise table.stray(below[0])
 
@@ -165,20 +168,22 @@ def _sweep(table: Table, hints: Hints, heading: list[Row], first: Row, cure: str
     _refuse_unnamed(table, first, names, numeric, named, cure)
     columns = sorted(numeric, key=lambda n: n not in named)
     if any(texts) and max(columns) >= len(texts) and not hints.columns:
-        cause = f"has {len(first.cells)} cells under {len(texts)} column names"
-        raise table.error(first, cause, "Check the separator and the decimal mark.")
+        cause = msg(
+            "has {count} cells under {names} column names", count=len(first.cells), names=len(texts)
+        )
+        raise table.error(first, cause, msg("Check the separator and the decimal mark."))
     body = Body(columns + late, [units.get(n, "") for n in columns + late], width, late)
     numbers, rest = np.hsplit(table.body(body), [len(columns)])
     if not len(numbers):
         raise table.stray(first)
     for n, values in zip(late, rest.T, strict=True):
         if not np.isnan(values).all():
-            raise table.error(first, f"column {n + 1}: it is empty")
-        table.leave(names[n].text, "empty")
+            raise table.error(first, msg("column {n}: it is empty", n=n + 1))
+        table.leave(names[n].text, msg("empty"))
     start = max(len(named), 1)  # each trace of a file may repeat the frequency column
     if (numbers[:, :start] != numbers[:, :1]).any():
-        cause = "has several columns of frequencies, and they differ"
-        raise table.error(first, cause, "Export each sweep to a file of its own.")
+        cause = msg("has several columns of frequencies, and they differ")
+        raise table.error(first, cause, msg("Export each sweep to a file of its own."))
     return Curves(
         heading,
         numbers[:, 0],
@@ -195,22 +200,29 @@ def _refuse_unnamed(
     table: Table, first: Row, names: list[Name], numeric: list[int], named: list[int], cure: str
 ) -> None:
     if not named and numeric and names[numeric[0]].words & {"time", "power", "distance"}:
-        cause = f"is swept over {names[numeric[0]].text!r}, not over frequency"
-        raise table.error(first, cause, "Export a frequency sweep.")
+        cause = msg("is swept over {text!r}, not over frequency", text=names[numeric[0]].text)
+        raise table.error(first, cause, msg("Export a frequency sweep."))
     if not named and len(numeric) > 2:
         example = ["theta (deg)", "phi (deg)", "EIRP theta (dBm)", "EIRP phi (dBm)"]
-        stated = add_line("columns", example) + ' For a trace: "frequency (MHz)", "level (dBm)".'
-        raise table.error(first, "its columns have no known names", cure or stated)
+        stated = (
+            add_line("columns", example)
+            + " "
+            + msg('For a trace: "frequency (MHz)", "level (dBm)".')
+        )
+        raise table.error(first, msg("its columns have no known names"), cure or stated)
     if len(numeric) <= max(len(named), 1):
-        cause = "it is not clear which column is the frequency and which the value"
+        cause = msg("it is not clear which column is the frequency and which the value")
         stated = add_line("columns", ["frequency (MHz)", "level (dBm)"])
         raise table.error(first, cause, cure or stated)
 
 
 def refuse_odd_frequencies(table: Table, frequency: Array) -> None:
     if len(frequency) and frequency[-1] > _HIGHEST_HZ:
-        cause = f"a frequency of {frequency[-1] / 1e9:.6g} GHz is not plausible"
-        raise table.error(None, cause, "Check the unit of the frequencies.")
+        cause = msg(
+            "a frequency of {frequency:.6g} GHz is not plausible",
+            frequency=frequency[-1] / 1000000000.0,
+        )
+        raise table.error(None, cause, msg("Check the unit of the frequencies."))
 
 
 def ascending(table: Table, frequency: Array, values: Array) -> tuple[Array, Array]:
@@ -219,10 +231,14 @@ def ascending(table: Table, frequency: Array, values: Array) -> tuple[Array, Arr
         order = np.argsort(frequency, kind="stable")
         frequency, values = frequency[order], values[order]
     if len(frequency) and frequency[0] < 0:
-        raise table.error(None, f"the frequency {show_hz(frequency[0])} is negative")
+        raise table.error(
+            None, msg("the frequency {frequency} is negative", frequency=show_hz(frequency[0]))
+        )
     refuse_odd_frequencies(table, frequency)
     twice = np.flatnonzero(np.diff(frequency) == 0)
     if twice.size:
-        cure = "Give each sweep a file of its own; a zero-span trace cannot be used."
-        raise table.error(None, f"{show_hz(frequency[twice[0]])} is given twice", cure)
+        cure = msg("Give each sweep a file of its own; a zero-span trace cannot be used.")
+        raise table.error(
+            None, msg("{frequency} is given twice", frequency=show_hz(frequency[twice[0]])), cure
+        )
     return frequency, values

@@ -3,6 +3,8 @@
 import json
 from dataclasses import dataclass
 
+from pytest_yd.messages import msg
+
 
 @dataclass(frozen=True)
 class Hints:
@@ -24,7 +26,10 @@ def add_line(key: str, example: object) -> str:
     """Return the cure that shows the line to add to the bench file."""
     option = ",".join(example) if isinstance(example, list) else str(example)
     line = f"{key} = {json.dumps(example, ensure_ascii=False)}"
-    return (
-        f"State it in the file's entry in the bench file, as {line} "
-        f'(for yd inspect: --{key.replace("_", "-")} "{option}").'
+    return msg(
+        "State it in the file's entry in the bench file, as {line} (for yd inspect: --{key} "
+        '"{option}").',
+        line=line,
+        key=key.replace("_", "-"),
+        option=option,
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.curves import Curves, ascending, read_sweeps
 from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.names import HERTZ, Name, is_aside, name_of
@@ -59,17 +60,29 @@ def loss_in(table: Table, hints: Hints, quantity: str = "loss") -> LossTable:
         if names_parameters(sweeps) and not any(map(names_loss, sweeps[0].names)):
             frequency, db = _from_network(table, from_sweeps(table, sweeps))
         elif len(sweeps) > 1:
-            cause = f"holds {len(sweeps)} tables, and a path has one loss"
-            raise table.error(sweeps[1].heading[-1], cause, "Give each a file of its own.")
+            cause = msg("holds {count} tables, and a path has one loss", count=len(sweeps))
+            raise table.error(sweeps[1].heading[-1], cause, msg("Give each a file of its own."))
         else:
             frequency, db = _from_table(table, sweeps[0], quantity)
     low, high = _PLAUSIBLE[quantity]
     if (odd := ~((db >= low) & (db <= high))).any():
-        cause = f"{db[odd][0]:.4g} dB at {show_hz(frequency[odd][0])} is not a plausible {quantity}"
-        raise table.error(None, cause, f"It must lie from {low:g} to {high:g} dB; check its unit.")
+        cause = msg(
+            "{db:.4g} dB at {frequency} is not a plausible {quantity}",
+            db=db[odd][0],
+            frequency=show_hz(frequency[odd][0]),
+            quantity=msg(quantity),
+        )
+        raise table.error(
+            None,
+            cause,
+            msg("It must lie from {low:g} to {high:g} dB; check its unit.", low=low, high=high),
+        )
     if frequency[-1] < _LOWEST_HZ:
-        cause = f"its highest frequency is {show_hz(frequency[-1])}, which is not plausible"
-        raise table.error(None, cause, "Check the unit of the frequencies.")
+        cause = msg(
+            "its highest frequency is {frequency}, which is not plausible",
+            frequency=show_hz(frequency[-1]),
+        )
+        raise table.error(None, cause, msg("Check the unit of the frequencies."))
     return LossTable(quantity, frequency, db)
 
 
@@ -79,27 +92,36 @@ def names_loss(name: Name) -> bool:
 
 def _header(quantity: str) -> str:
     word = "ENR" if quantity == "enr" else "loss"
-    return f'If it is the {word}, head the columns "frequency (MHz)" and "{word} (dB)".'
+    return msg(
+        'If it is the {what}, head the columns "frequency (MHz)" and "{word} (dB)".',
+        what=msg(word),
+        word=word,
+    )
 
 
 def _from_network(table: Table, whole: Network) -> tuple[Array, Array]:
     network = whole.at_50_ohms()
     through = [(to, source) for to, source in network.pairs() if to != source]
     if not through:
-        cause = "holds only reflection (S11, S22): the transmission S21 was not measured"
-        raise table.error(None, cause, "Measure the path from port 1 to port 2.")
+        cause = msg("holds only reflection (S11, S22): the transmission S21 was not measured")
+        raise table.error(None, cause, msg("Measure the path from port 1 to port 2."))
     if len(through) > 1 and network.ports > 2:
-        cause = f"has {network.ports} ports, so it does not describe one path"
-        raise table.error(None, cause, "Export the path as a .s2p file.")
+        cause = msg("has {ports} ports, so it does not describe one path", ports=network.ports)
+        raise table.error(None, cause, msg("Export the path as a .s2p file."))
     to, source = through[0]
     loss = -network.gain(to, source).round(10)  # a typed 1.5 dB stays 1.5
-    table.used.append(f"the loss is -S{to}{source}")
+    table.used.append(msg("the loss is -S{to}{source}", to=to, source=source))
     # An amplifier is not reciprocal. Without a phase, a loss may have been typed under "S21".
     reciprocal = len(through) == 2 and np.abs(network.gain(source, to) + loss).max() < 1
     typed = len(through) == 1 and not network.s.imag.any() and not has_network_format(table)
     if np.median(loss) < -_NOISE and (reciprocal or typed):
-        cause = f"S{to}{source} is {-loss.min():+.4g} dB, a gain that a passive path cannot have"
-        cure = 'Check the calibration, or give a table headed "loss (dB)" or "gain (dB)".'
+        cause = msg(
+            "S{to}{source} is {gain:+.4g} dB, a gain that a passive path cannot have",
+            to=to,
+            source=source,
+            gain=-loss.min(),
+        )
+        cure = msg('Check the calibration, or give a table headed "loss (dB)" or "gain (dB)".')
         raise table.error(None, cause, cure)
     return network.frequency, loss
 
@@ -108,11 +130,11 @@ def _objection(name: Name) -> str:
     """Return what a column or title is, if that rules out a path's loss."""
     pair = parameter_of(name)
     if name.words & _REFLECTION or (pair and pair[0] == pair[1]):
-        return "a reflection"
+        return msg("a reflection")
     if name.words & _FACTOR and ("loss" not in name.words or "antenna" in name.words):
-        return "a correction or calibration factor, whose sign and sense are not known"
+        return msg("a correction or calibration factor, whose sign and sense are not known")
     if is_aside(name) or (name.words & _NOT_A_PATH and not name.words & {"enr", "cable", "path"}):
-        return "another quantity"
+        return msg("another quantity")
     return ""
 
 
@@ -125,23 +147,45 @@ def _column(table: Table, curves: Curves, quantity: str) -> int:
     if not named and len(names) == 1 and names[0].words <= {"value"}:
         for title in (name_of(row.text) for row in curves.heading):
             if not names_loss(title) and (what := _objection(title) or title.words & {"gain", "s"}):
-                what = what if isinstance(what, str) else "a gain"
-                raise table.error(None, f"the title {title.text!r} speaks of {what}", cure)
+                what = what if isinstance(what, str) else msg("a gain")
+                raise table.error(
+                    None,
+                    msg("the title {text!r} speaks of {what}", text=title.text, what=what),
+                    cure,
+                )
         named = [0]
     if not named:
         what = _objection(names[0])
-        cause = f"{names[0].text!r} is {what}" if what else f"{names[0].text!r} is not understood"
-        raise table.error(None, f"no column is a path's {quantity}: {cause}", cure)
+        cause = (
+            msg("{text!r} is {what}", text=names[0].text, what=what)
+            if what
+            else msg("{text!r} is not understood", text=names[0].text)
+        )
+        raise table.error(
+            None,
+            msg("no column is a path's {quantity}: {cause}", quantity=msg(quantity), cause=cause),
+            cure,
+        )
     if quantity == "loss" and "enr" in names[named[0]].words:
-        raise table.error(None, f"{names[named[0]].text!r} is a noise source's, not a loss", cure)
+        raise table.error(
+            None, msg("{text!r} is a noise source's, not a loss", text=names[named[0]].text), cure
+        )
     for n, name in enumerate(names):
         if n == named[0]:
-            table.used.append(name.text or "the second column")
+            table.used.append(name.text or msg("the second column"))
         elif is_aside(name) or _objection(name) == "a reflection" or "enr" in names[named[0]].words:
             table.leave(name.text)
         else:
-            cause = f"it is not clear what {name.text!r} does to {names[named[0]].text!r}"
-            raise table.error(None, cause, f"Keep one column, with the whole {quantity}.")
+            cause = msg(
+                "it is not clear what {text!r} does to {other!r}",
+                text=name.text,
+                other=names[named[0]].text,
+            )
+            raise table.error(
+                None,
+                cause,
+                msg("Keep one column, with the whole {quantity}.", quantity=msg(quantity)),
+            )
     return named[0]
 
 
@@ -149,10 +193,10 @@ def _from_table(table: Table, curves: Curves, quantity: str) -> tuple[Array, Arr
     for row in curves.heading:
         text = plain(row.text[:2000]).lower()
         if _PER_LENGTH.search(text) and re.search("db|loss|atten|损|衰", text):
-            cause = f"{row.text[:60]!r} gives a loss per length, not that of a path"
-            raise table.error(row, cause, "Measure the whole path, as `yd calibrate` does.")
+            cause = msg("{text!r} gives a loss per length, not that of a path", text=row.text[:60])
+            raise table.error(row, cause, msg("Measure the whole path, as `yd calibrate` does."))
     if curves.frequency_unit not in HERTZ:
-        raise table.error(None, "the frequency column has no unit", _header(quantity))
+        raise table.error(None, msg("the frequency column has no unit"), _header(quantity))
     column = _column(table, curves, quantity)
     name, unit = curves.names[column], curves.units[column]
     gain = "gain" in name.words and "loss" not in name.words
@@ -160,19 +204,31 @@ def _from_table(table: Table, curves: Curves, quantity: str) -> tuple[Array, Arr
         table, curves.frequency * HERTZ[curves.frequency_unit], curves.values[:, column]
     )
     if gain and any("antenna" in name_of(row.text).words for row in curves.heading):
-        cause = f"{name.text!r} may be an antenna's gain, as a title speaks of one"
-        raise table.error(None, cause, 'If it is a path\'s, take "antenna" out of the title.')
+        cause = msg("{text!r} may be an antenna's gain, as a title speaks of one", text=name.text)
+        raise table.error(None, cause, msg('If it is a path\'s, take "antenna" out of the title.'))
     if {"gain", "loss"} <= name.words:
-        cause = f"{name.text!r} does not say whether a positive number is a gain or a loss"
+        cause = msg(
+            "{text!r} does not say whether a positive number is a gain or a loss", text=name.text
+        )
         raise table.error(None, cause, _header(quantity))
     other_unit = re.search(r"[(\[%]|\b(?:np|nepers?|ratio|factor|x)\b", plain(name.text).lower())
     if unit != "dB" and (unit or other_unit or (gain and db.min() > 0)):
-        cause = f"{name.text!r} is in {unit}, not dB" if unit else f"{name.text!r} does not say dB"
-        raise table.error(None, cause, 'Give it in decibels, headed "loss (dB)" or "gain (dB)".')
+        cause = (
+            msg("{text!r} is in {unit}, not dB", text=name.text, unit=unit)
+            if unit
+            else msg("{text!r} does not say dB", text=name.text)
+        )
+        raise table.error(
+            None, cause, msg('Give it in decibels, headed "loss (dB)" or "gain (dB)".')
+        )
     if gain:
         return frequency, -db
     if db.min() < -_NOISE and quantity == "loss":
-        cause = f"the loss is {db.min():g} dB at {show_hz(frequency[db.argmin()])}"
-        cure = 'Write a loss as a positive number, or head the column "gain (dB)".'
+        cause = msg(
+            "the loss is {db:g} dB at {frequency}",
+            db=db.min(),
+            frequency=show_hz(frequency[db.argmin()]),
+        )
+        cure = msg('Write a loss as a positive number, or head the column "gain (dB)".')
         raise table.error(None, cause, cure)
     return frequency, db

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+from pytest_yd.messages import Message, each_part
 from pytest_yd.units import plain
 
 HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
@@ -75,6 +76,8 @@ class Name:
 
 def clipped(text: str, most: int = 80) -> str:
     """Return text short enough to quote, without its middle if need be."""
+    if len(text) > most and isinstance(text, Message):
+        text = each_part(text, lambda part: clipped(part, most // 3))
     return text if len(text) <= most else f"{text[: most // 2]}...{text[3 - most // 2 :]}"
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.table import Table
 
 _HEAD = 20_000  # characters
@@ -10,18 +11,18 @@ _PROGRAMS = {
     r"|\b(?:db|mag|db10normalize)\((?:realized)?(?:gain|dir)(?:total|theta|phi)\)",
     "CST": r"\bcst (?:studio|microwave|mws|farfield|design)|ax\.ratio ?\[",
     "Feko": r"\bfeko\b",
-    "a circuit or field solver": r"\bdb\(s\(\w+,\w+\)\)|hpeesof|advanced design system|\bqucs"
+    msg("a circuit or field solver"): r"\bdb\(s\(\w+,\w+\)\)|hpeesof|advanced design system|\bqucs"
     r"|microwave office|\bsonnet\b|\bcomsol\b|openems|\bxfdtd\b|\b4nec2\b",
 }
 _OWN_FORMATS = {
-    "a Feko far-field file (.ffe)": r"^##File Type: *Far ?field",
-    "a CST far-field source (.ffs)": r"^// *CST Farfield Source",
-    "an HFSS far-field file (.ffd)": r"\A(?:[-\d.]++ ++[-\d.]++ ++\d++ *+\n){2}"
+    msg("a Feko far-field file (.ffe)"): r"^##File Type: *Far ?field",
+    msg("a CST far-field source (.ffs)"): r"^// *CST Farfield Source",
+    msg("an HFSS far-field file (.ffd)"): r"\A(?:[-\d.]++ ++[-\d.]++ ++\d++ *+\n){2}"
     r"(?:frequenc|(?:\S++ ++){3}\S++ *+\n)",
-    "the output of NEC": r"NUMERICAL ELECTROMAGNETICS CODE|- RADIATION PATTERNS -",
-    "the output of EZNEC": r"^ *+EZNEC\b",
-    "a TICRA GRASP cut or grid": r"^Field data in (?:cuts|grid)|^VERSION: TICRA",
-    "a circuit solver's MDIF file": r"^BEGIN +ACDATA",
+    msg("the output of NEC"): r"NUMERICAL ELECTROMAGNETICS CODE|- RADIATION PATTERNS -",
+    msg("the output of EZNEC"): r"^ *+EZNEC\b",
+    msg("a TICRA GRASP cut or grid"): r"^Field data in (?:cuts|grid)|^VERSION: TICRA",
+    msg("a circuit solver's MDIF file"): r"^BEGIN +ACDATA",
 }
 
 
@@ -38,5 +39,5 @@ def is_computed(table: Table) -> bool:
 def refuse_solver_format(table: Table) -> None:
     for name, mark in _OWN_FORMATS.items():
         if re.search(mark, table.head[:_HEAD], re.I | re.M):
-            cause = f"is {name}: a solver's result, not a measurement"
-            raise table.error(None, cause, "Use the export of a chamber or an instrument.")
+            cause = msg("is {name}: a solver's result, not a measurement", name=name)
+            raise table.error(None, cause, msg("Use the export of a chamber or an instrument."))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pytest_yd.messages import joined, msg
 from pytest_yd.readers.any_file import Content
 from pytest_yd.readers.losses import LossTable
 from pytest_yd.readers.networks import Network
@@ -26,12 +27,16 @@ def account(table: Table, content: Content) -> tuple[dict[str, Any], list[str]]:
     """Return what a file holds, with what was used of it and what was left."""
     facts, lines = summarise(content)
     if isinstance(content, Network) and (solver := solver_of(table)):
-        facts["doubts"] = [f"it comes from {solver}, so it is not a measurement"]
-        lines.append(f"  cannot be judged: {facts['doubts'][0]}")
+        facts["doubts"] = [msg("it comes from {solver}, so it is not a measurement", solver=solver)]
+        lines.append("  " + msg("cannot be judged: {why}", why=facts["doubts"][0]))
     for key, listed in (("used", table.used), ("left", table.left)):
         facts[key] = items = list(dict.fromkeys(listed))
-        more = f"; and {len(items) - _SHOWN} more" if len(items) > _SHOWN else ""
-        lines.append(f"{key}: {'; '.join(items[:_SHOWN]) or 'nothing'}{more}")
+        shown = items[:_SHOWN] or [msg("nothing")]
+        if len(items) > _SHOWN:
+            shown.append(msg("and {count} more", count=len(items) - _SHOWN))
+        lines.append(
+            msg("used: {items}" if key == "used" else "left: {items}", items=joined("; ", shown))
+        )
     return facts, lines
 
 
@@ -51,18 +56,31 @@ def summarise(content: Content) -> tuple[dict[str, Any], list[str]]:
 def _sweep(frequency: Array) -> tuple[dict[str, Any], str]:
     start, stop = float(frequency[0]), float(frequency[-1])
     facts = {"points": len(frequency), "start_hz": start, "stop_hz": stop}
-    return facts, f"{len(frequency)} points, {show_hz(start)} to {show_hz(stop)}"
+    return facts, msg(
+        "{count} points, {start} to {stop}",
+        count=len(frequency),
+        start=show_hz(start),
+        stop=show_hz(stop),
+    )
 
 
 def _loss(found: LossTable) -> tuple[dict[str, Any], list[str]]:
     facts, sweep = _sweep(found.frequency)
-    lines = [f"{found.label}: {sweep}"]
+    lines = [msg("{label}: {sweep}", label=msg(found.label), sweep=sweep)]
     for key, word, at in (
         ("min", "lowest", found.db.argmin()),
         ("max", "highest", found.db.argmax()),
     ):
         facts[f"{key}_{found.quantity}_db"] = float(found.db[at])
-        lines.append(f"  {word}: {found.db[at]:.2f} dB at {show_hz(found.frequency[at])}")
+        lines.append(
+            "  "
+            + msg(
+                "{word}: {db:.2f} dB at {frequency}",
+                word=msg(word),
+                db=found.db[at],
+                frequency=show_hz(found.frequency[at]),
+            )
+        )
     return {"kind": found.quantity, **facts}, lines
 
 
@@ -79,16 +97,31 @@ def _pattern(pattern: Pattern) -> tuple[dict[str, Any], list[str]]:
         "doubts": pattern.doubts,
     }
     where = (
-        show_hz(pattern.frequency) if pattern.frequency else "a frequency that it does not state"
+        show_hz(pattern.frequency)
+        if pattern.frequency
+        else msg("a frequency that it does not state")
     )
     return facts, [
-        f"{pattern.quantity} at {where}: {name} {total:.3f} {unit}, "
-        f"best direction {pattern.peak:.2f} {'dBi' if unit == 'dB' else unit}",
-        "  grid: theta every {:.4g}°, phi every {:.4g}°".format(*pattern.steps)
+        msg(
+            "{quantity} at {where}: {name} {total:.3f} {unit}, best direction {peak:.2f} {of_peak}",
+            quantity=msg(pattern.quantity),
+            where=where,
+            name=msg(name),
+            total=total,
+            unit=unit,
+            peak=pattern.peak,
+            of_peak="dBi" if unit == "dB" else unit,
+        ),
+        "  "
+        + msg(
+            "grid: theta every {theta:.4g}°, phi every {phi:.4g}°",
+            theta=pattern.steps[0],
+            phi=pattern.steps[1],
+        )
         + f" (N = {rings + 1}, M = {m})",
-        f"  read from: {'; '.join(pattern.sources)}",
-        *(f"  note: {note}" for note in pattern.notes),
-        *(f"  cannot pass: {doubt}" for doubt in pattern.doubts),
+        "  " + msg("read from: {sources}", sources=joined("; ", pattern.sources)),
+        *("  " + msg("note: {note}", note=note) for note in pattern.notes),
+        *("  " + msg("cannot pass: {doubt}", doubt=doubt) for doubt in pattern.doubts),
     ]
 
 
@@ -104,30 +137,64 @@ def _trace(trace: Trace) -> tuple[dict[str, Any], list[str]]:
         "offset_db": trace.offset,
         "doubts": trace.doubts,
     }
-    unknown = 'not in the file; to judge it, add {} = "{}" to its entry in the bench file'
+    unknown = msg("not in the file; to judge it, add {line} to its entry in the bench file")
+    rbw = show_hz(trace.rbw) if trace.rbw else msg(unknown, line='rbw = "100 kHz"')
+    detector = msg(trace.detector) or msg(unknown, line='detector = "rms"')
     return facts, [
-        f"trace {trace.name}: {sweep}, levels in {trace.unit}",
-        f"  peak: {trace.level[peak]:.2f} dBm at {show_hz(trace.frequency[peak])}",
-        f"  RBW: {show_hz(trace.rbw) if trace.rbw else unknown.format('rbw', '100 kHz')}",
-        f"  detector: {trace.detector or unknown.format('detector', 'rms')}",
-        f"  offset already in the levels: {trace.offset:g} dB",
-        *(f"  cannot pass: {doubt}" for doubt in trace.doubts),
+        msg(
+            "trace {trace}: {sweep}, levels in {unit}",
+            trace=trace.name,
+            sweep=sweep,
+            unit=trace.unit,
+        ),
+        "  "
+        + msg(
+            "peak: {level:.2f} dBm at {frequency}",
+            level=trace.level[peak],
+            frequency=show_hz(trace.frequency[peak]),
+        ),
+        "  " + msg("RBW: {rbw}", rbw=rbw),
+        "  " + msg("detector: {detector}", detector=detector),
+        "  " + msg("offset already in the levels: {offset:g} dB", offset=trace.offset),
+        *("  " + msg("cannot pass: {doubt}", doubt=doubt) for doubt in trace.doubts),
     ]
 
 
 def _network(network: Network) -> tuple[dict[str, Any], list[str]]:
     facts, sweep = _sweep(network.frequency)
     ohms = "/".join(f"{ohm:g}" for ohm in np.unique(network.ohms))
-    lines = [f"{network.ports}-port network: {sweep}, referred to {ohms} Ω"]
+    lines = [
+        msg(
+            "{ports}-port network: {sweep}, referred to {ohms} Ω",
+            ports=network.ports,
+            sweep=sweep,
+            ohms=ohms,
+        )
+    ]
     worst: list[float | None] = []
     for port in range(1, network.ports + 1):
         vswr, measured = float(network.vswr(port).max()), network.measured(port, port)
         worst.append(vswr if measured and math.isfinite(vswr) else None)
-        shown = f"{vswr:.3f}" if math.isfinite(vswr) else "unbounded (a reflection of 1 or more)"
-        lines.append(f"  port {port}: " + (f"highest VSWR {shown}" if measured else "not measured"))
+        shown = (
+            f"{vswr:.3f}" if math.isfinite(vswr) else msg("unbounded (a reflection of 1 or more)")
+        )
+        lines.append(
+            "  "
+            + msg("port {port}: ", port=port)
+            + (msg("highest VSWR {vswr}", vswr=shown) if measured else msg("not measured"))
+        )
     for to, source in [pair for pair in network.pairs() if pair[0] != pair[1]][:_SHOWN]:
         gain = network.gain(to, source)
         at = show_hz(network.frequency[gain.argmax()])
-        lines.append(f"  S{to}{source}: highest {gain.max():.2f} dB, at {at}")
+        lines.append(
+            "  "
+            + msg(
+                "S{to}{source}: highest {gain:.2f} dB, at {at}",
+                to=to,
+                source=source,
+                gain=gain.max(),
+                at=at,
+            )
+        )
     facts |= {"ports": network.ports, "max_vswr": worst, "z0_ohm": network.ohms.tolist()}
     return {"kind": "network", **facts}, lines

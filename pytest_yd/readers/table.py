@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from pytest_yd.errors import InputError
+from pytest_yd.messages import msg
 from pytest_yd.readers.cells import Ambiguous, looks_numeric, spelling_of
 from pytest_yd.readers.names import HERTZ, clipped
 from pytest_yd.readers.text import MB, decode, read_bytes
@@ -25,7 +26,7 @@ from pytest_yd.units import Array
 MAX_BYTES = 256 * MB
 MAX_LINE = 200_000  # characters
 MAX_HEADING = 2000  # rows above the first number
-EXPORT_AGAIN = "Correct it, or export the file again."
+EXPORT_AGAIN = msg("Correct it, or export the file again.")
 
 _HEAD = 100_000  # characters
 _GAPS = dict.fromkeys(("", "nan", "n/a", "na", "-", "--", "---"), math.nan)
@@ -73,15 +74,15 @@ class Table:
             lines: list[str] = []
             for name, rows in read_sheets(data, path):
                 if rows is None:
-                    self.leave(f"the hidden sheet {name}")
+                    self.leave(msg("the hidden sheet {name}", name=name))
                     continue
                 self._sheets.append((len(lines) + 1, name))
-                lines += [f"sheet {name}", *rows]
+                lines += [msg("sheet {name}", name=name), *rows]
             self.text = "\n".join(lines) + "\n"
         else:
             self.text = decode(data, path)
         if not self.text or self.text.isspace():
-            raise InputError(path, "", "the file is empty", "Export it again.")
+            raise InputError(path, "", msg("the file is empty"), msg("Export it again."))
         self.spelling = spelling_of(self.text, "\t" if self._sheets else "")
         self.rewind()
 
@@ -102,19 +103,21 @@ class Table:
 
     def place(self, line: int) -> str:
         if not self._sheets:
-            return f"line {line}"
+            return msg("line {number}", number=line)
         first, name = self._sheets[bisect_right(self._sheets, line, key=lambda s: s[0]) - 1]
-        return f"sheet {name!r}, row {line - first}"
+        return msg("sheet {name!r}, row {row}", name=name, row=line - first)
 
     def error(self, row: Row | None, cause: str, cure: str = EXPORT_AGAIN) -> InputError:
         place = self.place(row.line) if row else ""
         return InputError(self.path, place, clipped(cause, 400), clipped(cure, 700))
 
     def leave(self, what: str, why: str = "") -> None:
-        self.left.append(clipped(what) + (f" ({why})" if why else ""))
+        self.left.append(clipped(what) + (msg(" ({why})", why=why) if why else ""))
 
     def stray(self, row: Row) -> InputError:
-        return self.error(row, f"{row.text[:60]!r} is neither a row of numbers nor a heading")
+        return self.error(
+            row, msg("{text!r} is neither a row of numbers nor a heading", text=row.text[:60])
+        )
 
     def take(self) -> Row | None:
         """Return the next row that is not empty, and move past it."""
@@ -125,7 +128,9 @@ class Table:
             end = self.text.find("\n", self._at)
             end = len(self.text) if end < 0 else end
             if end - self._at > MAX_LINE:
-                raise self.error(Row(self._line, []), f"is over {MAX_LINE} characters long")
+                raise self.error(
+                    Row(self._line, []), msg("is over {most} characters long", most=MAX_LINE)
+                )
             if self.text.count('"', self._at, end) % 2 and (more := _REST.match(self.text, end)):
                 end = more.end()  # a spreadsheet's cell with a line break in it
             line = self.text[self._at : end]
@@ -156,7 +161,9 @@ class Table:
         try:
             return self.spelling.number(row[column])
         except Ambiguous as error:
-            raise self.error(row, str(error), "Write numbers without thousands marks.") from None
+            raise self.error(
+                row, str(error), msg("Write numbers without thousands marks.")
+            ) from None
 
     def body(self, body: Body) -> Array:
         """Read data rows into an array with one column for each of `body.columns`."""
@@ -219,8 +226,12 @@ class Table:
                 self._at, self._line = mark
                 return rows, True
             if len(row.cells) > body.width:
-                cause = f"has {len(row.cells)} cells where the table has {body.width} columns"
-                raise self.error(row, cause, "Check the separator and the decimal mark.")
+                cause = msg(
+                    "has {count} cells where the table has {width} columns",
+                    count=len(row.cells),
+                    width=body.width,
+                )
+                raise self.error(row, cause, msg("Check the separator and the decimal mark."))
             rows.append([self._cell(row, n, body) for n in range(len(body.columns))])
             if body.label is not None:
                 rows[-1].append(body.code(row[body.label]))
@@ -232,8 +243,12 @@ class Table:
         if found is None and column in body.gaps and row[column].lower() in _GAPS:
             return _GAPS[row[column].lower()]
         if found is None or not abs(found[0]) < 1e30:
-            what = f"{row[column][:40]!r} is not a reading" if row[column] else "it is empty"
-            raise self.error(row, f"column {column + 1}: {what}")
+            what = (
+                msg("{text!r} is not a reading", text=row[column][:40])
+                if row[column]
+                else msg("it is empty")
+            )
+            raise self.error(row, msg("column {column}: {what}", column=column + 1, what=what))
         number, unit = found
         if not unit or unit == body.units[n]:
             return number
@@ -242,7 +257,15 @@ class Table:
             return number
         if unit in HERTZ and body.units[n] in HERTZ:
             return number * HERTZ[unit] / HERTZ[body.units[n]]
-        raise self.error(row, f"column {column + 1} is in {body.units[n]}, but this is in {unit}")
+        raise self.error(
+            row,
+            msg(
+                "column {column} is in {usual}, but this is in {unit}",
+                column=column + 1,
+                usual=body.units[n],
+                unit=unit,
+            ),
+        )
 
     def refuse_cut_number(self) -> None:
         """Refuse a file that ends inside a number, as the fixed format of the rows above shows."""
@@ -255,4 +278,6 @@ class Table:
         *above, last = [len("".join(end.groups(""))) if end else 0 for end in ends]
         if len(above) >= 8 and len(set(above[1:])) == 1 and last < above[-1] and above[-1] > 1:
             row = Row(self.text.count("\n") + 1, [])
-            raise self.error(row, "the file is cut off inside its last row", "Export it again.")
+            raise self.error(
+                row, msg("the file is cut off inside its last row"), msg("Export it again.")
+            )

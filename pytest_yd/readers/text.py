@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from pytest_yd.errors import InputError
+from pytest_yd.messages import msg
 
 MB = 2**20
 
@@ -23,20 +24,26 @@ def read_bytes(path: Path, limit: int) -> bytes:
     """Return the content of a regular file of at most `limit` bytes."""
     try:
         if not path.is_file():
-            cause = "is not a file" if path.exists() else "there is no such file"
-            raise InputError(path, "", cause, "Check the path.")
+            cause = msg("is not a file") if path.exists() else msg("there is no such file")
+            raise InputError(path, "", cause, msg("Check the path."))
         if (size := path.stat().st_size) > limit:
             raise InputError(
                 path,
                 "",
-                f"the file has {size / MB:.1f} MB, over the limit of {limit / MB:.3g} MB",
-                "Check that it is the right file, or split it.",
+                msg(
+                    "the file has {size:.1f} MB, over the limit of {limit:.3g} MB",
+                    size=size / MB,
+                    limit=limit / MB,
+                ),
+                msg("Check that it is the right file, or split it."),
             )
         return path.read_bytes()
     except (OSError, ValueError) as error:
-        cause = f"cannot be read ({getattr(error, 'strerror', None) or error})"
+        cause = msg(
+            "cannot be read ({error})", error=msg(getattr(error, "strerror", None) or error)
+        )
         raise InputError(
-            path, "", cause, "Close it in other programs and check its name."
+            path, "", cause, msg("Close it in other programs and check its name.")
         ) from None
 
 
@@ -46,13 +53,15 @@ def decode(data: bytes, path: Path) -> str:
         try:
             data = data.decode(wide).encode("utf-8")
         except UnicodeError:
-            cause = f"the {wide.upper()} text is cut off or damaged"
-            raise InputError(path, "", cause, "Save it again, as UTF-8.") from None
+            cause = msg("the {encoding} text is cut off or damaged", encoding=wide.upper())
+            raise InputError(path, "", cause, msg("Save it again, as UTF-8.")) from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
     if b"\0" in data:
         data = _unpadded(data, path)
     if len(data.translate(None, _CONTROLS)) < len(data):
-        raise InputError(path, "", "holds binary data, not text", "Export it as text or CSV.")
+        raise InputError(
+            path, "", msg("holds binary data, not text"), msg("Export it as text or CSV.")
+        )
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     try:
@@ -81,8 +90,8 @@ def as_text(name: object) -> str:
 def _unpadded(data: bytes, path: Path) -> bytes:
     """Older instruments fill their fields with NUL. Inside a number it is damage."""
     if b"\0" * _PADDING in data or re.search(rb"[\d.+-]\0++[\d.]", data):
-        cause = "holds binary data, or text of which a part is wiped out with NUL"
-        raise InputError(path, "", cause, "Export it again, as text or CSV.")
+        cause = msg("holds binary data, or text of which a part is wiped out with NUL")
+        raise InputError(path, "", cause, msg("Export it again, as text or CSV."))
     return data.replace(b"\0", b"")
 
 

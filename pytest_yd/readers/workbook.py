@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pytest_yd.errors import InputError
+from pytest_yd.messages import msg
 from pytest_yd.readers.text import MB
 
 MAX_UNPACKED = 64 * MB
@@ -21,8 +22,12 @@ def read_sheets(data: bytes, path: Path) -> list[tuple[str, list[str] | None]]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > MAX_UNPACKED:
-            cause = f"unpacks to {unpacked // MB} MB, over the limit of {MAX_UNPACKED // MB} MB"
-            raise InputError(path, "", cause, "Save the sheet as CSV.")
+            cause = msg(
+                "unpacks to {size} MB, over the limit of {most} MB",
+                size=unpacked // MB,
+                most=MAX_UNPACKED // MB,
+            )
+            raise InputError(path, "", cause, msg("Save the sheet as CSV."))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -36,16 +41,16 @@ def read_sheets(data: bytes, path: Path) -> list[tuple[str, list[str] | None]]:
                 lines = []
                 for row in sheet.iter_rows(values_only=True):
                     if (cells := cells + len(row) + 1) > MAX_CELLS:
-                        cause = f"has over {MAX_CELLS} cells"
-                        raise InputError(path, "", cause, "Save the sheet as CSV.")
+                        cause = msg("has over {most} cells", most=MAX_CELLS)
+                        raise InputError(path, "", cause, msg("Save the sheet as CSV."))
                     lines.append("\t".join(_texts(row)) if row else "")
                 sheets.append((str(sheet.title), lines))
             return sheets
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in zipfile, zlib, XML or openpyxl
-        cause = f"is not a readable .xlsx workbook ({type(error).__name__})"
-        raise InputError(path, "", cause, "Save it again as .xlsx or CSV.") from None
+        cause = msg("is not a readable .xlsx workbook ({name})", name=type(error).__name__)
+        raise InputError(path, "", cause, msg("Save it again as .xlsx or CSV.")) from None
 
 
 def _texts(row: tuple[object, ...]) -> Iterator[str]:

@@ -8,8 +8,9 @@ from pathlib import Path
 from pytest_yd.evidence.model import ClauseEntry, Measurement, Result, Run, Words
 from pytest_yd.evidence.stored import inside
 from pytest_yd.judging.clause import clause_order, within
-from pytest_yd.judging.limits import YES_NO
+from pytest_yd.judging.limits import YES_NO, cited
 from pytest_yd.judging.overall import gaps
+from pytest_yd.messages import msg
 from pytest_yd.report import numbers
 from pytest_yd.report.plots import draw
 from pytest_yd.report.words import Translator
@@ -171,7 +172,7 @@ class Content:
             if results
             else [self.t("the run has no test of this clause")],
             [
-                (self.t(reading.where), self.words(reading.text))
+                (self.t(cited(reading.where)), self.words(reading.text))
                 for reading in self.run.readings
                 if any(within(number, chosen) for chosen in reading.clauses)
             ],
@@ -205,7 +206,11 @@ class Content:
             pictures,
             [name for name in result.files if inside(self.folder, name)],
             self._remarks(result)
-            + [t(f"the file {n} is missing") for n in result.files if not inside(self.folder, n)],
+            + [
+                t(msg("the file {n} is missing", n=n))
+                for n in result.files
+                if not inside(self.folder, n)
+            ],
             [self.test(attempt) for attempt in result.attempts],
         )
 
@@ -229,10 +234,17 @@ class Content:
     def _remarks(self, result: Result) -> list[str]:
         t, remarks = self.t, []
         if void := result.void:
-            remarks.append(t("Voided by {} on {}: {}").format(void.by, void.at[:10], void.reason))
+            remarks.append(
+                t(
+                    "Voided by {by} on {date}: {reason}",
+                    by=void.by,
+                    date=void.at[:10],
+                    reason=void.reason,
+                )
+            )
         if result.made and result.made.before_change:
             remarks.append(
-                t("Measured before change {} of the sample").format(result.made.before_change)
+                t("Measured before change {number} of the sample", number=result.made.before_change)
             )
         if result.stated_paths:
             remarks.append(f"{t('Losses taken as stated')}: {', '.join(result.stated_paths)}")
@@ -255,7 +267,7 @@ class Content:
             requirement = criterion = "" if found.low is None else t("yes")
         remarks = [t(found.doubt)] if found.doubt and found.doubt != already_said else []
         if found.overlay:
-            remarks.append(t("This limit is the laboratory's own, from {}").format(found.overlay))
+            remarks.append(t("This limit is the laboratory's own, from {file}", file=found.overlay))
         return Line(
             t(found.name),
             t(found.at),

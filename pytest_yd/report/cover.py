@@ -7,17 +7,22 @@ from dataclasses import dataclass
 from pytest_yd.evidence.model import InstrumentRecord, Measurement, Result, Run
 from pytest_yd.judging.clause import clause_order, within
 from pytest_yd.judging.overall import UNCALIBRATED
+from pytest_yd.messages import msg
 from pytest_yd.report import numbers
 from pytest_yd.report.content import Content, Line
 from pytest_yd.report.disclosures import cautions, disclosures
 from pytest_yd.report.tables import Table
 
 _STATEMENTS = {
-    "pass": "The sample meets every applicable requirement of {}.",
-    "fail": "The sample does not conform to {}.",
-    "incomplete": "Conformity with {} is not shown. No result failed, but the evidence has gaps.",
+    "pass": msg("The sample meets every applicable requirement of {standard}."),
+    "fail": msg("The sample does not conform to {standard}."),
+    "incomplete": msg(
+        "Conformity with {standard} is not shown. No result failed, but the evidence has gaps."
+    ),
 }
-_BENCH_AT_FAULT = "The test conditions or the bench do not meet {}. No result of the sample failed."
+_BENCH_AT_FAULT = msg(
+    "The test conditions or the bench do not meet {standard}. No result of the sample failed."
+)
 _OF_THE_BENCH = ("4", "A", "B", "C", "D")
 _RULES = {
     "YD/T 1596": "Each value is compared with a criterion, which is the requirement relaxed by the "
@@ -35,8 +40,8 @@ _SIMULATED = (
     "The instruments and the device were simulated. This is not evidence about any real device."
 )
 _UNVERIFIED = "The folder of this report does not pass yd verify. Do not rely on it."
-_PARTIAL = (
-    "The items tested conform. This is a partial test: it does not show conformity with {} as a "
+_PARTIAL = msg(
+    "The items tested conform. This is a partial test: it does not show conformity with {standard} as a "
     "whole."
 )
 _COUNT = re.compile(r"\d+ (error|inconclusive|not-run)")  # a reason that the counts show anyway
@@ -151,13 +156,14 @@ def _conclusion(content: Content) -> tuple[str, str, list[str]]:
     """Return the verdict's word, its sentence and its reasons; within a scope, those of the scope."""
     run, t = content.run, content.t
     scope = run.job.scope if run.job else None
-    word, statement = content.word(run.verdict), t(_statement(run)).format(run.standard)
+    word, statement = content.word(run.verdict), t(_statement(run), standard=run.standard)
     if scope is None or run.verdict == "pass":
         return word, statement, run.reasons
     if scope.verdict == "pass":
-        word, statement = t("Items tested conform"), t(_PARTIAL).format(run.standard)
+        word, statement = t("Items tested conform"), t(_PARTIAL, standard=run.standard)
     clauses = ", ".join(scope.clauses) + (f" ({scope.agreed})" if scope.agreed else "")
-    return word, f"{statement} {t('Agreed scope: clauses {}.').format(clauses)}", scope.reasons
+    agreed = t("Agreed scope: clauses {clauses}.", clauses=clauses)
+    return word, f"{statement} {agreed}", scope.reasons
 
 
 def closest(results: list[Result]) -> list[tuple[Measurement, Result]]:
@@ -231,9 +237,9 @@ def _fields(content: Content) -> list[tuple[str, str]]:
         *particulars(content).values(),
         (t("Started"), run.started.replace("T", " ")),
         (t("Finished"), run.finished.replace("T", " ")),
-        (t("Bench time"), t(f"{time} (modelled)") if run.simulated else time),
+        (t("Bench time"), t(msg("{time} (modelled)", time=time)) if run.simulated else time),
     ]
-    seed = [] if run.job else [t(f"seed {run.seed or 0}")]
+    seed = [] if run.job else [t(msg("seed {seed}", seed=run.seed or 0))]
     if run.simulated and (settings := [*seed, *run.simulation]):
         fields.append((t("Simulator settings"), ", ".join(settings)))
     return fields

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from pytest_yd.evidence.model import PathCheck, Result, Run, Void
 from pytest_yd.judging.clause import clause_order
+from pytest_yd.messages import msg
 from pytest_yd.report import numbers
 from pytest_yd.report.content import Content
 from pytest_yd.report.tables import Row, Table, table
@@ -17,6 +18,11 @@ _MOST_IDS = 4
 
 def clauses_of(results: Iterable[Result]) -> str:
     return ", ".join(sorted({result.clause for result in results}, key=clause_order))
+
+
+def _counted(content: Content, results: list[Result]) -> str:
+    sentence = msg("{count} results, in clauses {clauses}")
+    return content.t(sentence, count=len(results), clauses=clauses_of(results))
 
 
 def short_id(result: Result) -> str:
@@ -61,7 +67,7 @@ def _runs(content: Content) -> Iterator[Row]:
             "bench": run.bench,
             "operator": run.operator or t("not stated"),
             "ambient": ", ".join(run.ambient.values()) or t("not stated"),
-            "state": t("voided" if run.void else f"run {run.state}"),
+            "state": t("voided" if run.void else run.state),
         }
 
 
@@ -69,11 +75,11 @@ def _changes(content: Content) -> Iterator[Row]:
     run, t = content.run, content.t
     for number, change in enumerate(run.job.changes if run.job else (), 1):
         before = [r for r in run.results if r.made and 0 < r.made.before_change <= number]
-        count = t("{} results, in clauses {}").format(len(before), clauses_of(before))
+        count = _counted(content, before)
         yield {
             "number": str(number),
             "recorded": _recorded(change.by, change.at),
-            "reason": "\n".join([change.reason, *change.differences]),
+            "reason": "\n".join([change.reason, *map(t, change.differences)]),
             "before": count if before else t("none that still stands"),
         }
 
@@ -87,7 +93,7 @@ def _voided(content: Content, void: Void) -> Iterator[str]:
             name = "" if attempt.id == void.target else f"{short_id(attempt)} "
             yield f"{name}{content.word(attempt.verdict)}: {finding(content, attempt)}"
     if passed:
-        count = content.t("{} results, in clauses {}").format(len(passed), clauses_of(passed))
+        count = _counted(content, passed)
         yield f"{content.word('pass')}: {count}"
 
 
@@ -116,7 +122,7 @@ def _retests(content: Content) -> Iterator[Row]:
     for (history, calm), results in groups.items():
         tests = ", ".join(map(short_id, results))
         if calm and len(results) > _MOST_IDS:
-            tests = t("{} results, in clauses {}").format(len(results), clauses_of(results))
+            tests = _counted(content, results)
         yield {"tests": tests, "history": history}
 
 
@@ -172,7 +178,7 @@ def _unchecked(content: Content) -> Iterator[Row]:
         for path in result.stated_paths:
             found[path].append(result)
         for path in result.open_paths:
-            found[t("{} (checked before, but not after)").format(path)].append(result)
+            found[t("{path} (checked before, but not after)", path=path)].append(result)
     for what, results in found.items():
         yield {"what": what, "clauses": clauses_of(results)}
 
@@ -189,7 +195,7 @@ def _checks(content: Content, brief: bool) -> Iterator[Row]:
     for checks in groups.values():
         check = max(checks, key=lambda each: abs(_worst(each)[0]))
         excess, hz = _worst(check)
-        among = content.t("{}, the worst of {}").format(check.id, len(checks))
+        among = content.t("{check}, the worst of {count}", check=check.id, count=len(checks))
         yield {
             "id": among if len(checks) > 1 else check.id,
             "paths": " + ".join(check.paths),
@@ -212,7 +218,9 @@ def left_out(content: Content, verdict: str) -> Iterator[Row]:
     counts = Counter(result.clause for results in found.values() for result in results)
     for reason, results in found.items():
         clauses = [
-            number if counts[number] == totals[number] else content.t("{} in part").format(number)
+            number
+            if counts[number] == totals[number]
+            else content.t("{clause} in part", clause=number)
             for number in sorted({result.clause for result in results}, key=clause_order)
         ]
         yield {
@@ -248,8 +256,10 @@ def cautions(content: Content, tables: list[Table]) -> list[str]:
     again = sum(len(_measured(result)) > 1 for result in run.results)
     sentences = {
         "changes": t("The sample was changed during the test."),
-        "voids": t("Results voided: {}, of which fails: {}.").format(len(voided), fails),
-        "retests": t("Tests measured more than once: {}.").format(again),
+        "voids": t(
+            "Results voided: {count}, of which fails: {fails}.", count=len(voided), fails=fails
+        ),
+        "retests": t("Tests measured more than once: {count}.", count=again),
         "deviations": t("The method was deviated from."),
         "files": t("Some results come from files or typed readings."),
         "unchecked": t("Some path losses are taken as stated, and were not checked."),

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pytest_yd.errors import InputError
+from pytest_yd.messages import msg
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import cover
 from pytest_yd.report.short import ON_THE_COVER, Short
@@ -31,8 +32,8 @@ class Typesetter:
         try:
             import typst
         except ImportError:
-            cure = "Install it with: pip install typst"
-            raise InputError(target, "", "this form needs the typst package", cure) from None
+            cure = msg("Install it with: pip install typst")
+            raise InputError(target, "", msg("this form needs the typst package"), cure) from None
         self._typst, self._target = typst, target
         self._fonts = typst.Fonts(font_paths=[str(path) for path in font_folders])
 
@@ -40,8 +41,10 @@ class Typesetter:
         text = json.dumps(data, ensure_ascii=False, default=list)  # bytes go as a list of numbers
         families = set(self._fonts.families())
         if re.search("[\u3400-\u9fff]", text) and not families & set(_CHINESE):
-            cause = "the report has Chinese text, and no Chinese font was found"
-            cure = "Install Noto Sans CJK SC or Microsoft YaHei, or name its folder with --fonts."
+            cause = msg("the report has Chinese text, and no Chinese font was found")
+            cure = msg(
+                "Install Noto Sans CJK SC or Microsoft YaHei, or name its folder with --fonts."
+            )
             raise InputError(self._target, "", cause, cure)
         usable = [name for name in (*_LATIN, *_CHINESE) if name in families] + ["Libertinus Serif"]
         inputs = {"report": text, "fonts": json.dumps(usable)}

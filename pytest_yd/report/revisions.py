@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import EXPORTS, RESULTS, SUMS, sha256, write_whole
+from pytest_yd.messages import msg
 from pytest_yd.readers.text import MB, as_text, read_text
 
 _NOTE = "issue.json"
@@ -34,7 +35,7 @@ def issued(folder: Path) -> list[Revision]:
         try:
             found.append(Revision.model_validate_json(read_text(path, MB)))
         except ValidationError:
-            raise InputError(path, "", "damaged", "Restore it from a copy.") from None
+            raise InputError(path, "", msg("damaged"), msg("Restore it from a copy.")) from None
     return found
 
 
@@ -43,13 +44,15 @@ def to_issue(folder: Path, amend: str | None) -> list[Revision]:
     earlier, record = issued(folder), record_hash(folder)
     if amend is None and earlier:
         if earlier[-1].record != record:
-            cause = f"has changed since revision {len(earlier)} was issued"
-            raise InputError(folder, "", cause, "Issue a new one with --amend REASON.")
+            cause = msg("has changed since revision {count} was issued", count=len(earlier))
+            raise InputError(folder, "", cause, msg("Issue a new one with --amend REASON."))
         return earlier  # another language or form of the same
     if amend is not None and not earlier:
-        raise InputError("--amend", "", "no report has been issued yet", "Use --issue.")
+        raise InputError("--amend", "", msg("no report has been issued yet"), msg("Use --issue."))
     if amend is not None and not 0 < len(amend.strip()) <= 2000:
-        raise InputError("--amend", "", "must have 1 to 2000 characters", "Say what has changed.")
+        raise InputError(
+            "--amend", "", msg("must have 1 to 2000 characters"), msg("Say what has changed.")
+        )
     reason = as_text((amend or "").strip())
     return [
         *earlier,
@@ -61,8 +64,8 @@ def keep(folder: Path, revision: Revision, report: Path) -> Path:
     """File a report under its revision, and return where."""
     home = revision_folder(folder, revision.number)
     if (home / _NOTE).exists() and (home / report.name).exists():
-        cure = "It is never overwritten: issue a new revision with --amend REASON."
-        raise InputError(home / report.name, "", "is issued already", cure)
+        cure = msg("It is never overwritten: issue a new revision with --amend REASON.")
+        raise InputError(home / report.name, "", msg("is issued already"), cure)
     home.mkdir(parents=True, exist_ok=True)
     for name in (RESULTS, SUMS):
         shutil.copyfile(folder / name, home / name)

@@ -8,6 +8,7 @@ from pathlib import Path
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import Figure, Result
 from pytest_yd.evidence.stored import inside
+from pytest_yd.messages import msg
 from pytest_yd.report import numbers
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import LABELS, Cover, closest, cover, particulars
@@ -70,8 +71,8 @@ def _image(path: Path, caption: str) -> Image:
         from PIL import Image as Pillow
         from PIL import ImageOps
     except ImportError:
-        cure = "Install it with: pip install pillow"
-        raise InputError(path, "", "a picture needs the pillow package", cure) from None
+        cure = msg("Install it with: pip install pillow")
+        raise InputError(path, "", msg("a picture needs the pillow package"), cure) from None
     try:
         with Pillow.open(path, formats=("PNG", "JPEG")) as stored:
             stored.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
@@ -81,8 +82,10 @@ def _image(path: Path, caption: str) -> Image:
         else:
             upright.convert("RGB").save(data, "JPEG", quality=88)
     except (OSError, ValueError, SyntaxError, Pillow.DecompressionBombError) as error:
-        cure = "Save it again, and name the new file in a job's job.toml."
-        raise InputError(path, "", f"cannot be read as a picture ({error})", cure) from None
+        cure = msg("Save it again, and name the new file in a job's job.toml.")
+        raise InputError(
+            path, "", msg("cannot be read as a picture ({error})", error=error), cure
+        ) from None
     return Image(caption, data.getvalue(), upright.width / upright.height)
 
 
@@ -132,8 +135,12 @@ def short(content: Content, revisions: Sequence[Revision] = ()) -> Short:
     replaces = ""
     if len(revisions) > 1:
         old, new = revisions[-2:]
-        sentence = t("This revision replaces revision {} of {}, which is withdrawn. Reason: {}")
-        replaces = sentence.format(old.number, old.date, new.reason)
+        replaces = t(
+            "This revision replaces revision {number} of {date}, which is withdrawn. Reason: {reason}",
+            number=old.number,
+            date=old.date,
+            reason=new.reason,
+        )
     history = [
         {
             "number": str(r.number),

@@ -17,6 +17,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup, escape
 
 from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.messages import msg
 from pytest_yd.report.content import Content
 from pytest_yd.report.pdf import Typesetter
 from pytest_yd.report.short import Image, Short
@@ -41,7 +42,7 @@ _FORBIDDEN = (
     jinja2.nodes.Mod,
     jinja2.nodes.Macro,
 )
-_CURE = "The fields are listed in the manual's page on the report."
+_CURE = msg("The fields are listed in the manual's page on the report.")
 
 
 class _Fields(ImmutableSandboxedEnvironment):
@@ -59,14 +60,18 @@ class _Fields(ImmutableSandboxedEnvironment):
         statements = {type(node) for node in tree.find_all(nodes.Stmt)}
         if statements - {nodes.Output, nodes.If, nodes.For} or tree.find(_FORBIDDEN):  # type: ignore[arg-type]
             raise SecurityError(
-                "a template may have only fields, `if` and `for`, and cannot run code"
+                msg("a template may have only fields, `if` and `for`, and cannot run code")
             )
         if _depth(tree) > 2:
-            raise SecurityError("its loops are nested more than two deep")
+            raise SecurityError(msg("its loops are nested more than two deep"))
         for name in sorted(jinja2.meta.find_undeclared_variables(tree)):
             if name not in self.known:
                 raise jinja2.UndefinedError(
-                    f"there is no field {name!r}. {did_you_mean(name, self.known)}"
+                    msg(
+                        "there is no field {name!r}. {hint}",
+                        name=name,
+                        hint=did_you_mean(name, self.known),
+                    )
                 )
             self.used.add(name)
         return super().from_string(source, *rest, **options)
@@ -89,7 +94,9 @@ def _depth(node: jinja2.nodes.Node) -> int:
 
 def _no_field(name: object, known: Sequence[str]) -> NoReturn:
     cure = did_you_mean(str(name), known) if known else ""
-    raise jinja2.UndefinedError(f"there is no field {name!r} here. {cure}".strip())
+    raise jinja2.UndefinedError(
+        msg("there is no field {name!r} here. {cure}", name=name, cure=cure).strip()
+    )
 
 
 def _as_text(given: object) -> object:
@@ -143,10 +150,12 @@ def _open(template: Path) -> io.BytesIO:
         with zipfile.ZipFile(template) as archive:
             if sum(each.file_size for each in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise InputError(
-                    template, "", "is larger than 100 MB unpacked", "Shrink its pictures."
+                    template, "", msg("is larger than 100 MB unpacked"), msg("Shrink its pictures.")
                 )
     except zipfile.BadZipFile:
-        raise InputError(template, "", "is not a .docx file", "Save it from Word as one.") from None
+        raise InputError(
+            template, "", msg("is not a .docx file"), msg("Save it from Word as one.")
+        ) from None
     return io.BytesIO(template.read_bytes())
 
 
@@ -176,12 +185,14 @@ def write_docx(
         document.render(context, fields, autoescape=True)
     except jinja2.TemplateError as error:
         near = " ".join(" ".join(getattr(error, "docx_context", ())).split())[:120]
-        place = f"near {near!r}" if near else ""
+        place = msg("near {near!r}", near=near) if near else ""
         raise InputError(template or target, place, str(error.message).rstrip("."), _CURE) from None
     except (ValueError, KeyError, TypeError, SyntaxError, ArithmeticError, RecursionError) as error:
         if template is None:
             raise
-        raise InputError(template, "", f"cannot be filled in ({error})", _CURE) from None
+        raise InputError(
+            template, "", msg("cannot be filled in ({error})", error=error), _CURE
+        ) from None
     if report.cover.marks:
         _mark_every_page(document.docx, report.cover.marks)
     document.docx.save(str(target))

@@ -1,6 +1,7 @@
 """The shipped Word template. It is built here, in either language, for labs to start from too."""
 
 import io
+import re
 from typing import Any
 
 from docx import Document
@@ -59,7 +60,9 @@ def _page(document: Any, t: Translator) -> None:
         paragraph.style.paragraph_format.tab_stops.add_tab_stop(Mm(WIDTH), WD_TAB_ALIGNMENT.RIGHT)
     header.text = t("Report number") + ": {{ report_number }}\t{{ standard }}"
     footer.text = t("Revision") + ": {{ revision }}\t"
-    for words, field in zip(t("Page {} of {}").split("{}"), ("PAGE", "NUMPAGES", ""), strict=True):
+    for words, field in zip(
+        re.split(r"{\w+}", t("Page {page} of {pages}")), ("PAGE", "NUMPAGES", ""), strict=True
+    ):
         footer.add_run(words)
         if field:
             footer._p.append(_element("fldSimple", instr=field))

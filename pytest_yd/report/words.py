@@ -10,7 +10,7 @@ import tomllib
 from functools import cache
 from pathlib import Path
 
-from pytest_yd.messages import tr
+from pytest_yd.messages import msg, tr
 
 _SYMBOLS = (
     r'\w++ = ".*?"|'
@@ -30,8 +30,8 @@ class Translator:
         self.missing: set[str] = set()  # English that was shown for want of an entry
         self._known: dict[str, tuple[str, tuple[str, ...]]] = {}
 
-    def __call__(self, text: str) -> str:
-        return tr(text, self.language, self._matched)
+    def __call__(self, text: str, /, **values: object) -> str:
+        return tr(msg(text, **values), self.language, self._matched)
 
     def _matched(self, text: str) -> str:
         translated, missing = self._translate(text)

@@ -9,7 +9,9 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from pytest_yd.report.content import SOURCES, Content
+from pytest_yd.evidence.model import Result
+from pytest_yd.judging.limits import cited
+from pytest_yd.report.content import SOURCES, Clause, Content
 from pytest_yd.report.cover import cover
 from pytest_yd.report.tables import LAYOUTS
 
@@ -49,23 +51,21 @@ def write_workbook(content: Content, target: Path) -> None:
     matrix = (
         (c.number, c.title, c.requirement, c.word, c.tally, c.worst_id, "\n".join(c.reasons))
         for c in clauses
+        if not c.own
     )
     sheet("Traceability matrix", _MATRIX, matrix)
-    results = (
-        (
-            *(test.id, test.clause, test.title, "; ".join(map(": ".join, test.conditions))),
-            *(test.word, test.reason, "\n".join(test.notes)),
-            "\n".join(test.files + [picture.file for picture in test.pictures]),
-            "\n".join(map(": ".join, test.made)),
-        )
-        for clause in clauses
-        for test in clause.tests
+    sheet("Results", _RESULTS, _results(c for c in clauses if not c.own))
+    sheet(
+        "Measurements", _MEASUREMENTS, _measurements(content, (r for r in run.results if not r.own))
     )
-    sheet("Results", _RESULTS, results)
-    sheet("Measurements", _MEASUREMENTS, _measurements(content))
+    if own := [result for result in run.results if result.own]:
+        sheet("The laboratory's own tests", _RESULTS, _results(c for c in clauses if c.own))
+        sheet("Measurements of its own tests", _MEASUREMENTS, _measurements(content, own))
     equipment = ((e.name, e.idn, e.driver, e.serial, e.due, e.flag) for e in front.equipment)
     sheet("Equipment", _EQUIPMENT, equipment)
-    readings = ((t(r.where), ", ".join(r.clauses), content.words(r.text)) for r in run.readings)
+    readings = (
+        (t(cited(r.where)), ", ".join(r.clauses), content.words(r.text)) for r in run.readings
+    )
     sheet("Readings of the standard", {"Reference": 18, "Clause": 24, "Text": 110}, readings)
     for table in front.tables:
         cells = ([row[column.name] for column in table.columns] for row in table.rows)
@@ -74,9 +74,19 @@ def write_workbook(content: Content, target: Path) -> None:
     book.save(target)
 
 
-def _measurements(content: Content) -> Iterator[Sequence[object]]:
+def _results(clauses: Iterable[Clause]) -> Iterator[Sequence[object]]:
+    for test in (test for clause in clauses for test in clause.tests):
+        yield (
+            *(test.id, test.clause, test.title, "; ".join(map(": ".join, test.conditions))),
+            *(test.word, test.reason, "\n".join(test.notes)),
+            "\n".join(test.files + [picture.file for picture in test.pictures]),
+            "\n".join(map(": ".join, test.made)),
+        )
+
+
+def _measurements(content: Content, results: Iterable[Result]) -> Iterator[Sequence[object]]:
     t = content.t
-    for result in content.run.results:
+    for result in results:
         for m in result.measurements:
             yield (
                 *(result.id, result.clause, t(m.name), t(m.at), m.value, m.unit),

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from pytest_yd import units
 from pytest_yd.judging.limits import YES_NO, Tables
+from pytest_yd.messages import msg
 from pytest_yd.units import Quantity
 
 Figures = Mapping[str, Mapping[str, Quantity]]
@@ -36,7 +37,13 @@ def disagreements(tables: Tables, figures: Figures) -> Iterator[str]:
             ours, theirs = shipped.get(name), stated.get(name)
             if ours is None or theirs is None or not _same(ours, theirs):
                 words = ["nothing" if q is None else units.show(q) for q in (ours, theirs)]
-                yield f"{key}.{name}: limits/ has {words[0]}, the standard {words[1]}"
+                yield msg(
+                    "{key}.{name}: limits/ has {ours}, the standard {theirs}",
+                    key=key,
+                    name=name,
+                    ours=words[0],
+                    theirs=words[1],
+                )
 
 
 def _same(ours: Quantity, theirs: Quantity) -> bool:

@@ -12,6 +12,7 @@ from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import InputError
 from pytest_yd.judging.clause import within
 from pytest_yd.judging.limits import YES_NO, tables
+from pytest_yd.messages import msg
 from pytest_yd.plugin.rehearsal import rehearse
 from pytest_yd.resources import EXAMPLES
 from pytest_yd.running.plan import clause_number
@@ -67,7 +68,12 @@ def faults_in_tables() -> Iterator[str]:
             sides = [side for side in ("low", "high") if getattr(row, side) is not None]
             for side in [YES_NO] if row.unit == YES_NO else sides:
                 if (key, side) not in covered:
-                    yield f"{standard.key} {key}: no validation case for its {side} bound"
+                    yield msg(
+                        "{standard} {key}: no validation case for its {side} bound",
+                        standard=standard.key,
+                        key=key,
+                        side=msg(side),
+                    )
 
 
 def _trial(case: Case, truth: float) -> Trial:
@@ -80,17 +86,19 @@ def _trial(case: Case, truth: float) -> Trial:
     setup = RunSetup(device, bench, None, world.settings)
     tests = [test for test in setup.tests if test.id == case.test]
     if not tests:
-        return Trial(truth, None, "error", f"{case.dut} has no such test")
+        return Trial(truth, None, "error", msg("{dut} has no such test", dut=case.dut))
     (result,) = rehearse(setup, tests)
     own = [m for m in result.measurements if m.limit == case.limit and m.value is not None]
     if not own:
-        return Trial(truth, None, "error", result.reason or f"it did not judge {case.limit}")
+        return Trial(
+            truth, None, "error", result.reason or msg("it did not judge {limit}", limit=case.limit)
+        )
     values = [found.value or 0.0 for found in own]
     if case.unit != own[0].unit:
         values = [value(quantity(each, own[0].unit), case.unit) for each in values]
     measured = max(values) if case.side == "high" else min(values)
     if result.verdict == "fail" and all(found.verdict != "fail" for found in own):
-        return Trial(truth, measured, "error", "it failed, but on another limit")
+        return Trial(truth, measured, "error", msg("it failed, but on another limit"))
     return Trial(truth, measured, result.verdict, result.reason)
 
 
@@ -98,7 +106,7 @@ def prove(numbered: tuple[str, int]) -> Outcome:
     standard, case = STANDARDS[numbered[0]], cases(numbered[0])[numbered[1]]
     row = tables(standard.key)[case.limit]
     inside, outside = _trial(case, case.inside), _trial(case, case.outside)
-    requirement = f"{row.reference}: {row.name}"
+    requirement = msg("{reference}: {name}", reference=row.reference, name=msg(row.name))
     return Outcome(
         standard.name,
         case.limit,
@@ -125,7 +133,9 @@ def chosen(clauses: Sequence[str]) -> list[tuple[str, int]]:
             if not number or within(case.test.partition("::")[2].partition("-")[0], number)
         ]
         if not matching:
-            raise InputError("--clause", typed, "no requirement is there", "See `yd list`.")
+            raise InputError(
+                "--clause", typed, msg("no requirement is there"), msg("See `yd list`.")
+            )
         found += matching
     return list(dict.fromkeys(found))
 

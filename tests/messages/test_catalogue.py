@@ -18,13 +18,14 @@ SOURCES = ("pytest_yd", "clauses", "instruments")
 def calls(file, keywords, comment_tags, options):
     """A Babel extractor. Its own loses nested calls; the comments here are the call's keywords."""
     source = file.read()
-    for node in ast.walk(ast.parse(source)) if b"msg(" in source else ():
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in keywords:
+    for node in ast.walk(ast.parse(source)):
+        called = getattr(node, "func", None)
+        if getattr(called, "id", getattr(called, "attr", "")) in keywords:
             first = node.args[0]
             assert not isinstance(first, ast.JoinedStr), f"{file.name}:{node.lineno}: an f-string"
             for text in (first.body, first.orelse) if isinstance(first, ast.IfExp) else (first,):
                 if isinstance(text, ast.Constant):
-                    yield node.lineno, node.func.id, text.value, [k.arg for k in node.keywords]
+                    yield node.lineno, "msg", text.value, [k.arg for k in node.keywords]
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,9 @@ def extracted():
         (f"{path.relative_to(ROOT).as_posix()}:{line}", text, given)
         for folder in SOURCES
         for path in sorted((ROOT / folder).rglob("*.py"))
-        for line, text, given, _ in extract_from_file(calls, path, {"msg": None})
+        for line, text, given, _ in extract_from_file(
+            calls, path, dict.fromkeys(("msg", "tr", "t"))
+        )
     ]
 
 

@@ -1,5 +1,6 @@
 """S-parameters: Touchstone, CITI, and the tables that network analysers export."""
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.curves import read_sweeps
 from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.networks.citi import is_citi, read_citi
@@ -41,5 +42,5 @@ def read_network(table: Table) -> Network:
 
 def refuse_computed(table: Table) -> None:
     if solver := solver_of(table):
-        cause = f"comes from {solver}, so it is not a measurement"
-        raise table.error(None, cause, "Use the file that the network analyser saved.")
+        cause = msg("comes from {solver}, so it is not a measurement", solver=solver)
+        raise table.error(None, cause, msg("Use the file that the network analyser saved."))

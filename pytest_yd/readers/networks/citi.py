@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pytest_yd.messages import joined, msg
 from pytest_yd.readers.networks.network import (
     SYSTEM_OHMS,
     Complex,
@@ -20,7 +21,7 @@ from pytest_yd.units import Array, plain
 _MAX_POINTS = 1_000_000
 _FORMS = {"RI": "ri", "MAGANGLE": "ma", "DBANGLE": "db", "MAG": "ma", "DB": "db"}
 _ENDS = {"BEGIN": "END", "VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "SEG_LIST_END"}
-_ONE_SWEEP = "Give each sweep a file of its own."
+_ONE_SWEEP = msg("Give each sweep a file of its own.")
 
 
 @dataclass
@@ -41,13 +42,21 @@ def read_citi(table: Table) -> Network:
     frequency, references = None, set()
     for package in _packages(table):
         if not package.declared or len(package.blocks) != len(package.declared):
-            cause = f"{len(package.declared)} arrays declared, {len(package.blocks)} present"
-            raise table.error(None, cause, "Export it again.")
+            cause = msg(
+                "{declared} arrays declared, {count} present",
+                declared=len(package.declared),
+                count=len(package.blocks),
+            )
+            raise table.error(None, cause, msg("Export it again."))
         if package.frequency is None or len(package.frequency) != package.points:
-            cause = f"does not list the {package.points} frequencies that it declares"
-            raise table.error(None, cause, "Export it with its frequencies, or as Touchstone.")
+            cause = msg(
+                "does not list the {points} frequencies that it declares", points=package.points
+            )
+            raise table.error(None, cause, msg("Export it with its frequencies, or as Touchstone."))
         if frequency is not None and not np.array_equal(frequency, package.frequency):
-            raise table.error(None, "holds several sweeps, at different frequencies", _ONE_SWEEP)
+            raise table.error(
+                None, msg("holds several sweeps, at different frequencies"), _ONE_SWEEP
+            )
         frequency = package.frequency
         for row, block in zip(package.declared, package.blocks, strict=True):
             ports = re.fullmatch(r"S\[?([0-9]{1,2}),([0-9]{1,2})\]?|S([0-9])([0-9])", row[1])
@@ -58,15 +67,18 @@ def read_citi(table: Table) -> Network:
             else:
                 to, source = (int(port) for port in ports.groups() if port)
                 if (to, source) in found:
-                    raise table.error(row, f"{row[1]} is given twice", _ONE_SWEEP)
+                    raise table.error(row, msg("{name} is given twice", name=row[1]), _ONE_SWEEP)
                 found[to, source] = _array(table, row, block, package.points)
                 table.used.append(f"{row[1]} {row[2]}")
     if frequency is None or not found:
-        cause = f"has no corrected S-parameter such as S[2,1], only: {', '.join(table.left[:6])}"
-        raise table.error(None, cause, "Save the corrected data, or export Touchstone.")
+        cause = msg(
+            "has no corrected S-parameter such as S[2,1], only: {left}",
+            left=joined(", ", table.left[:6]),
+        )
+        raise table.error(None, cause, msg("Save the corrected data, or export Touchstone."))
     if len(references) > 1 or any(ohms.imag for ohms in references):
-        cause = "its port impedances (PORTZ) are not all one resistance"
-        raise table.error(None, cause, "Export it referred to 50 Ω.")
+        cause = msg("its port impedances (PORTZ) are not all one resistance")
+        raise table.error(None, cause, msg("Export it referred to 50 Ω."))
     return assembled(table, frequency, found, references.pop().real if references else SYSTEM_OHMS)
 
 
@@ -100,16 +112,23 @@ def _packages(table: Table) -> list[_Package]:
                 _numbers(table, block, 1)[:, 0] if listed else _segments(table, block)
             )
         else:
-            raise table.error(row, f"{row.text[:40]!r} is not a CITI keyword")
+            raise table.error(row, msg("{text!r} is not a CITI keyword", text=row.text[:40]))
     return packages
 
 
 def _variable(table: Table, row: Row, package: _Package) -> None:
     if not row[1].startswith("FREQ") or package.points:
-        cause = f"is swept over {row[1][:40]!r}, not over frequency alone"
-        raise table.error(row, cause, "Export one sweep over frequency.")
+        cause = msg("is swept over {variable!r}, not over frequency alone", variable=row[1][:40])
+        raise table.error(row, cause, msg("Export one sweep over frequency."))
     if not re.fullmatch(r"[1-9][0-9]{0,5}", row[3]):
-        raise table.error(row, f"{row[3][:20]!r} is not a number of points below {_MAX_POINTS}")
+        raise table.error(
+            row,
+            msg(
+                "{text!r} is not a number of points below {most}",
+                text=row[3][:20],
+                most=_MAX_POINTS,
+            ),
+        )
     package.points = int(row[3])
 
 
@@ -119,7 +138,9 @@ def _block(table: Table, start: Row, rows: Iterator[Row]) -> list[Row]:
         if row[0] == _ENDS[start[0]]:
             return block
         block.append(row)
-    raise table.error(start, f"the file is cut off before {_ENDS[start[0]]}", "Export it again.")
+    raise table.error(
+        start, msg("the file is cut off before {end}", end=_ENDS[start[0]]), msg("Export it again.")
+    )
 
 
 def _numbers(table: Table, block: list[Row], width: int) -> Array:
@@ -130,7 +151,10 @@ def _numbers(table: Table, block: list[Row], width: int) -> Array:
         except ValueError:
             values = []
         if len(values) != width or not all(abs(value) < 1e30 for value in values):
-            raise table.error(row, f"{row.text[:40]!r} is not a row of {width} number(s)")
+            raise table.error(
+                row,
+                msg("{text!r} is not a row of {width} number(s)", text=row.text[:40], width=width),
+            )
         numbers[n] = values
     return numbers
 
@@ -140,18 +164,30 @@ def _segments(table: Table, block: list[Row]) -> Array:
     segments = _numbers(table, [Row(row.line, row.cells[1:]) for row in block], 3)
     counts = segments[:, 2]
     if not len(counts) or counts.min() < 1 or counts.sum() > _MAX_POINTS or (counts % 1).any():
-        raise table.error(None, f"its segments must have 1 to {_MAX_POINTS} points in all")
+        raise table.error(
+            None, msg("its segments must have 1 to {most} points in all", most=_MAX_POINTS)
+        )
     return np.concatenate([np.linspace(start, stop, int(count)) for start, stop, count in segments])
 
 
 def _array(table: Table, declared: Row, block: list[Row], points: int) -> Complex:
     if declared[2] not in _FORMS:
-        cause = f"the format {declared[2][:20]!r} is not one of {', '.join(_FORMS)}"
+        cause = msg(
+            "the format {declared!r} is not one of {forms}",
+            declared=declared[2][:20],
+            forms=", ".join(_FORMS),
+        )
         raise table.error(declared, cause)
     if len(block) != points:
-        raise table.error(declared, f"{points} points declared, {len(block)} present")
+        raise table.error(
+            declared,
+            msg("{declared} points declared, {count} present", declared=points, count=len(block)),
+        )
     form, size_only = _FORMS[declared[2]], declared[2] in ("MAG", "DB")
     numbers = _numbers(table, block, 1 if size_only else 2)
     if form == "ma" and (numbers[:, 0] < 0).any():
-        raise table.error(declared, f"a magnitude is negative, so the format is not {declared[2]}")
+        raise table.error(
+            declared,
+            msg("a magnitude is negative, so the format is not {declared}", declared=declared[2]),
+        )
     return to_complex(form, numbers[:, 0], np.zeros(points) if size_only else numbers[:, 1])

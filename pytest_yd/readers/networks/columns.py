@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.curves import Curves, ascending
 from pytest_yd.readers.names import HERTZ, Name, is_aside, name_of
 from pytest_yd.readers.networks.network import (
@@ -17,7 +18,9 @@ from pytest_yd.readers.networks.network import (
 from pytest_yd.readers.table import Table
 from pytest_yd.units import Array, plain
 
-HEADER = 'Head the columns as "frequency (MHz)", "S21 (dB)" and "S21 (deg)", or export Touchstone.'
+HEADER = msg(
+    'Head the columns as "frequency (MHz)", "S21 (dB)" and "S21 (deg)", or export Touchstone.'
+)
 
 _PARAMETER = re.compile(
     r"(?<![a-z])s[ _]?(?:[(\[](\d\d?), ?(\d\d?)[)\]]|(\d)[,_]?(\d)(?!\d))", re.A
@@ -37,7 +40,7 @@ _PARTS = {
 }
 _UNIT_PARTS = {"dB": "db", "deg": "angle", "rad": "angle", "linear": "linear"}
 _SILENT = {"level", "abs", "part", "data", "gain", "value", "transmission", "measured", "formatted"}
-_ONE_SWEEP = "Keep one: give each sweep a file of its own."
+_ONE_SWEEP = msg("Keep one: give each sweep a file of its own.")
 
 Parts = dict[str, tuple[str, Array]]  # a key of _PARTS, or "size": the column's name and values
 
@@ -60,15 +63,19 @@ def from_sweeps(table: Table, sweeps: list[Curves]) -> Network:
     # Rohde & Schwarz export hertz, and their older firmware does not say so.
     unit = first.frequency_unit or ("Hz" if re.search(r"Trc\d", first.names[0].text) else "")
     if unit not in HERTZ:
-        raise table.error(None, "the frequency column has no unit", HEADER)
+        raise table.error(None, msg("the frequency column has no unit"), HEADER)
     for sweep in sweeps:
         same = sweep.frequency_unit == first.frequency_unit
         if not (same and np.array_equal(sweep.frequency, first.frequency)):
-            raise table.error(None, "holds several sweeps, at different frequencies", _ONE_SWEEP)
+            raise table.error(
+                None, msg("holds several sweeps, at different frequencies"), _ONE_SWEEP
+            )
         _refuse_offsets(table, sweep)
         _collect(table, sweep, columns)
     if not columns:
-        cause = f"no column is named as an S-parameter: {first.names[0].text!r} is not one"
+        cause = msg(
+            "no column is named as an S-parameter: {text!r} is not one", text=first.names[0].text
+        )
         raise table.error(None, cause, HEADER)
     joined = np.column_stack([_joined(table, parts) for parts in columns.values()])
     frequency, order = ascending(table, first.frequency * HERTZ[unit], np.arange(len(joined) * 1.0))
@@ -80,8 +87,10 @@ def _refuse_offsets(table: Table, sweep: Curves) -> None:
     """Stop at a display setting such as a FieldFox's "! Mag_Offset, 3 dB"."""
     for row in sweep.heading:
         if _OFFSET.match(row.text[:200]):
-            cause = f"the setting {row.text[:60]!r} may have changed the data"
-            raise table.error(row, cause, "Set it to zero and export again, or export Touchstone.")
+            cause = msg("the setting {text!r} may have changed the data", text=row.text[:60])
+            raise table.error(
+                row, cause, msg("Set it to zero and export again, or export Touchstone.")
+            )
 
 
 def _reference(sweeps: list[Curves]) -> float:
@@ -98,7 +107,7 @@ def _collect(table: Table, sweep: Curves, columns: dict[Pair, Parts]) -> None:
         unit = rest.unit or unit
         part = _part(rest, unit)
         if re.search(r"mem(?:ory|\d|\b)", text) or "delay" in rest.words:
-            table.leave(name.text, "memory or delay")
+            table.leave(name.text, msg("memory or delay"))
             pair = None
         elif part and (own or (pair and part in ("angle", "imaginary"))):
             pair = own or pair  # "S21 (dB), Phase (deg)": the second goes with the first
@@ -106,14 +115,22 @@ def _collect(table: Table, sweep: Curves, columns: dict[Pair, Parts]) -> None:
             values = np.degrees(values) if unit == "rad" else values
             known = columns.setdefault(pair, {}).setdefault(part, (name.text, values))
             if not np.array_equal(known[1], values):
-                cause = f"{known[0]!r} and {name.text!r} are two sweeps of one parameter"
+                cause = msg(
+                    "{known!r} and {text!r} are two sweeps of one parameter",
+                    known=known[0],
+                    text=name.text,
+                )
                 raise table.error(None, cause, _ONE_SWEEP)
             if part == "vswr" and pair[0] != pair[1]:
-                raise table.error(None, f"{name.text!r} is a VSWR of a transmission", HEADER)
+                raise table.error(
+                    None, msg("{text!r} is a VSWR of a transmission", text=name.text), HEADER
+                )
         elif not own and is_aside(name):
             table.leave(name.text)
         else:
-            raise table.error(None, f"the column {name.text!r} is not understood", HEADER)
+            raise table.error(
+                None, msg("the column {text!r} is not understood", text=name.text), HEADER
+            )
 
 
 def _part(rest: Name, unit: str) -> str:
@@ -136,7 +153,9 @@ def _joined(table: Table, parts: Parts) -> Complex:
     else:
         size = next((part for part in ("db", "linear", "vswr", "size") if part in parts), None)
         if size is None:
-            cause = f"{next(iter(parts.values()))[0]!r} alone does not give a magnitude"
+            cause = msg(
+                "{values!r} alone does not give a magnitude", values=next(iter(parts.values()))[0]
+            )
             raise table.error(None, cause, HEADER)
         used = [size, "angle"]
         form, numbers = _magnitudes(table, size, parts)
@@ -156,12 +175,16 @@ def _magnitudes(table: Table, part: str, parts: Parts) -> tuple[str, Array]:
         makers = re.search(r"\(mag\)|^mag(:|trc)", name, re.I)
         linear = makers and "angle" in parts and numbers.min() >= 0
         if not linear and (numbers.min() >= -1 or numbers.max() > 0):
-            cause = f"{name!r} may be in dB or linear"
-            raise table.error(None, cause, 'Add "(dB)" or "(linear)" to the column\'s name.')
+            cause = msg("{name!r} may be in dB or linear", name=name)
+            raise table.error(None, cause, msg('Add "(dB)" or "(linear)" to the column\'s name.'))
         part = "linear" if linear else "db"
     if part == "db":
         return "db", numbers
     if numbers.min() < (1 if part == "vswr" else 0):
-        cause = f"{name!r} goes down to {numbers.min():g}, so it is not what its name says"
+        cause = msg(
+            "{name!r} goes down to {lowest:g}, so it is not what its name says",
+            name=name,
+            lowest=numbers.min(),
+        )
         raise table.error(None, cause, HEADER)
     return "ma", (numbers - 1) / (numbers + 1) if part == "vswr" else numbers

@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.curves import refuse_odd_frequencies
 from pytest_yd.readers.table import Table
 from pytest_yd.units import Array, show_hz, to_db
@@ -79,17 +80,31 @@ def checked(table: Table, frequency: Array, s: Complex, ohms: Array) -> Network:
     """Return the network, unless no instrument could have read it."""
     size = np.abs(s)
     if not ((size < 10 ** (_HIGHEST_GAIN / 20)).all() and np.isfinite(frequency).all()):
-        raise table.error(None, "holds a value that is not a reading")
+        raise table.error(None, msg("holds a value that is not a reading"))
     if not ((ohms >= 1e-3) & (ohms <= 1e6)).all():
-        raise table.error(None, f"a reference of {ohms.min():g} to {ohms.max():g} Ω is not usable")
+        raise table.error(
+            None,
+            msg(
+                "a reference of {low:g} to {high:g} Ω is not usable",
+                low=ohms.min(),
+                high=ohms.max(),
+            ),
+        )
     if (back := np.flatnonzero(np.diff(frequency, prepend=-1e-9) <= 0)).size:
-        cause = f"the frequencies do not rise at {show_hz(frequency[back[0]])}"
-        raise table.error(None, cause, "Give each sweep a file of its own.")
+        cause = msg(
+            "the frequencies do not rise at {frequency}", frequency=show_hz(frequency[back[0]])
+        )
+        raise table.error(None, cause, msg("Give each sweep a file of its own."))
     refuse_odd_frequencies(table, frequency)
     reflection = np.diagonal(size, axis1=1, axis2=2)
     if (typical := np.median(reflection, axis=0).max()) > _HIGHEST_REFLECTION:
-        cause = f"a reflection of {typical:.3g} times the incident wave is not plausible"
-        raise table.error(None, cause, "Check the format that it states: dB, linear or complex.")
+        cause = msg(
+            "a reflection of {typical:.3g} times the incident wave is not plausible",
+            typical=typical,
+        )
+        raise table.error(
+            None, cause, msg("Check the format that it states: dB, linear or complex.")
+        )
     return Network(frequency, s, ohms)
 
 
@@ -99,10 +114,17 @@ def assembled(
     """Return a network of which only some parameters may be known; the others are zero."""
     ports = max(max(pair) for pair in found)
     if ports > MAX_PORTS or min(min(pair) for pair in found) < 1:
-        raise table.error(None, f"its ports must be numbered from 1 to {MAX_PORTS} at most")
+        raise table.error(
+            None, msg("its ports must be numbered from 1 to {most} at most", most=MAX_PORTS)
+        )
     if len(frequency) * ports**2 > _MAX_VALUES:
-        cause = f"{len(frequency)} points of {ports} ports are over {_MAX_VALUES} values"
-        raise table.error(None, cause, "Export fewer points.")
+        cause = msg(
+            "{count} points of {ports} ports are over {most} values",
+            count=len(frequency),
+            ports=ports,
+            most=_MAX_VALUES,
+        )
+        raise table.error(None, cause, msg("Export fewer points."))
     s = np.zeros((len(frequency), ports, ports), dtype=np.complex128)
     for (to, source), values in found.items():
         s[:, to - 1, source - 1] = values

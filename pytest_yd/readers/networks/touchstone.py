@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.names import HERTZ, unit_of
 from pytest_yd.readers.networks.network import (
     MAX_PORTS,
@@ -63,8 +64,8 @@ def is_touchstone(table: Table) -> bool:
 
 def read_touchstone(table: Table) -> Network:
     if len(table.text) > MAX_CHARACTERS:
-        cause = f"a Touchstone file may have {MAX_CHARACTERS // MB} MB at most"
-        raise table.error(None, cause, "Export fewer points.")
+        cause = msg("a Touchstone file may have {most} MB at most", most=MAX_CHARACTERS // MB)
+        raise table.error(None, cause, msg("Export fewer points."))
     table.refuse_cut_number()
     parts = _parts(table)
     options, ports = parts.options, _ports(table, parts)
@@ -73,9 +74,17 @@ def read_touchstone(table: Table) -> Network:
     stated = parts.keywords.get("reference")
     ohms = np.array(_floats(table, None, stated) if stated else options.ohms)
     if len(ohms) not in (1, ports) or not (ohms > 0).all():
-        raise table.error(None, f"its reference is not one resistance for each of {ports} ports")
+        raise table.error(
+            None, msg("its reference is not one resistance for each of {ports} ports", ports=ports)
+        )
     ohms = np.resize(ohms, ports)
-    table.used.append(f"Touchstone {options.parameter.upper()} parameters, {options.form.upper()}")
+    table.used.append(
+        msg(
+            "Touchstone {parameter} parameters, {form}",
+            parameter=options.parameter.upper(),
+            form=options.form.upper(),
+        )
+    )
     try:
         with np.errstate(all="ignore"):
             if options.parameter != "s":
@@ -84,7 +93,9 @@ def read_touchstone(table: Table) -> Network:
                 matrix, ohms = _from_port_impedances(table, parts, options.parameter, matrix)
             return checked(table, frequency * options.hertz, matrix, ohms)
     except np.linalg.LinAlgError:
-        raise table.error(None, "its values cannot be turned into S-parameters at 50 Ω") from None
+        raise table.error(
+            None, msg("its values cannot be turned into S-parameters at 50 Ω")
+        ) from None
 
 
 def _parts(table: Table) -> _Parts:
@@ -106,27 +117,29 @@ def _parts(table: Table) -> _Parts:
         if section == "begin information" and not line.lower().startswith("[end information"):
             continue
         if section == "end":
-            cause = "more follows [End]"
-            raise table.error(row, cause, "Give each sweep a file of its own.")
+            cause = msg("more follows [End]")
+            raise table.error(row, cause, msg("Give each sweep a file of its own."))
         if line.startswith("["):
             section = _keyword(table, row, line, parts.keywords)
         elif line.startswith("#"):
             options = _options(table, row, line)
             if parts.options not in (None, options):
-                raise table.error(row, "a second option line contradicts the first", "Keep one.")
+                raise table.error(
+                    row, msg("a second option line contradicts the first"), msg("Keep one.")
+                )
             parts.options = options
         elif section == "reference" and _lacks_references(parts):
             parts.keywords[section] += f" {line}"
         elif parts.options is None:
-            raise table.error(row, "data come before an option line such as '# Hz S RI R 50'")
+            raise table.error(row, msg("data come before an option line such as '# Hz S RI R 50'"))
         elif section != "noise data":
             values = _floats(table, row, line)
             parts.values += values
             parts.lines.append((number, len(values)))
     if not parts.values:
-        raise table.error(None, "no rows of numbers were found")
+        raise table.error(None, msg("no rows of numbers were found"))
     if "noise data" in parts.keywords:
-        table.leave("the noise parameters")
+        table.leave(msg("the noise parameters"))
     return parts
 
 
@@ -143,10 +156,14 @@ def _keyword(table: Table, row: Row, line: str, keywords: dict[str, str]) -> str
     name, _, value = line[1:].lower().partition("]")
     name = " ".join(name.split())
     if name not in _KEYWORDS:
-        cause = f"the keyword {line.partition(']')[0][:40]}] is not read"
-        raise table.error(row, cause, "Export single-ended S-parameters.")
+        cause = msg("the keyword {keyword}] is not read", keyword=line.partition("]")[0][:40])
+        raise table.error(row, cause, msg("Export single-ended S-parameters."))
     if name in keywords:
-        raise table.error(row, f"[{name}] is given twice", "Give each sweep a file of its own.")
+        raise table.error(
+            row,
+            msg("[{name}] is given twice", name=name),
+            msg("Give each sweep a file of its own."),
+        )
     keywords[name] = value.strip()
     return name
 
@@ -157,7 +174,7 @@ def _floats(table: Table, row: Row | None, text: str) -> list[float]:
             return [float(word) for word in text.replace(",", " " if "." in text else ".").split()]
     except ValueError:
         pass
-    raise table.error(row, f"{text.strip()[:40]!r} is not a row of numbers")
+    raise table.error(row, msg("{text!r} is not a row of numbers", text=text.strip()[:40]))
 
 
 def _options(table: Table, row: Row, line: str) -> _Options:
@@ -170,8 +187,12 @@ def _options(table: Table, row: Row, line: str) -> _Options:
     for word in text.split():
         kind = next((kind for kind, form in forms.items() if re.fullmatch(form, word)), None)
         if kind is None or kind in given:
-            cause = f"the option line {line[:40]!r} has an unknown or second {word[:20]!r}"
-            cure = "Only a sweep over frequency is read, headed as '# Hz S RI R 50'."
+            cause = msg(
+                "the option line {line!r} has an unknown or second {word!r}",
+                line=line[:40],
+                word=word[:20],
+            )
+            cure = msg("Only a sweep over frequency is read, headed as '# Hz S RI R 50'.")
             raise table.error(row, cause, cure)
         given[kind] = word
     hertz = HERTZ[unit_of(given.get("unit", "ghz"))]
@@ -196,7 +217,14 @@ def _ports(table: Table, parts: _Parts) -> int:
             count += width
         ports = math.isqrt(max(count - 1, 0) // 2)
     if not 1 <= ports <= MAX_PORTS:
-        raise table.error(None, f"has {max(ports, 0)} ports, where 1 to {MAX_PORTS} can be read")
+        raise table.error(
+            None,
+            msg(
+                "has {ports} ports, where 1 to {most} can be read",
+                ports=max(ports, 0),
+                most=MAX_PORTS,
+            ),
+        )
     return ports
 
 
@@ -207,18 +235,30 @@ def _records(table: Table, parts: _Parts, ports: int, size: int) -> Array:
         if version_1 and ports == 2 and at and width == 5:
             # Noise parameters may follow, five to a line, from a frequency that is no higher.
             if values[at] > values[at - size] or any(w != 5 for _, w in parts.lines[n:]):
-                raise table.error(Row(number, []), "the row is cut off")
-            table.leave("the noise parameters")
+                raise table.error(Row(number, []), msg("the row is cut off"))
+            table.leave(msg("the noise parameters"))
             break
         if at % size + width > size or (version_1 and ports <= 2 and width != size):
-            cause = f"has {at % size + width} numbers where a {ports}-port file has {size}"
+            cause = msg(
+                "has {count} numbers where a {ports}-port file has {size}",
+                count=at % size + width,
+                ports=ports,
+                size=size,
+            )
             raise table.error(Row(number, []), cause)
         at += width
     if at % size:
-        raise table.error(Row(parts.lines[-1][0], []), "the last frequency's data are cut off")
+        raise table.error(Row(parts.lines[-1][0], []), msg("the last frequency's data are cut off"))
     declared = parts.keywords.get("number of frequencies")
     if declared is not None and _whole(declared) != at // size:
-        raise table.error(None, f"{declared[:20]} points declared, {at // size} present")
+        raise table.error(
+            None,
+            msg(
+                "{declared} points declared, {count} present",
+                declared=declared[:20],
+                count=at // size,
+            ),
+        )
     return np.array(values[:at]).reshape(-1, size)
 
 
@@ -226,7 +266,11 @@ def _matrices(table: Table, parts: _Parts, ports: int, form: str) -> tuple[Array
     shape = parts.keywords.get("matrix format", "full")
     order = parts.keywords.get("two-port data order", "21_12")
     if shape not in ("full", "lower", "upper") or order not in ("21_12", "12_21"):
-        cause = f"the matrix format {shape[:20]!r} or the data order {order[:20]!r} is not known"
+        cause = msg(
+            "the matrix format {shape!r} or the data order {order!r} is not known",
+            shape=shape[:20],
+            order=order[:20],
+        )
         raise table.error(None, cause)
     if shape == "full":
         rows, columns = np.indices((ports, ports)).reshape(2, -1)
@@ -236,8 +280,8 @@ def _matrices(table: Table, parts: _Parts, ports: int, form: str) -> tuple[Array
         rows, columns = np.tril_indices(ports) if shape == "lower" else np.triu_indices(ports)
     records = _records(table, parts, ports, 1 + 2 * len(rows))
     if form == "ma" and (records[:, 1::2] < -1).any():  # some write -0.2 for 0.2 at 180°
-        cause = "a magnitude is negative, so the data are not in the stated format MA"
-        raise table.error(None, cause, "Correct the option line: DB or RI.")
+        cause = msg("a magnitude is negative, so the data are not in the stated format MA")
+        raise table.error(None, cause, msg("Correct the option line: DB or RI."))
     values = to_complex(form, records[:, 1::2], records[:, 2::2])
     matrix = np.zeros((len(records), ports, ports), dtype=np.complex128)
     matrix[:, rows, columns] = values
@@ -249,7 +293,9 @@ def _matrices(table: Table, parts: _Parts, ports: int, form: str) -> tuple[Array
 def _to_s(table: Table, parts: _Parts, parameter: str, matrix: Complex, ohms: Array) -> Complex:
     """Version 1 gives Z, Y, G and H normalised to the reference, and version 2 in ohms and siemens."""
     if parameter in "gh" and len(ohms) != 2:
-        raise table.error(None, f"{parameter.upper()} parameters need two ports")
+        raise table.error(
+            None, msg("{parameter} parameters need two ports", parameter=parameter.upper())
+        )
     sides, one = np.resize(_SIDES[parameter], len(ohms)), np.eye(len(ohms))
     if parts.keywords.get("version", "1").startswith("2"):
         scale = ohms ** (-sides / 2)
@@ -265,16 +311,18 @@ def _from_port_impedances(
     sizes = {len(numbers) for numbers in parts.impedances}
     whole = len(parts.impedances) == points and sizes in ({2 * ports}, {2 * ports**2})
     if not whole or parameter != "s":
-        cause = "the 'Port Impedance' comments do not give each port's reference at each frequency"
-        raise table.error(None, cause, "Export S-parameters renormalised to 50 Ω.")
+        cause = msg(
+            "the 'Port Impedance' comments do not give each port's reference at each frequency"
+        )
+        raise table.error(None, cause, msg("Export S-parameters renormalised to 50 Ω."))
     ohms = np.array(parts.impedances).view(np.complex128)
     if ohms.shape[1] != ports:  # a matrix, with the references on its diagonal
         ohms = ohms[:, :: ports + 1]
     if not (np.isfinite(ohms).all() and (ohms.real > 0).all()):
-        cause = "a 'Port Impedance' comment gives a reference without resistance"
-        raise table.error(None, cause, "Export S-parameters renormalised to 50 Ω.")
+        cause = msg("a 'Port Impedance' comment gives a reference without resistance")
+        raise table.error(None, cause, msg("Export S-parameters renormalised to 50 Ω."))
     if (ohms != SYSTEM_OHMS).any():
         waves = re.search(r"uses the (power|pseudo|traveling) definition", table.head)
         s = to_50_ohms(s, ohms, waves[1] if waves else "traveling")
-        table.used.append("the 'Port Impedance' comments, to convert to 50 Ω")
+        table.used.append(msg("the 'Port Impedance' comments, to convert to 50 Ω"))
     return s, np.full(ports, SYSTEM_OHMS)

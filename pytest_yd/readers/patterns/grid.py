@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pytest_yd import sphere
+from pytest_yd.messages import msg
 from pytest_yd.readers.patterns.levels import SOLVER, UNCALIBRATED, Kind, Layer
 from pytest_yd.readers.solvers import is_computed
 from pytest_yd.readers.table import Table
@@ -16,7 +17,7 @@ _BEHIND_SUPPORT = 165.0  # 4.1: theta beyond this need not be measured
 # Of the best direction, in dBm or dBi. Thermal noise in 200 kHz is -121 dBm.
 _PLAUSIBLE = {"EIRP": (-60.0, 60.0), "EIS": (-140.0, -20.0), "gain": (-80.0, 60.0)}
 _LOSSLESS = 0.5  # dB of efficiency that measurement error can explain
-_MEASURE_IT = "Measure the missing directions: a hole is never filled in."
+_MEASURE_IT = msg("Measure the missing directions: a hole is never filled in.")
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ def assemble(table: Table, layers: list[Layer]) -> list[Pattern]:
     for layer in layers:
         groups.setdefault((layer.frequency, layer.kind), {}).setdefault(layer.pol, []).append(layer)
     if not any("total" in pols or len(pols) == 2 for pols in groups.values()):
-        cause = f"holds the {layers[0].pol} polarisation only"
-        raise table.error(None, cause, "Export both in one file, or their total.")
+        cause = msg("holds the {pol} polarisation only", pol=layers[0].pol)
+        raise table.error(None, cause, msg("Export both in one file, or their total."))
     computed = [SOLVER] if is_computed(table) else []
     patterns = [_pattern(table, pols, computed) for pols in groups.values()]
     return sorted(patterns, key=lambda pattern: pattern.frequency or 0)
@@ -65,36 +66,56 @@ def _pattern(table: Table, pols: dict[str, list[Layer]], computed: list[str]) ->
     else:
         used = [pols.get("total") or next(iter(pols.values()))]
         if "total" not in pols:
-            doubts.append(f"it has the {used[0][0].pol} polarisation only")
+            doubts.append(msg("it has the {pol} polarisation only", pol=used[0][0].pol))
     first = used[0][0]
     notes = list(first.notes)
     if first.notes != used[-1][0].notes:
-        cause = f"{_what(first)} and {used[-1][0].source} are not a pair of polarisations"
-        raise table.error(None, cause, "Export theta and phi, or co- and cross-polar.")
+        cause = msg(
+            "{first} and {second} are not a pair of polarisations",
+            first=_what(first),
+            second=used[-1][0].source,
+        )
+        raise table.error(None, cause, msg("Export theta and phi, or co- and cross-polar."))
     if len(used) == 2 and "total" in pols:
-        table.leave(pols["total"][0].source, "the total")
+        table.leave(pols["total"][0].source, msg("the total"))
     sign = -1 if first.kind == "EIS" else 1
     grids = [_gridded(table, layers, sign) for layers in used]
     if grids[0].shape != grids[-1].shape:
-        raise table.error(None, f"{_what(first)}: the two polarisations have different grids")
+        raise table.error(
+            None, msg("{what}: the two polarisations have different grids", what=_what(first))
+        )
     if any(np.isnan(grid[1:-1]).any() for grid in grids):
-        notes.append("nothing was measured beyond theta 165°; those rings add nothing to the sum")
+        notes.append(
+            msg("nothing was measured beyond theta 165°; those rings add nothing to the sum")
+        )
     grids = [np.nan_to_num(grid) for grid in [*grids, np.zeros_like(grids[0])][:2]]
     if not (grids[0][1:-1] + grids[1][1:-1]).any():
-        raise table.error(None, f"{_what(first)}: every level is zero")
+        raise table.error(None, msg("{what}: every level is zero", what=_what(first)))
     theta, phi = (sign * to_db(grid[1:-1]) for grid in grids)
     peak = sign * float(to_db((grids[0] + grids[1]).max()))
     doubts += [doubt for layers in used for layer in layers for doubt in layer.doubts]
     low, high = _PLAUSIBLE[first.kind]
     if not low <= peak <= high and UNCALIBRATED not in doubts:
-        cause = f"{_what(first)}: a best level of {peak:+.1f} cannot be a handset's {first.kind}"
-        cure = 'Check the unit, the range\'s losses and the sign; "(-dBm)" heads levels without it.'
+        cause = msg(
+            "{what}: a best level of {peak:+.1f} cannot be a handset's {kind}",
+            what=_what(first),
+            peak=peak,
+            kind=msg(first.kind),
+        )
+        cure = msg(
+            'Check the unit, the range\'s losses and the sign; "(-dBm)" heads levels without it.'
+        )
         raise table.error(None, cause, cure)
     efficiency = float(
         to_db((grids[0] + grids[1])[1:-1].mean(axis=1) @ sphere.ring_weights(len(theta) + 1))
     )
     if first.kind == "gain" and efficiency > _LOSSLESS:
-        doubts.append(f"an efficiency of {efficiency:+.2f} dB is more than an antenna can have")
+        doubts.append(
+            msg(
+                "an efficiency of {efficiency:+.2f} dB is more than an antenna can have",
+                efficiency=efficiency,
+            )
+        )
     sources = tuple(dict.fromkeys(layers[0].source for layers in used))
     table.used += sources
     unique = tuple(dict.fromkeys(doubts))
@@ -102,7 +123,9 @@ def _pattern(table: Table, pols: dict[str, list[Layer]], computed: list[str]) ->
 
 
 def _what(layer: Layer) -> str:
-    return layer.source + (f" at {show_hz(layer.frequency)}" if layer.frequency else "")
+    if not layer.frequency:
+        return layer.source
+    return msg("{source} at {frequency}", source=layer.source, frequency=show_hz(layer.frequency))
 
 
 def _gridded(table: Table, layers: list[Layer], sign: int) -> Array:
@@ -113,22 +136,24 @@ def _gridded(table: Table, layers: list[Layer], sign: int) -> Array:
         for part in ("theta", "phi", "level")
     )
     if max(np.abs(theta).max(), np.abs(phi).max()) > 361:
-        raise table.error(None, f"{what}: an angle is beyond 360°")
+        raise table.error(None, msg("{what}: an angle is beyond 360°", what=what))
     if (np.abs(level[np.isfinite(level)]) > 1000).any():
-        raise table.error(None, f"{what}: a level beyond 1000 dB is not a reading")
+        raise table.error(None, msg("{what}: a level beyond 1000 dB is not a reading", what=what))
     _refuse_repeats(table, what, theta, phi, level)
     # A great-circle cut goes on over the pole: (-θ, φ) is the direction (θ, φ + 180°).
     theta = (theta + 180) % 360 - 180
     theta, phi = np.abs(theta), np.where(theta < 0, phi + 180, phi)
     phi = (phi + _SAME_ANGLE) % 360 - _SAME_ANGLE
-    n, ring = _steps(table, f"{what}: theta", theta, 180, 0.0)
+    n, ring = _steps(table, msg("{what}: theta", what=what), theta, 180, 0.0)
     inside = (ring > 0) & (ring < n)
     if not inside.any():
-        raise table.error(None, f"{what}: has only the poles", _MEASURE_IT)
+        raise table.error(None, msg("{what}: has only the poles", what=what), _MEASURE_IT)
     start = float(phi[inside].min())
-    m, _ = _steps(table, f"{what}: phi", phi[inside], 360, start)
+    m, _ = _steps(table, msg("{what}: phi", what=what), phi[inside], 360, start)
     if (n + 1) * m > 50 * len(level):
-        raise table.error(None, f"{what}: covers only a small part of the sphere", _MEASURE_IT)
+        raise table.error(
+            None, msg("{what}: covers only a small part of the sphere", what=what), _MEASURE_IT
+        )
     known = ~np.isnan(level)
     cell = (ring * m + np.rint((phi - start) * m / 360).astype(np.int64) % m)[known]
     # The seam and the far side of a cut may be measured twice: their powers are averaged.
@@ -139,9 +164,14 @@ def _gridded(table: Table, layers: list[Layer], sign: int) -> Array:
     holes[(np.arange(n + 1) * 180 / n > _BEHIND_SUPPORT + _SAME_ANGLE) & holes.all(axis=1)] = False
     if holes.any():
         i, j = np.argwhere(holes)[0]
-        more = f" and {holes.sum() - 1} more directions" if holes.sum() > 1 else ""
-        where = f"theta {i * 180 / n:g}°, phi {(start + j * 360 / m) % 360:g}°{more}"
-        raise table.error(None, f"{what}: no level at {where}", _MEASURE_IT)
+        where = msg(
+            "theta {theta:g}°, phi {phi:g}°", theta=i * 180 / n, phi=(start + j * 360 / m) % 360
+        )
+        if holes.sum() > 1:
+            where = msg("{first} and {count} more directions", first=where, count=holes.sum() - 1)
+        raise table.error(
+            None, msg("{what}: no level at {where}", what=what, where=where), _MEASURE_IT
+        )
     with np.errstate(invalid="ignore"):
         return np.asarray(sums / counts)
 
@@ -153,8 +183,13 @@ def _refuse_repeats(table: Table, what: str, theta: Array, phi: Array, level: Ar
     clash = (np.diff(key[order]) == 0) & (level[order][1:] != level[order][:-1])
     if clash.any():
         at = order[clash.argmax()]
-        cause = f"{what}: theta {theta[at]:g}°, phi {phi[at]:g}° has two different levels"
-        cure = "Give each pattern its own file, or name its frequency and polarisation."
+        cause = msg(
+            "{what}: theta {theta:g}°, phi {phi:g}° has two different levels",
+            what=what,
+            theta=theta[at],
+            phi=phi[at],
+        )
+        cure = msg("Give each pattern its own file, or name its frequency and polarisation.")
         raise table.error(None, cause, cure)
 
 
@@ -166,13 +201,22 @@ def _steps(
     groups = np.split(distinct, np.flatnonzero(np.diff(distinct) > _SAME_ANGLE) + 1)
     gaps = np.diff([group.mean() for group in groups])
     if not len(gaps):
-        raise table.error(None, f"{what} has one value only: a cut is not a sphere", _MEASURE_IT)
+        raise table.error(
+            None, msg("{what} has one value only: a cut is not a sphere", what=what), _MEASURE_IT
+        )
     usual = np.sort(gaps)[(len(gaps) - 1) // 2]
     count = max(round(turn / gaps[np.abs(gaps - usual) < usual / 4].mean()), 2)
     exact = (angles - start) * count / turn
     index = np.rint(exact).astype(np.int64)
     off = np.abs(exact - index) * turn / count
     if off.max() > max(_SAME_ANGLE, 0.02 * turn / count):
-        cause = f"{what} {angles[off.argmax()]:g}° is off the grid of {turn / count:g}° steps"
-        raise table.error(None, cause, "Annex A needs equal steps, with theta counted from 0°.")
+        cause = msg(
+            "{what} {angle:g}° is off the grid of {step:g}° steps",
+            what=what,
+            angle=angles[off.argmax()],
+            step=turn / count,
+        )
+        raise table.error(
+            None, cause, msg("Annex A needs equal steps, with theta counted from 0°.")
+        )
     return count, index

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from itertools import islice
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.curves import column_names, is_units_row
 from pytest_yd.readers.hints import Hints, add_line
@@ -65,10 +66,10 @@ def read_layers(table: Table, hints: Hints) -> list[Layer]:
             if "frequency" in (title := name_of(row.text)).words and title.unit in HERTZ:
                 frequency_unit = title.unit
     if not layers:
-        cause = "no table with theta, phi and levels was found"
+        cause = msg("no table with theta, phi and levels was found")
         raise table.error(None, cause, add_line("columns", EXAMPLE))
     if row:
-        raise table.error(row, "there are too many titles or tables", "Split the file.")
+        raise table.error(row, msg("there are too many titles or tables"), msg("Split the file."))
     return layers
 
 
@@ -83,8 +84,10 @@ def _refuse_correction(table: Table, row: Row) -> None:
     bare = "loss" in title.words and re.search(r"[\s:=][0.,]*[1-9][\d.,]*+$", title.text)
     denied = re.search(r"\bnot\b|未", title.text, re.I)
     if amount or bare or denied:
-        cause = f"it is not known whether the levels include {title.text!r}, or need it"
-        cure = 'Apply it to the levels if they need it. Then write "applied" in this row.'
+        cause = msg(
+            "it is not known whether the levels include {what!r}, or need it", what=title.text
+        )
+        cure = msg('Apply it to the levels if they need it. Then write "applied" in this row.')
         raise table.error(row, cause, cure)
 
 

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.hints import Hints, add_line
 from pytest_yd.readers.names import HERTZ, MILLIWATTS, Name, is_aside, unit_of
 from pytest_yd.readers.table import Row, Table
@@ -14,8 +15,8 @@ from pytest_yd.units import Array, to_db
 Kind: TypeAlias = Literal["EIRP", "EIS", "gain"]
 Pol: TypeAlias = Literal["theta", "phi", "total"]
 
-DIRECTIVITY = "it is directivity, which leaves out the antenna's losses"
-UNCALIBRATED = "the levels are uncalibrated"
+DIRECTIVITY = msg("it is directivity, which leaves out the antenna's losses")
+UNCALIBRATED = msg("the levels are uncalibrated")
 AXES = {"theta": "theta", "elevation": "theta", "phi": "phi", "azimuth": "phi"}
 _ANGLE_WORDS = {*AXES, "angle", "axis", "position"}
 _KINDS: dict[str, Kind] = {"eirp": "EIRP", "erp": "EIRP", "eis": "EIS"}
@@ -32,8 +33,8 @@ _OF_THE_RANGE = {"probe", "horn", "cable", "path", "lna", "preamp", "amplifier",
 _OF_THE_RANGE |= {"reference", "ref", "rx", "site", "chamber"}
 _APPLIED = re.compile(r"(?<!not )(?<!not yet )\b(?:applied|included|corrected|compensated)\b|已")
 _DIPOLE = 2.15  # dBi
-CO_AND_CROSS = "the co- and cross-polar levels are shown as theta and phi"
-SOLVER = "it is a field solver's result, not a measurement"
+CO_AND_CROSS = msg("the co- and cross-polar levels are shown as theta and phi")
+SOLVER = msg("it is a field solver's result, not a measurement")
 _RELATIVE = {"raw", "uncalibrated", "uncorrected", "normalised", "normalized", "relative"}
 _RECEIVER_LEVELS = -60.0  # dBm; "power" that is all below this may be a sensitivity
 
@@ -148,7 +149,7 @@ def rank(name: Name) -> int:
 
 def unstated_gain(hints: Hints) -> tuple[str, ...]:
     """Return the doubt about a program's format that holds gain but does not say so."""
-    return () if hints.quantity else ("the file states no unit, and is taken as gain in dBi",)
+    return () if hints.quantity else (msg("the file states no unit, and is taken as gain in dBi"),)
 
 
 def decibels(
@@ -159,39 +160,63 @@ def decibels(
     word = min(name.words & _KINDS.keys(), default="")
     stated = hints.quantity.lower()
     if word and stated and _KINDS[word] != _KINDS[stated]:
-        raise table.error(row, f"holds {word}, not the {hints.quantity} that was stated", "")
+        raise table.error(
+            row,
+            msg(
+                "holds {word}, not the {quantity} that was stated",
+                word=word,
+                quantity=msg(hints.quantity),
+            ),
+            "",
+        )
     from_dipole = (word or context.kind) == "erp"
     word = word or stated or context.kind or ("gain" if unit in ("dBi", "dBd") else "")
     if unit not in _LEVEL_UNITS:
         example = "dBi" if _KINDS.get(word) == "gain" else "dBm"
-        cause = f"{name.text or 'the table'!r} " + (f"is in {unit}" if unit else "has no unit")
-        cure = "Export EIRP, EIS or gain." if unit else add_line("unit", example)
+        what = repr(name.text) if name.text else msg("the table")
+        cause = msg("{what} has no unit", what=what)
+        if unit:
+            cause = msg("{what} is in {unit}", what=what, unit=unit)
+        cure = msg("Export EIRP, EIS or gain.") if unit else add_line("unit", example)
         raise table.error(row, cause, cure)
     if unit in MILLIWATTS or unit == "linear":
         if (numbers < 0).any():
-            cause = f"{name.text!r} has negative numbers, so it is not in {unit}"
-            raise table.error(row, cause, "Correct the column's unit.")
+            cause = msg(
+                "{text!r} has negative numbers, so it is not in {unit}", text=name.text, unit=unit
+            )
+            raise table.error(row, cause, msg("Correct the column's unit."))
         numbers = to_db(numbers * MILLIWATTS.get(unit, 1.0))
     level = -numbers if unit == "-dBm" else numbers + {"dBW": 30.0, "dBd": _DIPOLE}.get(unit, 0.0)
     absolute = unit in ("dBm", "-dBm", "dBW", *MILLIWATTS)
     if from_dipole and _KINDS[word] == "EIRP":
         level = level + _DIPOLE
-        table.used.append(f"ERP, raised by {_DIPOLE} dB to EIRP")
+        table.used.append(msg("ERP, raised by {dipole} dB to EIRP", dipole=_DIPOLE))
     if not word and absolute and "power" in name.words and (level > _RECEIVER_LEVELS).any():
         word = "eirp"
     if not word and absolute:
-        cause = f"{name.text or 'the table'!r} may be EIRP or EIS"
+        cause = msg("{text!r} may be EIRP or EIS", text=name.text or msg("the table"))
         raise table.error(row, cause, add_line("quantity", "EIRP"))
     kind = _KINDS[word or "gain"]
     if word and (absolute if kind == "gain" else unit in ("dBi", "dBd")):
-        raise table.error(row, f"{kind} cannot be in {unit}", "Correct the column's name.")
+        raise table.error(
+            row,
+            msg("{kind} cannot be in {unit}", kind=msg(kind), unit=unit),
+            msg("Correct the column's name."),
+        )
     doubts = []
     if not word or (kind != "gain" and not absolute) or context.relative or name.words & _RELATIVE:
         doubts.append(UNCALIBRATED)
     if word == "directivity" or (context.kind == "directivity" and "gain" not in name.words):
         doubts.append(DIRECTIVITY)
     if (level == (-np.inf if kind == "EIS" else np.inf)).any():
-        raise table.error(row, f"{name.text!r} has an infinitely good {kind}, which is no reading")
+        raise table.error(
+            row,
+            msg(
+                "{text!r} has an infinitely good {kind}, which is no reading",
+                text=name.text,
+                kind=msg(kind),
+            ),
+        )
     return kind, level, tuple(doubts)
 
 
@@ -207,7 +232,7 @@ def degrees(table: Table, row: Row, names: tuple[Name, Name], *angles: Array) ->
     if np.abs(theta).max() < 90.1:
         return [90 - theta, phi]
     if theta.min() < -0.1:
-        cause = "an elevation beyond ±90° may count from the horizon or from the pole"
-        cure = "Name the column theta if it counts from the pole, or else convert it."
+        cause = msg("an elevation beyond ±90° may count from the horizon or from the pole")
+        cure = msg("Name the column theta if it counts from the pole, or else convert it.")
         raise table.error(row, cause, cure)
     return [theta, phi]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pytest_yd.messages import joined, msg
 from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.hints import Hints, add_line, ignoring
 from pytest_yd.readers.names import HERTZ, Name, name_of, unit_of
@@ -53,7 +54,7 @@ class Listing:
     def __post_init__(self) -> None:
         axes = [axis_of(name) for name in self.names]
         if axes.count("theta") != 1 or axes.count("phi") != 1:
-            raise self.unclear("it is not clear which columns are the two angles")
+            raise self.unclear(msg("it is not clear which columns are the two angles"))
         self.theta, self.phi = axes.index("theta"), axes.index("phi")
         self.frequency = self.pol = None
         self.levels = []
@@ -71,7 +72,7 @@ class Listing:
         if {levels.pol_of(self.names[n]) for n in straight} >= {"theta", "phi"}:
             self.levels = straight
         if not self.levels:
-            raise self.unclear("no column is named as EIRP, EIS or gain")
+            raise self.unclear(msg("no column is named as EIRP, EIS or gain"))
 
     def unclear(self, cause: str) -> Exception:
         return self.table.error(self.row, cause, add_line("columns", EXAMPLE))
@@ -113,14 +114,19 @@ class Listing:
         read = {n for parts in chosen for n in parts}
         for n in (n for n in body.gaps if n not in read):
             if np.nan_to_num(numbers[:, body.columns.index(n)]).any():
-                what = repr(self.names[n].text) if self.names[n].text else f"column {n + 1}"
-                cause = f"it is not known whether the levels include {what}, or need it"
+                what = (
+                    repr(self.names[n].text) if self.names[n].text else msg("column {n}", n=n + 1)
+                )
+                cause = msg(
+                    "it is not known whether the levels include {what}, or need it", what=what
+                )
                 cure = ignoring([name.text for name in self.names], n)
-                cure = (
-                    f"Apply it to the levels and remove it. If they are right as they are: {cure}"
+                cure = msg(
+                    "Apply it to the levels and remove it. If they are right as they are: {cure}",
+                    cure=cure,
                 )
                 raise self.table.error(self.row, cause, cure)
-            self.table.leave(self.names[n].text, "all zero")
+            self.table.leave(self.names[n].text, msg("all zero"))
 
     def layers(self, context: Context, body: Body, numbers: Array) -> Iterator[Layer]:
         chosen, units = self._chosen(), body.units
@@ -188,16 +194,24 @@ class Listing:
             imaginary = [n for n in rivals if "imaginary" in self.names[n].words]
             real = "real" in self.names[first[0]].words
             if len(first) > 1 or real != (len(imaginary) == 1):
-                texts = " or ".join(repr(self.names[n].text) for n in rivals[:3])
-                raise self.unclear(f"it is not clear whether to read {texts}")
+                texts = joined(" or ", (repr(self.names[n].text) for n in rivals[:3]))
+                raise self.unclear(msg("it is not clear whether to read {texts}", texts=texts))
             if self.names[first[0]].words & {"x", "y", "z", "slant"}:
-                raise self.unclear(f"{self.names[first[0]].text!r} may be one component only")
+                raise self.unclear(
+                    msg("{text!r} may be one component only", text=self.names[first[0]].text)
+                )
             chosen.append(first + imaginary)
         crossed = [
             self.names[parts[0]] for parts in chosen if levels.is_crossed(self.names[parts[0]])
         ]
         if len({name.unit for name in crossed}) > 1:
-            raise self.unclear(f"{crossed[-1].text!r} may be relative to {crossed[0].text!r}")
+            raise self.unclear(
+                msg(
+                    "{text!r} may be relative to {other!r}",
+                    text=crossed[-1].text,
+                    other=crossed[0].text,
+                )
+            )
         return chosen
 
     def _groups(
@@ -214,11 +228,13 @@ class Listing:
             unit = "Hz"
         if self.frequency is not None and unit not in HERTZ:
             cure = add_line("frequency_unit", "MHz")
-            raise self.table.error(self.row, "the frequency column has no unit", cure)
+            raise self.table.error(self.row, msg("the frequency column has no unit"), cure)
         order = np.lexsort(keys)
         edges = np.flatnonzero(np.any([np.diff(key[order]) != 0 for key in keys], axis=0)) + 1
         if len(edges) > MAX_LAYERS:
-            raise self.table.error(self.row, f"has over {MAX_LAYERS} frequencies", "Split it.")
+            raise self.table.error(
+                self.row, msg("has over {most} frequencies", most=MAX_LAYERS), msg("Split it.")
+            )
         words = list(body.labels)
         for rows in np.split(order, edges):
             first = numbers[rows[0]]
@@ -232,8 +248,8 @@ class Listing:
         pol = turned.get(re.sub(r"^[+-]|[.,]0*$", "", word))
         pol = pol or levels.pol_of(_polarised(name_of(word)))
         if pol is None:
-            cause = f"{word[:40]!r} is not a polarisation"
+            cause = msg("{word!r} is not a polarisation", word=word[:40])
             line = self.table.text.count("\n", 0, max(self.table.text.find(word), 0)) + 1
             row = Row(max(line, self.row.line), [])
-            raise self.table.error(row, cause, "Write theta, phi or total.")
+            raise self.table.error(row, cause, msg("Write theta, phi or total."))
         return pol

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.hints import Hints, add_line
 from pytest_yd.readers.names import name_of
@@ -46,7 +47,7 @@ def read_matrix(table: Table, hints: Hints, row: Row, corner: int, context: Cont
     elif not axes and hints.rows:
         axes = [name_of(hints.rows)]
     if not axes:
-        cause = "the matrix does not say whether its rows are theta or phi"
+        cause = msg("the matrix does not say whether its rows are theta or phi")
         raise table.error(row, cause, add_line("rows", "theta"))
     theta_down = bool(axes[0].words & {"theta", "elevation"})
     axes = [a if a.unit in ("deg", "rad") else replace(a, unit="") for a in axes] + [name_of("")]
@@ -55,9 +56,9 @@ def read_matrix(table: Table, hints: Hints, row: Row, corner: int, context: Cont
     body = Body(columns, [""] * len(columns), len(row.cells), columns[1:])
     numbers = table.body(body)
     if not len(numbers) or not np.isfinite(across).all():
-        raise table.error(row, "the matrix has no rows, or an angle that is not a number")
+        raise table.error(row, msg("the matrix has no rows, or an angle that is not a number"))
     if context.other:
-        table.leave(f"the matrix at {table.place(row.line)}", "not of levels")
+        table.leave(msg("the matrix at {place}", place=table.place(row.line)), msg("not of levels"))
         return []
     angles = [np.repeat(numbers[:, 0], len(across)), np.tile(across, len(numbers))]
     if not theta_down:
@@ -67,8 +68,12 @@ def read_matrix(table: Table, hints: Hints, row: Row, corner: int, context: Cont
         name, unit=body.units[1] or (name.unit if name.unit not in ("deg", "rad") else "")
     )
     if levels.is_correction(name):
-        raise table.error(row, f"{name.text!r} is not a level", "Export corrected levels alone.")
+        raise table.error(
+            row,
+            msg("{text!r} is not a level", text=name.text),
+            msg("Export corrected levels alone."),
+        )
     kind, level, doubts = levels.decibels(table, row, name, numbers[:, 1:].ravel(), context, hints)
-    source = f"the matrix at {table.place(row.line)}"
+    source = msg("the matrix at {place}", place=table.place(row.line))
     pol, notes = context.pol or "total", (levels.CO_AND_CROSS,) if context.crossed else ()
     return [Layer(kind, pol, context.frequency, theta, phi, level, source, doubts, notes)]

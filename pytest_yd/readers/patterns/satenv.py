@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.names import name_of
@@ -35,18 +36,24 @@ def read_satenv_matrix(table: Table, hints: Hints, row: Row, context: Context) -
     listed = [(table.number(values, n) or (np.nan,))[0] for n in range(lead, width)]
     across, *others = np.split(np.array(listed), [start - lead for start in starts[1:]])
     if not np.isfinite(across).all() or not all(np.array_equal(across, o) for o in others):
-        raise table.error(row, "the layers of the matrix do not run over the same angles")
+        raise table.error(row, msg("the layers of the matrix do not run over the same angles"))
     down = {axis_of(name_of(cell)) for cell in row.cells[:lead]}
     missing = next((axis for axis in ("theta", "phi") if axis not in down), "frequency")
     texts = [*row.cells[:lead], missing, *(row[n].rpartition("=")[0] for n in starts)]
     if hints.columns and len(hints.columns) != len(texts):
         raise table.error(
-            row, f"`columns` must have {len(texts)} names, for {', '.join(texts)}", ""
+            row,
+            msg(
+                "`columns` must have {count} names, for {texts}",
+                count=len(texts),
+                texts=", ".join(texts),
+            ),
+            "",
         )
     listing = Listing(table, hints, row, header_names(list(hints.columns) or texts))
     numbers = table.body(Body(range(width), [""] * width, width, range(lead, width)))
     if not len(numbers) or listing.pol is not None:
-        raise table.error(row, "the matrix has no rows of angles and levels")
+        raise table.error(row, msg("the matrix has no rows of angles and levels"))
     columns = [np.repeat(numbers[:, n], len(across)) for n in range(lead)]
     columns.append(np.tile(across, len(numbers)))
     columns += [numbers[:, start : start + len(across)].ravel() for start in starts]

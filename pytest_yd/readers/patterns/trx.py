@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.names import Name, name_of, unit_of
 from pytest_yd.readers.patterns import levels
@@ -19,16 +20,21 @@ def read_trx(table: Table, hints: Hints) -> list[Layer]:
         axes, names = _header(table)
     except (ValueError, IndexError):
         raise table.error(
-            None, "the TRX header is cut off or damaged", "Export it again."
+            None, msg("the TRX header is cut off or damaged"), msg("Export it again.")
         ) from None
     numbers = table.body(Body(range(len(names)), [""] * len(names), len(names)))
     if stray := table.peek():
         raise table.stray(stray)
     if len(numbers) != (declared := math.prod(map(len, axes.values()))):
-        raise table.error(None, f"{declared} points declared, {len(numbers)} present")
+        raise table.error(
+            None,
+            msg(
+                "{declared} points declared, {count} present", declared=declared, count=len(numbers)
+            ),
+        )
     if not {"theta", "phi"} <= axes.keys() <= {"theta", "phi", "frequency"}:
-        cause = f"its axes are {', '.join(axes)}, not theta, phi and frequency"
-        raise table.error(None, cause, "Export the far field over the whole sphere.")
+        cause = msg("its axes are {axes}, not theta, phi and frequency", axes=", ".join(axes))
+        raise table.error(None, cause, msg("Export the far field over the whole sphere."))
     order = [list(axes).index(axis) for axis in ("frequency", "theta", "phi") if axis in axes]
     theta, phi = (a.ravel() for a in np.meshgrid(axes["theta"], axes["phi"], indexing="ij"))
     cube = numbers.reshape(*map(len, axes.values()), -1).transpose(*order, len(axes))
@@ -38,8 +44,10 @@ def read_trx(table: Table, hints: Hints) -> list[Layer]:
     for n, name in enumerate(names):
         pol = levels.pol_of(name)
         if levels.is_correction(name):
-            cause = f"it is not known whether the levels include the layer {name.text!r}"
-            raise table.error(None, cause, "Export the corrected far field alone.")
+            cause = msg(
+                "it is not known whether the levels include the layer {text!r}", text=name.text
+            )
+            raise table.error(None, cause, msg("Export the corrected far field alone."))
         if not (pol and levels.is_level(name)):
             table.leave(name.text)
             continue
@@ -49,7 +57,9 @@ def read_trx(table: Table, hints: Hints) -> list[Layer]:
         doubts: tuple[str, ...] = ()
         if "real" in name.words:
             if n + 1 == len(names) or "imaginary" not in names[n + 1].words:
-                raise table.error(None, f"{name.text!r} has no imaginary part beside it")
+                raise table.error(
+                    None, msg("{text!r} has no imaginary part beside it", text=name.text)
+                )
             column = to_db(column**2 + cube[..., n + 1] ** 2)
             name, doubts = replace(name, unit=unit_of(hints.unit) or "dBi"), unstated_gain(hints)
         if name.words & {"h", "v"}:  # the probes' own channels, before the far-field transform
@@ -70,7 +80,7 @@ def read_trx(table: Table, hints: Hints) -> list[Layer]:
         ]
     if not layers:
         raise table.error(
-            None, "no layer is a theta or phi polarisation", "Export E(Theta), E(Phi)."
+            None, msg("no layer is a theta or phi polarisation"), msg("Export E(Theta), E(Phi).")
         )
     return layers
 

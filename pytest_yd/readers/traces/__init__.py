@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.curves import Curves, read_sweeps
 from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.table import Table
@@ -25,5 +26,7 @@ def traces_in(table: Table, hints: Hints, sweeps: list[Curves] | None = None) ->
         found = plain_traces(table, hints, sweeps or read_sweeps(table, hints))
     traces = [trace for trace in found if trace is not None]
     if not traces:
-        raise table.error(None, "no trace in it holds data", "Export a trace that is switched on.")
+        raise table.error(
+            None, msg("no trace in it holds data"), msg("Export a trace that is switched on.")
+        )
     return traces

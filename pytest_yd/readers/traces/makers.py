@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.table import MAX_HEADING, Body, Row, Table
@@ -70,10 +71,10 @@ def _rohde_schwarz(table: Table, hints: Hints) -> Traces:
                 settings.entries.pop("rbw", None)
             numbers = _numbers(table)
             if numbers.shape[1] > 3 or (numbers[:, 2:] > numbers[:, 1:2]).any():
-                cause = f"trace {name} has further columns that are not its minimum"
-                raise table.error(row, cause, "Export one trace to a block.")
+                cause = msg("trace {name} has further columns that are not its minimum", name=name)
+                raise table.error(row, cause, msg("Export one trace to a block."))
             if numbers.shape[1] == 3:
-                table.leave(f"the minimum of trace {name}")
+                table.leave(msg("the minimum of trace {name}", name=name))
             yield build(settings, hints, name, numbers[:, 0], numbers[:, 1])
             bandwidths.clear()
 
@@ -103,7 +104,9 @@ def _fieldfox(table: Table, hints: Hints) -> Traces:
         elif row.text == "BEGIN":
             numbers = _numbers(table)
             if (end := table.take()) is None:
-                raise table.error(None, "the file is cut off before END", "Export it again.")
+                raise table.error(
+                    None, msg("the file is cut off before END"), msg("Export it again.")
+                )
             if end.text != "END" or numbers.shape[1] != len(names) + 1:
                 raise table.stray(end)
             for name, level in zip(names, numbers.T[1:], strict=True):
@@ -134,11 +137,17 @@ def _tektronix(table: Table, hints: Hints) -> Traces:
                     trace.set("frequency unit", below[2])
                     level_first = True
             if "points" not in trace.entries:
-                raise table.error(title, "the trace's header is cut off", "Export it again.")
+                raise table.error(
+                    title, msg("the trace's header is cut off"), msg("Export it again.")
+                )
             numbers = _numbers(table)
             if numbers.shape[1] > 2:
-                cause = f"{title[0][:40]!r} has {numbers.shape[1]} columns, where a trace has two"
-                raise table.error(title, cause, "Export one trace to a block.")
+                cause = msg(
+                    "{title!r} has {count} columns, where a trace has two",
+                    title=title[0][:40],
+                    count=numbers.shape[1],
+                )
+                raise table.error(title, cause, msg("Export one trace to a block."))
             x, y = numbers.T[1::-1] if level_first else numbers.T[:2]
             yield build(trace, hints, title[0], x, y)
         elif looks_numeric(row[0]) and looks_numeric(row[1]) and current is settings:
@@ -170,8 +179,10 @@ def _anritsu(table: Table, hints: Hints) -> Traces:
         trace = build(settings, hints, name, numbers[:, 2], numbers[:, 1])
         in_turn = (numbers[:, 0] == np.arange(len(points))).all()
         if not (closed and in_turn and len({point[3] for point in points}) <= 1):
-            raise table.error(None, f"trace {name} is cut off or damaged", "Export it again.")
+            raise table.error(
+                None, msg("trace {name} is cut off or damaged", name=name), msg("Export it again.")
+            )
         if trace and trace.offset:
-            doubt = "the sign of this analyser's reference level offset is not known"
+            doubt = msg("the sign of this analyser's reference level offset is not known")
             trace = replace(trace, offset=0.0, doubts=(*trace.doubts, doubt))
         yield trace

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.curves import Curves
 from pytest_yd.readers.hints import Hints, ignoring
 from pytest_yd.readers.names import HERTZ, MILLIWATTS, TO_DBM, is_aside
@@ -32,7 +33,9 @@ def plain_traces(table: Table, hints: Hints, sweeps: list[Curves]) -> Iterator[T
                 settings.set("unit", unit)
             if name.words & _MODES:
                 settings.set("mode", " ".join(name.words & _MODES))
-            title = (name.text or str(n + 1)) + (f", sweep {number}" if len(sweeps) > 1 else "")
+            title = name.text or str(n + 1)
+            if len(sweeps) > 1:
+                title = msg("{title}, sweep {number}", title=title, number=number)
             yield build(settings, hints, title, curves.frequency, curves.values[:, n])
 
 
@@ -48,10 +51,13 @@ def _refuse_other_column(table: Table, curves: Curves, n: int) -> None:
     levels = [unit in TO_DBM or unit in MILLIWATTS for unit in curves.units]
     name = curves.names[n]
     if len(levels) > 1 and not levels[n] and (any(levels) or name.words & _NOT_LEVELS):
-        what = repr(name.text) if name.text else f"column {curves.places[n] + 1}"
-        cause = f"{what} is not a level in dBm, and it is not known whether the levels include it"
+        what = repr(name.text) if name.text else msg("column {n}", n=curves.places[n] + 1)
+        cause = msg(
+            "{what} is not a level in dBm, and it is not known whether the levels include it",
+            what=what,
+        )
         cure = ignoring(curves.texts, curves.places[n])
-        raise table.error(None, cause, f"If it has no bearing on them: {cure}")
+        raise table.error(None, cause, msg("If it has no bearing on them: {cure}", cure=cure))
 
 
 def _scale_of_start(settings: Settings, curves: Curves) -> str:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from pytest_yd.messages import msg
 from pytest_yd.readers.curves import ascending
 from pytest_yd.readers.hints import Hints, add_line
 from pytest_yd.readers.names import HERTZ, MILLIWATTS, TO_DBM, name_of, unit_of
@@ -80,8 +81,13 @@ class Settings:
         if key == "tracemath" or key == "normalize":
             cells = [cell for cell in cells if cell.lower() != "off"]
         if _CORRECTION.fullmatch(key) and not all(_OFF.fullmatch(cell) for cell in cells):
-            cause = f"it is not known what the setting {row.text[:60]!r} has done to the levels"
-            cure = "Export the trace without it, or give it as 'Offset' if the levels include it."
+            cause = msg(
+                "it is not known what the setting {text!r} has done to the levels",
+                text=row.text[:60],
+            )
+            cure = msg(
+                "Export the trace without it, or give it as 'Offset' if the levels include it."
+            )
             raise self.table.error(row, cause, cure)
         if key in _SETTING and cells:
             self.entries[_SETTING[key]] = Row(row.line, [*cells, name_of(first).unit])
@@ -100,7 +106,9 @@ class Settings:
         row = self.entries[key]
         found = self.table.number(row, 0)
         if found is None or not abs(found[0]) < 1e15:
-            raise self.table.error(row, f"the {key} {row[0][:40]!r} is not a number")
+            raise self.table.error(
+                row, msg("the {key} {text!r} is not a number", key=key, text=row[0][:40])
+            )
         return found[0] * HERTZ.get(found[1] or unit_of(row[1]), 1.0)
 
     def hertz(self, key: str) -> float | None:
@@ -124,51 +132,65 @@ def build(
     table = settings.table
     declared = settings.number("points")
     if declared is not None and declared != len(level):
-        cause = f"{declared:.0f} points declared, {len(level)} present"
-        raise table.error(None, cause, "Export the trace again.")
+        cause = msg(
+            "{declared:.0f} points declared, {count} present", declared=declared, count=len(level)
+        )
+        raise table.error(None, cause, msg("Export the trace again."))
     if not len(level) or (level < _UNUSED).all():
-        table.leave(f"trace {name}", "blank")
+        table.leave(msg("trace {name}", name=name), msg("blank"))
         return None
     if re.match(r"75(?!\d)", settings.word("impedance")):
-        cause = "it was measured at 75 Ω, where the standard's system has 50 Ω"
-        raise table.error(settings.entries["impedance"], cause, "Measure it at 50 Ω.")
+        cause = msg("it was measured at 75 Ω, where the standard's system has 50 Ω")
+        raise table.error(settings.entries["impedance"], cause, msg("Measure it at 50 Ω."))
     if len(level) < 2:
-        raise table.error(None, "one point is not a trace", "Export the whole sweep.")
+        raise table.error(None, msg("one point is not a trace"), msg("Export the whole sweep."))
     scale = settings.word("frequency unit") or hints.frequency_unit
     if unit_of(scale) not in HERTZ:
         if scale:
-            raise table.error(None, f"its x axis is in {scale[:20]!r}", "Export a frequency sweep.")
-        raise table.error(None, "the frequencies have no unit", add_line("frequency_unit", "MHz"))
+            raise table.error(
+                None,
+                msg("its x axis is in {scale!r}", scale=scale[:20]),
+                msg("Export a frequency sweep."),
+            )
+        raise table.error(
+            None, msg("the frequencies have no unit"), add_line("frequency_unit", "MHz")
+        )
     spelt = settings.word("unit", index) or hints.unit
     if not spelt:
-        raise table.error(None, "the levels have no unit", add_line("unit", "dBm"))
+        raise table.error(None, msg("the levels have no unit"), add_line("unit", "dBm"))
     unit = unit_of(spelt)
     if unit in MILLIWATTS and (level > 0).all():
         level = to_db(level * MILLIWATTS[unit])
     elif unit in TO_DBM:
         level = level + TO_DBM[unit]
     else:
-        cause = f"levels in {spelt[:20]!r} are not powers at a port"
-        raise table.error(None, cause, "Export the trace in dBm.")
+        cause = msg("levels in {unit!r} are not powers at a port", unit=spelt[:20])
+        raise table.error(None, cause, msg("Export the trace in dBm."))
     frequency, level = ascending(table, frequency * HERTZ[unit_of(scale)], level)
     if (odd := (level < _UNUSED) | (level > 150)).any():
         at = odd.argmax()
-        cause = f"{level[at]:g} dBm at {show_hz(frequency[at])} is not a reading"
-        raise table.error(None, cause, "Let the sweep finish, then export it again.")
+        cause = msg(
+            "{level:g} dBm at {frequency} is not a reading",
+            level=level[at],
+            frequency=show_hz(frequency[at]),
+        )
+        raise table.error(None, cause, msg("Let the sweep finish, then export it again."))
     detector = detector_of(settings.word("detector", index))
     in_power = re.search("rms|^power", settings.word("averaging"), re.I)
     mode, doubts = settings.word("mode", index).lower(), []
     if "min" in mode:
-        doubts.append("it is a minimum-hold trace, which reads low")
+        doubts.append(msg("it is a minimum-hold trace, which reads low"))
     if "av" in mode and not in_power:
-        doubts.append("its sweeps may be averaged in decibels, which reads noise low")
+        doubts.append(msg("its sweeps may be averaged in decibels, which reads noise low"))
     if re.search(
         "cispr|6 ?db|mil|receiver", settings.word("filter") + settings.word("application"), re.I
     ):
-        doubts.append("it was taken with an EMI filter, which passes less noise than its RBW says")
+        doubts.append(
+            msg("it was taken with an EMI filter, which passes less noise than its RBW says")
+        )
     if "math" in settings.entries:
-        doubts.append("trace arithmetic was switched on")
-    table.used.append(f"trace {name}")
+        doubts.append(msg("trace arithmetic was switched on"))
+    table.used.append(msg("trace {name}", name=name))
     return Trace(
         name,
         frequency,

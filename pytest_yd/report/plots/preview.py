@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import Figure
+from pytest_yd.messages import msg
 from pytest_yd.readers.any_file import Content
 from pytest_yd.readers.losses import LossTable
 from pytest_yd.readers.networks import Network
@@ -22,7 +23,7 @@ _PANEL = 700
 def preview(content: Content, source: Path, target: Path) -> None:
     """Draw the first patterns or traces of a file, a loss, or a network's first parameters."""
     if target.suffix.lower() != ".svg":
-        raise InputError(target, "", "the picture is an SVG", "End its name in .svg.")
+        raise InputError(target, "", msg("the picture is an SVG"), msg("End its name in .svg."))
     t = Translator("en")
     panels = []
     if isinstance(content, LossTable):
@@ -32,7 +33,7 @@ def preview(content: Content, source: Path, target: Path) -> None:
         pairs = sorted(content.pairs(), key=max)[:4]
         series = {f"S{to}{start}": content.gain(to, start) for to, start in pairs}
         if not series:
-            raise InputError(source, "", "every parameter is zero", "Check the export.")
+            raise InputError(source, "", msg("every parameter is zero"), msg("Check the export."))
         panels.append(("", line_svg(_figure("magnitude", "dB"), content.frequency, series, t)))
     else:
         for item in content[:_MOST]:

@@ -46,9 +46,9 @@
   footer: context text(size: 8pt, fill: soft, {
     if "fields" in data { data.fields.revision.join(": ") } else { cover.device.clusters().slice(0, calc.min(50, cover.device.clusters().len())).join() }
     h(1fr)
-    t("Page {} of {}")
-      .replace("{}", str(here().page()), count: 1)
-      .replace("{}", str(counter(page).final().first()))
+    t("Page {page} of {pages}")
+      .replace("{page}", str(here().page()))
+      .replace("{pages}", str(counter(page).final().first()))
   }),
   foreground: if cover.marks != "" {
     rotate(-35deg, text(size: 58pt, weight: "bold", fill: marked.transparentize(90%), cover.marks.replace(" · ", "\n")))
