@@ -33,7 +33,8 @@ th { background: #eee } .number { text-align: right } .fault { background: #fcc 
 <th rowspan=2>{{ t("Bound") }}<th rowspan=2>{{ t("Unit") }}
 <th colspan=4>{{ t("Just inside") }}<th colspan=4>{{ t("Just outside") }}<tr>
 {% for _ in "io" %}
-<th>{{ t("Truth") }}<th>{{ t("Measured") }}<th>{{ t("Measurement error") }}<th>{{ t("Verdict") }}{% endfor %}</thead>
+<th>{{ t("Truth") }}<th>{{ t("Measured") }}
+<th>{{ t("Measurement error") }}<th>{{ t("Verdict") }}{% endfor %}</thead>
 {% for case in cases %}<tr{% if not case.shown %} class="fault"{% endif %}>
 <td>{{ t(case.requirement) }}<td>{{ case.test }}<td>{{ t(case.side) }}<td>{{ case.unit }}
 {% for trial in (case.inside, case.outside) %}

@@ -125,7 +125,7 @@ def test_one_test_is_not_a_pass_once_the_others_are_deleted(folder, verify):
     [
         (lambda t: first(t[VSWR]).update(value=1.1), "vswr_forward-input.csv gives 1.2"),
         (lambda t: first(t[DELAY]).update(value=3.0), "but its file gives 3.5"),
-        (lambda t: t[RIPPLE]["measurements"].pop(0), "it does not judge ripple.channel"),
+        (lambda t: t[RIPPLE]["measurements"].pop(0), "does not judge ripple.channel"),
         (lambda t: t[VSWR].update(figures=[]), "leaves out its raw data"),
         (lambda t: t[DELAY].update(provenance=[]), "not as the stored files state them"),
     ],

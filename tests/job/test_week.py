@@ -37,8 +37,8 @@ def test_a_week(lab, run_pytest):
     (lab.home / "conftest.py").unlink()
     assert lab.yd("verify").code == 0
     status = json.loads(lab.yd("job status", "--json").text)
-    assert DELAY in status["done"]
-    assert status["to_do"] == ["YD1596::6.6-delay[reverse]", BOND]
+    assert status["to_do"] == [DELAY, "YD1596::6.6-delay[reverse]", BOND]
+    assert "not checked again afterwards" in status["why"][DELAY]
     assert [run["state"] for run in status["runs"]] == ["finished", "killed"]
     assert (
         next(each for each in status["setups"] if each["setup"] == "safety")["seconds_left"] >= 60
@@ -65,7 +65,7 @@ def test_a_week(lab, run_pytest):
     assert lab.record["verdict"] == "fail"
     lab.yd("job void", GAIN, "--reason=Repaired by the maker", "--by=QA")
     lab.yd("job void", "4.1-AMBIENT", "--reason=233 typed for 23.3", "--by=QA")
-    assert lab.run(bench="rf").code == 0
+    assert lab.run(bench="night").code == 0
     assert "Nothing is left to run" in lab.run(bench="rf").text
 
     record = lab.record
@@ -75,7 +75,8 @@ def test_a_week(lab, run_pytest):
         ("pass", True),
     ]
     made = lab.result(DELAY)["made"]
-    assert (made["bench"], made["operator"], made["before_change"]) == ("night", "Night shift", 1)
+    assert (made["bench"], made["operator"], made["before_change"]) == ("night", "Night shift", 0)
+    assert lab.result("YD1596::6.3.1-max-gain[reverse]")["made"]["before_change"] == 1
     assert "vna" in [each["name"] for each in made["equipment"]]
     assert lab.result(BOND)["made"]["date"] == "2024-03-05"
     assert lab.yd("verify").code == 0
@@ -85,7 +86,7 @@ def test_a_week(lab, run_pytest):
         for words in (
             "Results voided: 3, of which fails: 2.",
             *("233\u00a0°C", "233 typed for 23.3", "Repaired by the maker", "QA"),
-            *("Attenuator replaced", "firmware: – → 1.1", "Bond tester 7", "run killed"),
+            *("Attenuator replaced", "firmware: – → 1.1", "Bond tester 7", "killed"),
             *("Items tested conform", "does not show conformity", "outside the agreed scope"),
         ):
             assert words in page

@@ -1,9 +1,13 @@
 import csv
+from dataclasses import replace
 
 import pytest
 
+from pytest_yd import units
 from pytest_yd.config.load import load_device
 from pytest_yd.errors import InputError
+from pytest_yd.judging.limits import tables
+from pytest_yd.judging.plausible import plausible
 from pytest_yd.offline.readings import write_blank
 from pytest_yd.running.plan import plan
 
@@ -23,6 +27,13 @@ def typed(judged, tmp_path):
     return run
 
 
+def _possible(row):
+    limits = tables(row["test"].partition("::")[0].lower())
+    limit = limits[row["limit"]]
+    unit, _, most = plausible(units.kind(row["unit"]), replace(limit, unit=row["unit"]))
+    return f"{units.value(units.quantity(most, unit), row['unit']) * (0.5 if most > 0 else 1.5):f}"
+
+
 @pytest.mark.parametrize("device", ["repeater-x", "handset-x"])
 def test_the_blank_table_judges_nothing_until_it_is_filled_in(judged, tmp_path, device):
     write_blank(plan(load_device(device).content), tmp_path / "r.csv")
@@ -31,7 +42,7 @@ def test_the_blank_table_judges_nothing_until_it_is_filled_in(judged, tmp_path, 
         rows = list(csv.DictReader(file))
     assert not any(cell[:1] in "=+-@" for row in rows for cell in row.values() if cell)
     for row in rows:
-        row["value"] = "no" if row["unit"] == "yes/no" else "7"
+        row["value"] = "no" if row["unit"] == "yes/no" else _possible(row)
     with (tmp_path / "r.csv").open("w", encoding="utf-16", newline="") as file:
         writer = csv.DictWriter(file, rows[0], delimiter=";")
         writer.writeheader()
@@ -79,9 +90,9 @@ def test_a_remark_with_a_line_break(typed):
         (f"{POWER},,43,5,dBm", "more cells"),
         (f"{POWER},gain.max,43,dBm", "no limit 'gain.max'"),
         (f"{RIPPLE},,1,dB", "no limit"),
-        (f"{RIPPLE},ripple.band,-7,dB", "cannot be below 0"),
-        (f"{VSWR},,0.2,", "cannot be below 1"),
-        ("YD1596::6.8-noise-figure[forward-max-gain],,-7,dB", "cannot be below 0"),
+        (f"{RIPPLE},ripple.band,-7,dB", "not plausible"),
+        (f"{VSWR},,0.2,", "not plausible"),
+        ("YD1596::6.8-noise-figure[forward-max-gain],,-7,dB", "not plausible"),
         (f"{DOOR},,maybe,", "yes or no"),
         ("YD1596::5-band[forward],,2130,MHz", "not a test of this device that takes"),
         (",,43,dBm", "not a test"),

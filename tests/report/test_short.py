@@ -35,7 +35,7 @@ FOR_PICTURES = 2  # pages left for photographs and figures
 
 @cache
 def whole(name):
-    """Return a run in which each limit has a value near it, and one in 150 is beyond it."""
+    """Return a run in which each limit has a value near it, and three in 150 are beyond it."""
     device = load_device(name).content
     standard = STANDARDS[device.type]
     criteria = Criteria(tables(standard.key), load_bench("lab2").content.uncertainty)
@@ -45,7 +45,9 @@ def whole(name):
         for row, number in zip(test.limits, numbers, strict=False):
             bounds = criteria.assess(row, 0.0)
             step = (
-                0.0 if row.unit == YES_NO else (number % 7 + 1) * (0.0013 if number % 150 else -3)
+                0.0
+                if row.unit == YES_NO
+                else (number % 7 + 1) * (0.0013 if number % 150 > 2 else -3)
             )
             value = (bounds.low or 0) + step if bounds.high is None else bounds.high - step
             result.measurements.append(criteria.assess(row, value))

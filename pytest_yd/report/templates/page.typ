@@ -56,7 +56,7 @@
 )
 // A word that is wider than its cell is broken, so that it cannot print over the next.
 #let loose(word) = {
-  let parts = word.text.clusters().join(h(0pt))
+  let parts = word.text.clusters().map(box).join()
   if word.text.len() > 80 { parts } else { box(parts) }
 }
 #show regex("[!-~]{66,}"): loose
