@@ -1,6 +1,6 @@
 """Random benches that are not what their file says. SIMULATED.
 
-    python benchmarks/benches.py [--benches 1000] [--seed 0] [--workers 2]
+    python benchmarks/benches.py [--benches 1000] [--seed 0] [--workers 2] [--only handsets]
 
 Three in four have one or two faults, of the paths and instruments that a test uses, and a device
 that is beyond that test's criterion by more than the bench's stated uncertainty: it must not pass,
@@ -13,6 +13,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from multiprocessing import Pool
 
 from pytest_yd.config.load import load_bench, load_device
@@ -166,12 +167,53 @@ REPEATERS = (
         "6.14-blocking[forward-930-960", "forward.blocking=940MHz:{}dB:16dBm", 6, 1, blocker(940)
     ),
 )
-TARGETS = (*REPEATERS,)
+
+
+def chamber(link: str, minutes: float, near_mhz: float) -> tuple[Draw, ...]:
+    """The faults of a range, beginning anywhere in a run of so many minutes."""
+
+    def when(rng: random.Random) -> str:
+        return f"{rng.uniform(0, minutes):.1f}min"
+
+    def sticks(rng: random.Random) -> str:
+        start = rng.uniform(0, minutes)
+        spell = f"{start:.1f}min-{start + rng.uniform(0, minutes / 3):.1f}min"
+        part = rng.choice(("stuck_switch", "stuck_switch", "slipping", "loose"))
+        return f"range.{part}={rng.choice(('yes', when(rng), spell, spell))}"
+
+    def other(rng: random.Random) -> str:
+        return rng.choice(
+            (
+                f"bench.loss.{link}={signed(rng, 20):.2f}dB@{when(rng)}",
+                f"bench.level.{rng.choice(('analyser', 'generator'))}={signed(rng, 5):.2f}dB",
+                f"bench.mistake=skip:reference{rng.choice(('', ':always'))}",
+                f"handset.battery={rng.uniform(0.3, 2) * minutes:.0f}min "
+                f"handset.sag={rng.uniform(0, 6):.1f}dB",
+                f"range.stall={when(rng)}",
+            )
+        )
+
+    return path(link, f"{link}.theta", f"{link}.phi", near_mhz=near_mhz), sticks, other
+
+
+# lab2's budgets, with its ripple, come to 1.3 dB for TRP and 1.5 dB for TIS.
+HANDSETS = tuple(
+    Target(test, device, criterion, uncertainty, chamber(*where), "handset-x")
+    for test, device, criterion, uncertainty, *where in (
+        ("5.4-trp[gsm900-free-space-ch38]", "gsm900.trp={}dBm", 26, -1.3, "uplink", 20, 898),
+        ("5.3-trp[cdma800-free-space-ch777]", "cdma800.trp={}dBm", 20, -1.3, "uplink", 25, 848),
+        ("6.2-tis[gsm1800-free-space-ch885]", "gsm1800.tis={}dBm", -100, 1.5, "downlink", 55, 1880),
+        ("6.1-tis[cdma800-free-space-ch384]", "cdma800.tis={}dBm", -98, 1.5, "downlink", 270, 882),
+    )
+)
+TARGETS = (*REPEATERS, *HANDSETS)
+KINDS = {"repeaters": REPEATERS, "handsets": HANDSETS, "trp": HANDSETS[:2]}
 
 
 def healthy(rng: random.Random) -> list[str]:
     """Errors that together stay within the smallest uncertainty that lab2 states."""
     paths = ("input", "output", "power_meter", "blocker", "vna_input", "noise_input", "interferer")
+    paths += ("uplink", "downlink")
     return [
         *(f"bench.loss.{name}={rng.uniform(-0.1, 0.1):.3f}dB" for name in paths),
         *(f"bench.mismatch.{name}={rng.uniform(0, 0.05):.3f}dB" for name in paths),
@@ -182,15 +224,18 @@ def healthy(rng: random.Random) -> list[str]:
     ]
 
 
-def trial(seed: str) -> tuple[bool, str, list[str], str]:
+def trial(seed: str, only: str = "") -> tuple[bool, str, list[str], str]:
     """Return whether the bench was faulty, the verdict, what was damaged, and how to repeat it."""
     rng = random.Random(seed)
-    target, faulty = rng.choice(TARGETS), rng.random() < 0.75
+    target, faulty = rng.choice(KINDS.get(only, TARGETS)), rng.random() < 0.75
     settings = healthy(rng)
     if faulty:
         more = target.scale * (0.05 + 3 * rng.random() ** 2) * (1 if target.uncertainty > 0 else -1)
         settings = [target.device.format(round(target.criterion + target.uncertainty + more, 3))]
-        settings += [rng.choice(target.faults)(rng) for _ in range(rng.choice((1, 2)))]
+        for _ in range(rng.choice((1, 2))):
+            settings += rng.choice(target.faults)(rng).split()
+    if target in HANDSETS:
+        settings.append(f"handset.shape={rng.randrange(1000)}")
     setup = RunSetup(load_device(target.dut), load_bench("lab2"), rng.randrange(10**6), settings)
     names = tuple(target.tests.split())
     tests = [test for test in setup.tests if test.id.partition("::")[2].startswith(names)]
@@ -206,12 +251,13 @@ def main() -> int:
     parser.add_argument("--benches", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--only", choices=KINDS, default="")
     args = parser.parse_args()
     verdicts: dict[bool, Counter[str]] = {True: Counter(), False: Counter()}
     damages = 0
     with Pool(args.workers, maxtasksperchild=100) as pool:
         seeds = [f"{args.seed}/{number}" for number in range(args.benches)]
-        for faulty, verdict, damaged, how in pool.imap(trial, seeds):
+        for faulty, verdict, damaged, how in pool.imap(partial(trial, only=args.only), seeds):
             verdicts[faulty][verdict] += 1
             damages += bool(damaged)
             if damaged or verdict == "error" or (verdict == "pass") == faulty:

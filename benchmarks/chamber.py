@@ -27,7 +27,9 @@ class Trial:
 
     def __init__(self, band, purpose, seed, settings=()):
         bench, device = load_bench("lab2").content, load_device("handset-x").content
-        self._clock = Simulation(bench, device, seed, [f"handset.shape={seed}", *settings])
+        self._clock = Simulation(
+            bench, device, seed, [f"handset.shape={seed}", "bench.ideal=true", *settings]
+        )
         self.scene, self.band = self._clock.lab.scene, BANDS[band]
         station = Station(bench, device, self._clock)
         station.progress = lambda work, done, total: None

@@ -50,7 +50,7 @@ class Floor:
 
 def scan(band, slope, seed, contender):
     trial = Trial(band, "sensitivity", seed, [f"{band}.slope={slope}dB"])
-    scans = scan_sensitivity(trial.call, contender(new_search(trial.band.technology), trial), "TIS")
+    scans = scan_sensitivity(trial.call, contender(new_search(trial.call), trial), "TIS")
     return trial.seconds, max(abs(trial.error(n, each.pattern)) for n, each in scans.items())
 
 

@@ -40,10 +40,7 @@ def test_analyser_levels(
     call = dut.call(band, "power", call_box.instrument, positioner)
     for channel, scan in radiated.radiated_power(dut, call, analyser.instrument).items():
         found = Finding(scan.above_floor, f"channel {channel}", source="instrument")
-        judge(
-            "analyser.above_floor",
-            replace(found, doubt=scan.too_weak, unproven=scan.pattern.unproven),
-        )
+        judge("analyser.above_floor", replace(found, doubt=scan.too_weak))
         judge(
             "analyser.under_reference",
             replace(found, value=scan.under_reference, doubt=scan.too_strong),
@@ -70,6 +67,7 @@ def test_trp(
     dut.mount(mounting)  # 4.3.2
     call = dut.call(band, "power", call_box.instrument, positioner)  # 5.3.1, 5.4.1
     scan = radiated.radiated_power(dut, call, analyser.instrument)[channel]  # 5.1, 5.2
+    positioner.rely("uplink", band.uplink(channel), band.uplink(channel))
     judge("trp", in_this_range(scan.trp, dut.site, "trp", band))  # A.1
     for row in LIMITS.group("nhprp"):  # A.2
         judge(row, scan.pattern.near_horizon(row["within"]))

@@ -38,6 +38,7 @@ def test_tis(
     dut.mount(mounting)  # 4.3.2
     call = dut.call(band, "sensitivity", call_box.instrument, positioner)  # 6.1.1, 6.2.1
     scan = sensitivity.isotropic_sensitivity(dut, call)[channel]
+    positioner.rely("downlink", band.downlink(channel), band.downlink(channel))
     judge("tis", in_this_range(scan.tis, dut.site, "tis", band))  # A.3
     judge("nhpis", scan.pattern.near_horizon(LIMITS["nhpis"]["within"]))  # A.4
 
@@ -57,4 +58,5 @@ def test_intermediate_channels(
     call = dut.call(band, "sensitivity", call_box.instrument, positioner)
     scans = sensitivity.isotropic_sensitivity(dut, call)
     worst = sensitivity.sweep_channels(dut, call, scans, row["spacing"], row["raised"])
-    judge(row, replace(worst, unproven=worst.unproven or range_doubt(dut.site, "tis", band)))
+    positioner.rely("downlink", band.downlink(band.channels[0]), band.downlink(band.channels[-1]))
+    judge(row, replace(worst, unproven=range_doubt(dut.site, "tis", band)))

@@ -14,6 +14,7 @@ POLL = 0.05
 ON_TARGET = 0.3  # degrees
 AT_REST = 0.5  # seconds at one angle, where the controller does not say that a move is over
 STALL = 5.0  # seconds without movement; a motor takes a moment to start
+FASTEST = 60.0  # degrees a second; an axis that is far off is polled less often
 LONGEST_MOVE = 600.0
 
 
@@ -105,7 +106,7 @@ class Axes(Driver):
                 return
             if still * POLL >= STALL:
                 break
-            self.setup.clock.sleep(POLL)
+            self.setup.clock.sleep(POLL if still else max(abs(target - angle) / FASTEST, POLL))
         after = self.wire.after
         self.make_safe()
         raise BenchError(

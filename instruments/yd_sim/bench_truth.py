@@ -15,7 +15,12 @@ from pytest_yd.messages import msg
 from pytest_yd.units import Array
 from yd_sim.settings import amount, reading
 
-BEHIND_THE_PAD = ("output", "power_meter", "counter")
+# One name for several paths that share a part.
+GROUPS = {
+    "pad": ("output", "power_meter", "counter"),
+    "uplink": ("uplink.theta", "uplink.phi"),
+    "downlink": ("downlink.theta", "downlink.phi"),
+}
 # Assumed: each path's loss and each instrument's level is off by up to this much, unasked.
 SMALL_ERROR_DB = 0.03
 MISMATCH_PERIOD_HZ = 97e6  # of a cable about a metre long
@@ -57,9 +62,8 @@ class BenchTruth:
         self._rng = np.random.default_rng([seed, 1])
         plain = [name for name in Paths.model_fields if name != "filters"]
         filters = [each.name for each in bench.paths.filters]
-        self._paths = {
-            n.lower(): n for n in (*plain, *filters, "circulator", "pad", "uplink", "downlink")
-        }
+        names = (*plain, *filters, "circulator", *GROUPS, *GROUPS["uplink"], *GROUPS["downlink"])
+        self._paths = {name.lower(): name for name in names}
         self._flaws: dict[str, list[Flaw]] = defaultdict(list)
         self._small: dict[str, float] = {}
         self._levels: dict[str, float] = {}
@@ -109,7 +113,7 @@ class BenchTruth:
             )
         since = amount(when, "s", 0, 1e8) if at else 0.0
         hz = amount(where, "Hz", 1, 1e12) if where else 0.0
-        for each in BEHIND_THE_PAD if path == "pad" else (path,):
+        for each in GROUPS.get(path, (path,)):
             self._flaws[each].append(Flaw(shape, amount(size, "dB", -200, 200), since, hz))
 
     def _small_error(self, name: str) -> float:

@@ -40,7 +40,7 @@ class Lab(World):
     def __init__(
         self, bench: BenchFile, device: Device, seed: int = 0, settings: Sequence[str] = ()
     ) -> None:
-        super().__init__(bench, seed, imperfect=device.type == "repeater")
+        super().__init__(bench, seed, imperfect=device.type in ("repeater", "handset"))
         scene = import_module(f"yd_sim.{device.type}").Scene
         self.scene = scene(self, device, self.truth.take([*device.simulation, *settings]))
         for role, entry in bench.instruments.items():

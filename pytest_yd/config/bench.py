@@ -14,6 +14,7 @@ from pytest_yd.config.fields import (
     Frequency,
     Image,
     Power,
+    Ratio,
     Span,
     Temperature,
     Uncertainties,
@@ -139,7 +140,7 @@ class Ambient(Section):
 
 
 class Method(Section):
-    """Choices that YD/T 1596 leaves to the lab."""
+    """Choices that the standards leave to the lab."""
 
     blocking_step: Annotated[Frequency, between("20 kHz", "50 MHz")] = quantity(1.0, "MHz")
     blocking_step_above_3ghz: Annotated[Frequency, between("200 kHz", "500 MHz")] = quantity(
@@ -150,6 +151,10 @@ class Method(Section):
     warm_up: Annotated[Duration, between("0 s", "24 h")] = quantity(1.0, "min")  # of the supply
     climate_timeout: Annotated[Duration, between("1 min", "72 h")] = quantity(6.0, "h")
     check_paths: bool = True  # if not, every loss is taken as stated, and the report says so
+    # YD/T 1484
+    stopping: Annotated[Literal["confident", "quick"], Word] = "confident"
+    agc_settle: Annotated[Duration, between("100 ms", "10 s")] = quantity(0.5, "s")  # for 50 dB
+    drift: Annotated[Ratio, between("0.1 dB", "1 dB")] = quantity(0.5, "dB")
 
 
 class BenchFile(Section):

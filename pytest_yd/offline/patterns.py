@@ -42,15 +42,15 @@ class _Match:
             msg("Grid: theta every {theta:.4g}°, phi every {phi:.4g}°.", theta=down, phi=around)
         )
         notes += self.pattern.notes
-        if pattern.unproven:
-            notes.append(msg("Caution: {unproven}.", unproven=pattern.unproven))
+        if pattern.suspect:
+            notes.append(msg("Caution: {unproven}.", unproven=pattern.suspect))
         # One column saved twice adds up to 3 dB. An isotropic pattern is a lab's own check.
         theta, phi = self.pattern.theta, self.pattern.phi
         doubled = np.array_equal(theta, phi) and theta.min() < theta.max()
         total = replace(
             pattern.finding,
             doubt=joined("; ", self._doubts()),
-            unproven=pattern.unproven if doubled else "",
+            unproven=pattern.suspect if doubled else "",
             alternatives=(),  # a file may well hold one polarisation's nulls
             notes=tuple(notes),
         )
@@ -79,6 +79,10 @@ class _Match:
 
     def _doubts(self) -> Iterator[str]:
         yield from self.pattern.doubts
+        if self.pattern.quantity == "gain":
+            yield msg(
+                "a passive pattern gives only an estimate: the standard measures a handset in a call"
+            )
         step = value(tables("yd1484")[f"grid.{self.kind}"]["step"], "deg")
         if max(self.pattern.steps) > step * (1 + 1e-9):
             yield msg("the grid is coarser than the standard's {step:g}°", step=step)

@@ -54,6 +54,8 @@ def test_gain_with_conducted_levels(judged, dipole):
         judged("handset-x", ENTRY)
     stated = 'conducted_power = "2 W"\nconducted_sensitivity = "-108 dBm"\nchannel = 38\n'
     outcomes = judged("handset-x", ENTRY + stated)
+    assert {outcomes.one(total).outcome for total in ("trp", "tis")} == {"inconclusive"}
+    assert "only an estimate" in outcomes.one("trp").reason
     assert outcomes.one("trp").value == pytest.approx(29.01, abs=0.01)
     assert outcomes.one("tis").value == pytest.approx(-104, abs=0.01)
 
@@ -103,7 +105,7 @@ def test_one_conducted_power_is_not_spread_over_two_bands(judged, dipole):
 @pytest.mark.parametrize(
     ("name", "more", "verdict", "trp"),
     [
-        ("satimo_dipole_2450.trx", 'frequency = "897.6 MHz"', "pass", 33 - 0.4203),
+        ("satimo_dipole_2450.trx", 'frequency = "897.6 MHz"', "inconclusive", 33 - 0.4203),
         ("satimo_dipole_2450.trx", 'frequency = "2450 MHz"', "inconclusive", 33 - 0.4203),
         ("cst_ascii_directivity_2920.txt", 'frequency = "897.6 MHz"', "inconclusive", 33.1225),
         ("satimo_spm_handset_mockup_690-960.trx", 'frequency = "690 MHz"', "inconclusive", 21.7117),

@@ -1,5 +1,7 @@
 """The call between the call box and the handset: registration, fading, drops and errors."""
 
+import math
+
 from yd_sim.handset import costs
 from yd_sim.handset.radio import Handset, downlink_hz, uplink_hz
 from yd_sim.handset.room import Range
@@ -8,11 +10,15 @@ from yd_sim.world import World
 _FEED = (0.02, 0.0, 0.0)  # the antenna's phase centre is a little off the centre of rotation
 _NOMINAL_TRAFFIC = -15.6  # Ec/Ior at which a CDMA sensitivity is stated
 _UNUSABLE = {"gsm": 0.3, "cdm": 0.95}  # the error rate at which signalling fails too
+_OPEN_LOOP = -73.0  # dB; a CDMA handset's power in dBm is this less what it receives
+_AGC_RANGE = 6.0  # dB under the level that its gain is set for, where a receiver goes deaf
+_BURSTS = 4  # on the air, in the time of one GSM speech frame
 
 
 class Link:
     def __init__(self, lab: World, handset: Handset, room: Range, bands: tuple[str, ...]) -> None:
         self._lab, self._handset, self._room, self._bands = lab, handset, room, bands
+        self.battery_fitted = 0.0
         self.reset()
 
     def reset(self) -> None:
@@ -24,24 +30,38 @@ class Link:
     def switch(self, on: bool) -> None:
         self.state = "searching" if on else "off"  # then registered, paging, alerting, connected
         self._looked = self._since = self._drops_at = self._lab.seconds
-        self._faded = 0.0
+        self._faded, self._agc = 0.0, -math.inf
+
+    @property
+    def _used(self) -> float:
+        """The share of the battery that is gone."""
+        life = self._handset.truth.body.battery
+        return (self._lab.seconds - self.battery_fitted) / life if life else math.inf
+
+    @property
+    def _sag(self) -> float:
+        return self._handset.truth.body.sag * min(max(2 * self._used - 1, 0), 1)
+
+    @property
+    def _margin(self) -> float:
+        """The dB by which the forward link exceeds the sensitivity."""
+        room, hz = self._room, downlink_hz(self.band, self.channel)
+        polarisation = room.polarisation
+        arriving = self.level - room.loss("downlink", polarisation, hz) + room.ripple(hz, _FEED)
+        eis = self._handset.eis(self.band, self.channel, *room.direction, polarisation)
+        return arriving - eis - self._sag
+
+    def _rate(self, margin: float) -> float:
+        traffic = self.traffic - _NOMINAL_TRAFFIC if self.band == "cdma800" else 0.0
+        return self._handset.error_rate(self.band, margin + traffic)
 
     @property
     def error_rate(self) -> float:
-        room, hz = self._room, downlink_hz(self.band, self.channel)
-        arriving = (
-            self.level - room.loss("downlink", room.polarisation, hz) + room.ripple(hz, _FEED)
-        )
-        if self.band == "cdma800":
-            arriving += self.traffic - _NOMINAL_TRAFFIC
-        eis = self._handset.eis(self.band, self.channel, *room.direction, room.polarisation)
-        return self._handset.error_rate(self.band, arriving - eis)
+        return self._rate(self._margin)
 
     @property
     def _alive(self) -> bool:
-        handset = self._handset
-        charged = self._lab.seconds < handset.truth.body.battery
-        return bool(handset.position) and charged and self.band in self._bands
+        return bool(self._handset.position) and self._used < 1 and self.band in self._bands
 
     @property
     def usable(self) -> bool:
@@ -52,7 +72,10 @@ class Link:
         now, body = self._lab.seconds, self._handset.truth.body
         passed, self._looked = now - self._looked, now
         if self.state == "connected":
-            self._faded = 0.0 if self.usable else self._faded + passed
+            margin = self._margin
+            self._agc = max(margin, self._agc - 50 * passed / body.agc)
+            usable = self._rate(margin) < _UNUSABLE[self.band[:3]]
+            self._faded = 0.0 if usable else self._faded + passed
             if self._faded > body.fade_timer or now > self._drops_at or not self._alive:
                 self.release()
         elif self.state == "searching":
@@ -82,11 +105,22 @@ class Link:
 
     def count(self, frames: int, per_frame: int) -> int | None:
         """Return the errors among so many frames, or None if the call does not last."""
+        margin, rng = self._margin, self._lab.rng
+        deaf = (self._agc - margin - _AGC_RANGE) * self._handset.truth.body.agc / 50
+        lost = min(math.ceil(max(deaf - costs.COUNT_START, 0) / costs.FRAME), frames)
         self._lab.spend(costs.COUNT_START + frames * costs.FRAME)
         self.advance()
         if self.state != "connected":
             return None
-        return int(self._lab.rng.binomial(frames * per_frame, self.error_rate))
+        rate, radio = self._rate(margin), self._handset.truth.radios[self.band]
+        if self.band == "cdma800":
+            return lost + int(rng.binomial(frames - lost, rate))
+        # Errors come in bursts: each has a rate of its own, and interference wipes some out whole.
+        bursts, hit = _BURSTS * frames, dict(radio.hits).get(self.channel, 0.0) / 100
+        wiped = (_BURSTS * lost + rng.binomial(bursts - _BURSTS * lost, hit)) / bursts
+        shape = bursts * (100 / radio.scatter) ** 2
+        rate = min(rate * rng.gamma(shape) / shape, 0.5)
+        return int(rng.binomial(frames * per_frame, wiped / 2 + (1 - wiped) * rate))
 
     def at_analyser(self) -> tuple[float, float] | None:
         """Return the frequency and the level in dBm of the handset's signal, if it is sending."""
@@ -95,10 +129,14 @@ class Link:
             return None
         room, hz = self._room, uplink_hz(self.band, self.channel)
         if self.band == "cdma800":
-            backed_off = 0.0 if self.always_up else 30.0
+            if self._faded:  # it stops sending while it cannot hear the cell
+                return None
+            radio = self._handset.truth.radios[self.band]
+            most = _OPEN_LOOP - (radio.sensitivity + self._agc) + radio.closed_loop
+            backed_off = max(radio.power - most, 0.0) if self.always_up else 30.0
         else:
             full_power = 5 if self.band == "gsm900" else 0
             backed_off = 2.0 * max(self.power_level - full_power, 0)
         eirp = self._handset.eirp(self.band, self.channel, *room.direction, room.polarisation)
-        level = eirp - backed_off - room.loss("uplink", room.polarisation, hz)
+        level = eirp - backed_off - self._sag - room.loss("uplink", room.polarisation, hz)
         return hz, level + room.ripple(hz, _FEED)

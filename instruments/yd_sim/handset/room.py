@@ -2,19 +2,19 @@
 
 import cmath
 import math
-from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 
 from pytest_yd.config.loss import Curve
 from yd_sim import costs
 from yd_sim.declared import Declared
 from yd_sim.handset.antenna import LIGHT
 from yd_sim.handset.positioner import positioner_model
-from yd_sim.handset.truth import Room
+from yd_sim.handset.truth import Room, Spell
 from yd_sim.world import Instrument, World
 
 Point = tuple[float, float, float]  # metres from the centre of rotation, on the handset's axes
 
+_SIDES = ("theta", "phi")
 _WALLS = math.radians(70)  # either side of the direct ray
 _UNCALIBRATED_DB = 3.0  # cables and splitter less the horn's gain, where the bench states no loss
 
@@ -32,6 +32,20 @@ def loss_at(curve: Curve, hz: float) -> float:
     return curve.at(min(max(hz, curve.hz[0]), curve.hz[-1]))
 
 
+class Coupling:
+    """Between a part and what reports its position. It holds still through a spell of slipping."""
+
+    def __init__(self, spell: Spell, at_first: float) -> None:
+        self._spell, self._held, self._lost = spell, at_first, 0.0
+
+    def true(self, reported: float, now: float) -> float:
+        if now < self._spell.start:
+            self._held = reported
+        elif now < self._spell.end:
+            self._lost = reported - self._held
+        return reported - self._lost
+
+
 class Range:
     def __init__(self, lab: World, truth: Room) -> None:
         self._described, self._truth = lab.bench.range, truth
@@ -39,7 +53,9 @@ class Range:
         great_circle = bool(self._described and self._described.system == "great-circle")
         self.positioner = positioner_model(lab)(lab, "positioner", great_circle, truth.stall)
         self._switch = Switch(lab, "switch")
-        self.loss: Callable[[str, int, float], float] = cache(self._loss)
+        self._lab, self._stated, self._selected = lab, cache(self._stated_loss), 0
+        self._ripple = lru_cache(maxsize=16)(self._ripple_at)
+        self._theta, self._phi = Coupling(truth.slipping, 90.0), Coupling(truth.loose, 0.0)
 
     def instrument(self, role: str) -> Instrument | None:
         return {"positioner": self.positioner, "switch": self._switch}.get(role)
@@ -47,27 +63,33 @@ class Range:
     @property
     def polarisation(self) -> int:
         """0 for theta, 1 for phi."""
-        if self._truth.stuck_switch:
-            return 0
+        start, end = self._truth.stuck_switch
+        if start <= self._lab.seconds < end:
+            return self._selected
         if self._described and self._described.polarisation == "positioner":
-            return int(self.positioner.angle("antenna") > 45)
-        return int(self._switch.path == "phi")
+            self._selected = int(self.positioner.angle("antenna") > 45)
+        else:
+            self._selected = int(self._switch.path == "phi")
+        return self._selected
 
     @property
     def axes(self) -> tuple[float, float]:
         """Theta and phi in radians; theta is negative on the far side of a great circle."""
-        theta = 90.0 if self._truth.slipping else self.positioner.angle("theta")
-        phi = 0.0 if self._truth.loose else self.positioner.angle("phi")
+        theta = self._theta.true(self.positioner.angle("theta"), self._lab.seconds)
+        phi = self._phi.true(self.positioner.angle("phi"), self._lab.seconds)
         return math.radians(theta), math.radians(phi)
 
     @property
     def direction(self) -> tuple[float, float]:
         theta, phi = self.axes
-        return (theta, phi) if theta >= 0 else (-theta, phi + math.pi)
+        theta = math.remainder(theta, math.tau)
+        return abs(theta), (phi if theta >= 0 else phi + math.pi) % math.tau
 
     def ripple(self, hz: float, source: Point) -> float:
         """Return in dB what the walls add to the ray from a point; at the centre, nothing."""
-        theta, phi = self.axes
+        return self._ripple(hz, source, *self.axes)
+
+    def _ripple_at(self, hz: float, source: Point, theta: float, phi: float) -> float:
         wavenumber = 2 * math.pi * hz / LIGHT
         each = 1j * 10 ** (self._truth.reflection / 20) / 2
         direct = _along(theta, phi, source)
@@ -83,7 +105,11 @@ class Range:
         squared -= 2 * self.length * _along(*self.axes, source)
         return 10 * math.log10(self.length**2 / max(squared, 1e-6))
 
-    def _loss(self, link: str, polarisation: int, hz: float) -> float:
+    def loss(self, link: str, polarisation: int, hz: float) -> float:
+        excess = self._lab.truth.excess(f"{link}.{_SIDES[polarisation]}", self._lab.seconds)
+        return self._stated(link, polarisation, hz) + float(excess(hz))  # type: ignore[arg-type]
+
+    def _stated_loss(self, link: str, polarisation: int, hz: float) -> float:
         if losses := getattr(self._described, link, None):
             stated = loss_at(losses.phi if polarisation else losses.theta, hz)
         else:

@@ -1,5 +1,6 @@
 """What is in the chamber, what reaches the analyser, and what the simulated operator does."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -28,11 +29,11 @@ class Scene:
     def __init__(self, lab: World, device: Declaration, settings: Sequence[str]) -> None:
         self._lab, self.truth = lab, Truth(settings, device.bands)
         for band, radio in self.truth.radios.items():
-            for channel, _ in radio.desense:
+            for channel, _ in (*radio.desense, *radio.hits):
                 try:
                     uplink_hz(band, channel)
                 except ValueError as error:
-                    raise InputError("--yd-sim", f"{band}.desense", str(error)) from None
+                    raise InputError("--yd-sim", band, str(error)) from None
         self.handset, self.range = Handset(self.truth), Range(lab, self.truth.room)
         self._link = Link(lab, self.handset, self.range, device.bands)
         self._probe: dict[str, Any] = {}
@@ -47,8 +48,16 @@ class Scene:
     def operate(self, key: str, details: dict[str, Any]) -> Any:
         if key == "untethered":
             return not self.truth.body.cable
-        if key in ("mount", "probe"):
+        if key == "turned":
+            wanted = math.radians(details["theta"]), math.radians(details["phi"])
+            return math.dist(self.range.direction, wanted) < math.radians(10)
+        if key in ("mount", "probe", "reference", "battery"):
             self._lab.spend(costs.MOUNTING)
+        if key in ("mount", "battery"):
+            self._link.battery_fitted = self._lab.seconds
+        if key == "reference" and not self._lab.truth.mistake(key):
+            self.handset.position, self._probe = "", details
+        if key in ("mount", "probe"):
             if key == "mount":
                 self.mountings += 1
             self.handset.position = details.get("position", "")
@@ -62,7 +71,8 @@ class Scene:
     def arriving(self, role: str) -> Signal:
         noise = partial(np.full_like, fill_value=KT * 10 ** (self.truth.room.noise / 10))
         if self._probe:
-            return Signal(self._from_probe(), noise)
+            lines = self._from_reference() if "link" in self._probe else self._from_probe()
+            return Signal(lines, noise)
         sent = self._link.at_analyser()
         if sent is None or self._lab.seconds > self.truth.room.unplugged:
             return Signal((), noise)
@@ -81,6 +91,19 @@ class Scene:
 
         line = Line(hz, mw, CDMA_WIDTH, "cdma2000-reverse", steady=False)
         return Signal((line,), noise, envelope=wandering)
+
+    def _from_reference(self) -> tuple[Line, ...]:
+        """Either link, through a dipole that lies along X at the centre."""
+        line, described, room = self._lab.sent("generator"), self._lab.bench.range, self.range
+        if line is None or not (described and described.ripple and described.reference):
+            return ()
+        theta, phi = room.axes
+        field = math.sin(phi) if room.polarisation else math.cos(theta) * math.cos(phi)
+        gain = loss_at(described.reference.gain, line.hz)
+        gain -= loss_at(described.ripple.cable_loss, line.hz)
+        gain -= room.loss(self._probe["link"], room.polarisation, line.hz)
+        share = max(field**2, 10 ** (-_CROSS_POLAR_DB / 10))
+        return (Line(line.hz, line.mw * share * 10 ** (gain / 10)),)
 
     def _from_probe(self) -> tuple[Line, ...]:
         line, described, room = self._lab.sent("generator"), self._lab.bench.range, self.range

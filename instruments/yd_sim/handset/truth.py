@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,17 @@ from pytest_yd import units
 from pytest_yd.errors import did_you_mean
 from pytest_yd.readers.patterns import read_patterns
 from yd_sim.handset.antenna import Measured
-from yd_sim.settings import reading
+from yd_sim.settings import amount, reading
+
+
+class Spell(NamedTuple):
+    """The bench time for which a fault lasts."""
+
+    start: float = math.inf
+    end: float = math.inf
+
+
+NEVER = Spell()
 
 
 @dataclass
@@ -30,6 +41,10 @@ class Radio:
     burst_width: float = 0.565e-3
     wander: float = 0.0  # peak, of a CDMA signal
     glitches: float = 0.0  # per cent of readings that are cut short
+    # GSM: on a channel, the per cent of radio bursts that interference wipes out.
+    hits: list[tuple[int, float]] = field(default_factory=list)
+    scatter: float = 50.0  # GSM: per cent by which the error rate differs from burst to burst
+    closed_loop: float = 32.0  # CDMA: how far power control can lift it over the open loop
 
 
 @dataclass
@@ -37,7 +52,9 @@ class Body:
     shape: int = 1
     call_life: float = 4 * 3600.0  # mean time to a drop with no cause
     fade_timer: float = 5.0
-    battery: float = math.inf  # bench time at which it falls silent
+    battery: float = math.inf  # from its fitting until the handset falls silent
+    sag: float = 0.0  # of power and sensitivity, through the second half of that
+    agc: float = 0.4  # to follow a drop of 50 dB
     cable: bool = False
     auto_answer: bool = True  # else a GSM call only rings; cdma2000 loopback needs no answer
 
@@ -49,21 +66,21 @@ class Room:
     noise: float = 0.0  # over thermal, at the analyser
     stall: float = math.inf  # bench time from which the axes jam
     unplugged: float = math.inf  # bench time at which the analyser loses its cable
-    slipping: bool = False  # the theta encoder turns, but not the arm
-    loose: bool = False  # the phi axis turns, but not the handset on it
-    stuck_switch: bool = False
+    slipping: Spell = NEVER  # the theta encoder turns, but not the arm
+    loose: Spell = NEVER  # the phi axis turns, but not the handset on it
+    stuck_switch: Spell = NEVER
 
 
 _UNITS = {
     **dict.fromkeys(("power", "sensitivity", "trp", "tis"), "dBm"),
-    **dict.fromkeys(("efficiency", "head_loss", "slope", "wander"), "dB"),
+    **dict.fromkeys(("efficiency", "head_loss", "slope", "wander", "sag", "closed_loop"), "dB"),
     **dict.fromkeys(("reflection", "loss_error", "noise"), "dB"),
     **dict.fromkeys(
-        ("burst_width", "call_life", "fade_timer", "battery", "stall", "unplugged"), "s"
+        ("burst_width", "call_life", "fade_timer", "battery", "stall", "unplugged", "agc"), "s"
     ),
-    "glitches": "%",
+    **dict.fromkeys(("glitches", "scatter"), "%"),
 }
-_POSITIVE = ("slope", "burst_width", "call_life")
+_POSITIVE = ("slope", "burst_width", "call_life", "agc", "scatter")
 
 
 class Truth:
@@ -94,21 +111,32 @@ def _parse(name: str, text: str, old: object) -> object:
         return value
     if name == "pattern":
         return _measured(Path(text))
-    word, _, amount = units.plain(text).lower().partition(":")
+    if isinstance(old, Spell):
+        return _spell(units.plain(text).lower())
+    word, _, size = units.plain(text).lower().partition(":")
     if isinstance(old, bool):
         if word not in ("yes", "no", "true", "false"):
             raise ValueError("write yes or no")
         return word in ("yes", "true")
-    if not word.isdigit() or bool(amount) != isinstance(old, list):
-        raise ValueError(
-            "write CHANNEL:dB, as 62:8dB" if name == "desense" else "write a whole number"
-        )
+    if not word.isdigit() or bool(size) != isinstance(old, list):
+        forms = {"desense": "CHANNEL:dB, as 62:8dB", "hits": "CHANNEL:%, as 62:10%"}
+        raise ValueError(f"write {forms.get(name, 'a whole number')}")
+    if isinstance(old, list) and name == "hits":
+        return [*old, (int(word), amount(size, "%", 0, 100))]
     if isinstance(old, list):
-        decibels = units.db(units.parse(amount, "ratio"))
+        decibels = units.db(units.parse(size, "ratio"))
         if not 0 <= decibels <= 200:
             raise ValueError("a receiver is desensitised by 0 to 200 dB")
         return [*old, (int(word), decibels)]
     return int(word)
+
+
+def _spell(text: str) -> Spell:
+    if text in ("yes", "true", "no", "false"):
+        return Spell(0.0) if text in ("yes", "true") else NEVER
+    if not text[0].isdigit():
+        raise ValueError("write yes, no, a time such as 5min, or two such as 5min-8min")
+    return Spell(*(amount(time, "s", 0, 1e8) for time in text.split("-", 1)))
 
 
 def _measured(path: Path) -> Measured:

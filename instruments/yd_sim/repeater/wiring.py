@@ -7,7 +7,7 @@ import numpy as np
 from pytest_yd.config.paths import SignalPath
 from pytest_yd.units import Array, db, to_linear
 from yd_sim import costs
-from yd_sim.bench_truth import BEHIND_THE_PAD
+from yd_sim.bench_truth import GROUPS
 from yd_sim.signals import Line, Signal
 from yd_sim.world import World
 
@@ -15,7 +15,7 @@ CIRCULATOR_DB = 0.5  # assumed
 CABLE_DB = 1.0  # what is left of a path whose pad is forgotten
 # The pad that can be forgotten in each cabling.
 PADS = {
-    **dict.fromkeys(("conducted", "interferer", "through"), BEHIND_THE_PAD),
+    **dict.fromkeys(("conducted", "interferer", "through"), GROUPS["pad"]),
     **dict.fromkeys(("transmission", "vna-through"), ("vna_output",)),
     **dict.fromkeys(("noise", "noise-check"), ("noise_input", "noise_output")),
 }

@@ -19,7 +19,8 @@ def mountings(device: Handset) -> Iterator[Case]:
 
 def bands(device: Handset) -> Iterator[Case]:
     for name in device.bands:
-        yield Case(name, {"band": BANDS[name]}, {"band": name})
+        calls = {"radio configuration": device.radio_configuration} if name == "cdma800" else {}
+        yield Case(name, {"band": BANDS[name]}, {"band": name, **calls})
 
 
 def bands_of(technology: str) -> Axis:

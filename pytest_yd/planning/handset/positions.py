@@ -18,10 +18,17 @@ class Positions:
         self.dut = Dut(bench, device, config)
 
     def expect(self, tests: Sequence[PlannedTest]) -> None:
-        """A chamber checks itself within each scan, so there is nothing to plan."""
+        """These tests are to be run, so the losses that they rest on are to be checked."""
+        self.dut.wanted = {
+            ("uplink" if "analyser" in test.needs else "downlink", test.args["band"])
+            for test in tests
+            if "call_box" in test.needs and not test.own
+        }
 
     def finish(self, open_paths: set[str]) -> None:
-        """Nor is there anything to check at the end."""
+        """Check the losses again."""
+        if self.dut.config.range and self.dut.wanted:
+            self.dut.losses.close(bool(open_paths))
 
     def begin(self, test: PlannedTest) -> None:
         self.dut.mounting = test.args.get("mounting", self.dut.device.mountings[0])

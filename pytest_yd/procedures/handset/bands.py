@@ -31,6 +31,7 @@ class Band:
     duplex_hz: float
     usual_dbm: float  # conducted power; only sets the instruments' first input range
     power_level: int = 0  # Table 3
+    barred: tuple[int, ...] = ()  # channels that no cell may use
 
     def uplink(self, channel: int) -> float:
         return self.lowest_hz + self.numbering.index(channel) * self.raster_hz
@@ -42,13 +43,20 @@ class Band:
         return f"channel {channel} ({show_hz(self.downlink(channel))})"
 
     def intermediate(self, spacing_hz: float) -> list[int]:
-        """Return channels between the three, such that no gap is wider than `spacing_hz`."""
+        """Return channels between the three, such that no gap is wider than `spacing_hz`.
+
+        Only barred channels make a wider one, and the channel at either edge of it is among these.
+        """
         stride = max(int(spacing_hz // self.raster_hz), 1)
-        low, middle, high = map(self.numbering.index, self.channels)
-        return [
-            *self.numbering[low + stride : middle : stride],
-            *self.numbering[middle + stride : high : stride],
-        ]
+        found, barred, last = [], set(self.barred), 0
+        for place, channel in enumerate(self.numbering):
+            at_edge = barred.intersection(self.numbering[max(place - 1, 0) : place + 2])
+            if channel in self.channels:
+                last = place
+            elif channel not in barred and (at_edge or place - last >= stride):
+                found.append(channel)
+                last = place
+        return found
 
     def nearest_of_three(self, channel: int) -> int:
         return min(self.channels, key=lambda full: abs(self.uplink(full) - self.uplink(channel)))
@@ -56,12 +64,14 @@ class Band:
 
 _E_GSM = (*range(975, 1024), *range(125))
 _CELLULAR = (*range(1013, 1024), *range(1, 778))
+# Band class 0: a carrier on these would reach across the edge of an operator's block.
+_BARRED = (*range(312, 356), *range(645, 689), *range(695, 739))
 
 BANDS: dict[BandName, Band] = {
     band.name: band
     for band in (
         Band("gsm900", GSM, (975, 38, 124), _E_GSM, 880.2e6, 200e3, 45e6, 33, power_level=5),
         Band("gsm1800", GSM, (512, 661, 885), tuple(range(512, 886)), 1710.2e6, 200e3, 95e6, 30),
-        Band("cdma800", CDMA, (1013, 384, 777), _CELLULAR, 824.7e6, 30e3, 45e6, 24),
+        Band("cdma800", CDMA, (1013, 384, 777), _CELLULAR, 824.7e6, 30e3, 45e6, 24, barred=_BARRED),
     )
 }

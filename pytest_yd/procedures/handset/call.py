@@ -7,9 +7,13 @@ from pytest_yd.procedures.handset.bands import Band
 from pytest_yd.procedures.handset.chamber import Chamber, Pose
 from pytest_yd.procedures.handset.stopping import Count
 from pytest_yd.roles.chamber import CallBox, Cell
-from pytest_yd.units import dbm, quantity
+from pytest_yd.units import dbm, quantity, value
 
 PEAK_GAIN = 6.0  # dBi; more than a handset's antenna usually has
+
+_NEAR = 15.0  # degrees; such a move, or a handover, needs only this many more dB:
+_MARGIN = 10.0
+_FULL_DROP, _SMALL_DROP = 50.0, 3.0  # dB; the one takes the whole time to settle, the other none
 
 # No antenna has a null in all of these.
 REFUGES: tuple[Pose, ...] = ((90, 0, "theta"), (90, 90, "phi"), (45, 90, "theta"))
@@ -17,6 +21,10 @@ REFUGES: tuple[Pose, ...] = ((90, 0, "theta"), (90, 90, "phi"), (45, 90, "theta"
 
 class OutOfReach(Exception):
     """The handset answers, but not in this direction, even at the call box's highest level."""
+
+
+class Silent(Inconclusive):
+    """The handset answers in no direction."""
 
 
 class Call:
@@ -32,16 +40,19 @@ class Call:
         self._lowest, self._highest = chamber.bench.ratings("call_box").dbm
         self._level: float | None = None  # at the call box; None until the cell is on
         self._last_good: Pose | None = None
+        self._silences = chamber.bench.silences
+        self.settling = value(chamber.method.agc_settle, "s")
 
     def visit(self, theta: float, phi: float, polarisation: Polarisation, channel: int) -> None:
         """Go to a point. The level is raised before a move or a handover, to keep the call."""
-        if self._level is None:
-            self.channel = channel
+        if self._level is None or self._silences != self.chamber.bench.silences:
+            self.channel, self._silences = channel, self.chamber.bench.silences
             self.chamber.forget_pose()
             self.chamber.aim(theta, phi, polarisation)
             self._start()
         elif (theta, phi, channel) != (*self.chamber.pose[:2], self.channel):
-            self._set(self._highest)
+            turn = max(abs(theta - self.chamber.pose[0]), abs(phi - self.chamber.pose[1]))
+            self._set(self._highest if turn > _NEAR else self._level + _MARGIN)
         if channel != self.channel:
             self._box.change_channel(channel)
             self.channel = channel
@@ -55,9 +66,21 @@ class Call:
         """Return the highest level that both polarisations can be given."""
         return self._highest - max(self._losses(channel))
 
+    def offer(self, level: float) -> None:
+        """Set the level, and after a drop let the handset's AGC follow."""
+        before = self._level
+        self._set(level + self._loss)
+        assert before is not None and self._level is not None
+        if (drop := before - self._level) > _SMALL_DROP:
+            self.chamber.bench.clock.sleep(self.settling * drop / _FULL_DROP)
+
+    @property
+    def up(self) -> bool:
+        return self._box.in_call()
+
     def count(self, level: float, frames: int) -> Count | None:
         """Count errors at a level. Returns None, with the call restored, if it was lost."""
-        self._set(level + self._loss)
+        self.offer(level)
         if (counted := self._box.count_errors(frames)) is not None:
             self._last_good = self.chamber.pose
             return Count(*counted)
@@ -67,7 +90,7 @@ class Call:
     def restore(self) -> bool:
         """Set the call up again, at the highest level, if it is down; return whether it was down.
 
-        Raises OutOfReach in a null, and Inconclusive if the handset answers nowhere.
+        Raises OutOfReach in a null, and Silent if the handset answers nowhere.
         """
         self._set(self._highest)
         if self._box.in_call():
@@ -85,7 +108,7 @@ class Call:
                 if refuge == here:
                     return True
                 raise OutOfReach
-        raise Inconclusive(
+        raise Silent(
             f"the handset does not answer on {self.band.name} {self.band.describe(self.channel)} "
             "in any direction: check its battery, its test SIM, and the call box's cable"
         )

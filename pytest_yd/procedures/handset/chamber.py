@@ -3,10 +3,12 @@
 from functools import cache
 from typing import Literal
 
+from pytest_yd.config.bench import Method
 from pytest_yd.config.handset import Mounting
-from pytest_yd.config.range import Losses, Polarisation, Range
+from pytest_yd.config.range import POLARISATIONS, Losses, Polarisation, Range
 from pytest_yd.errors import NotRun
 from pytest_yd.judging.limits import tables
+from pytest_yd.messages import msg
 from pytest_yd.roles.chamber import Positioner
 from pytest_yd.roles.station import Bench, Prompt
 from pytest_yd.units import Quantity, db, quantity, value
@@ -20,6 +22,11 @@ _PLACES = {
     "right-ear": "at the right ear of the head phantom, in the cheek position",
 }
 _ANTENNA = {"": "", "out": ", with its antenna pulled out", "in": ", with its antenna pushed in"}
+
+
+def path_name(link: Link, polarisation: Polarisation) -> str:
+    """Return a loss's key in the bench file."""
+    return f"range.{link}.{polarisation}"
 
 
 def shortfall(key: str, above_floor: Quantity) -> str:
@@ -36,8 +43,9 @@ def shortfall(key: str, above_floor: Quantity) -> str:
 class Chamber:
     """Also the `positioner` fixture."""
 
-    def __init__(self, bench: Bench, described: Range) -> None:
-        self.bench, self.described = bench, described
+    def __init__(self, bench: Bench, described: Range, method: Method | None = None) -> None:
+        self.bench, self.described, self.method = bench, described, method or Method()
+        self.on_battery = self.losses_checked = False
         self.loss = cache(self._loss)
         self._mounted: Mounting | None = None
         self._untethered = False
@@ -64,8 +72,32 @@ class Chamber:
                 else "Is every cable but its supply lead removed from the device?"
             )
             self._untethered = self.bench.operator.confirm(Prompt("untethered", question))
-            self._mounted = mounting
+            self._mounted, self.on_battery = mounting, battery
         return self._untethered
+
+    def change_battery(self) -> None:
+        text = msg(
+            "The handset has fallen silent or weak. Fit a fully charged battery, switch it "
+            "on, and put it back exactly as it was."
+        )
+        mounted = self._mounted
+        self.rearrange(Prompt("battery", text))
+        self._mounted = mounted
+
+    def seen_to_turn(self) -> bool:
+        """Return whether the operator finds the handset turned as the axes say."""
+        self.bench.rf_off()
+        self.aim(45.0, 90.0, self.polarisation)
+        question = msg(
+            "Look into the chamber. Does the measurement antenna face the handset from "
+            "midway between its +Y and +Z axes (theta 45°, phi 90°)?"
+        )
+        return self.bench.operator.confirm(Prompt("turned", question, {"theta": 45, "phi": 90}))
+
+    def rely(self, link: Link, low: float, high: float) -> None:
+        """The result of the test that is running rests on a link's losses, between these hertz."""
+        for polarisation in POLARISATIONS:
+            self.bench.rely(path_name(link, polarisation), low, high)
 
     def rearrange(self, prompt: Prompt) -> None:
         """Send the operator into the chamber, with RF off."""

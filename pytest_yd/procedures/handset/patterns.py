@@ -36,7 +36,6 @@ class Pattern:
         return Finding(
             self.total(),
             source=self.source,
-            unproven=self.unproven,
             alternatives=tuple(self._without_nulls()),
             figures=(Sphere("EIS" if self.receiving else "EIRP", *self.polarisations),),
             recorded={
@@ -67,6 +66,16 @@ class Pattern:
         return Finding(level, at, source=self.source)
 
     @property
+    def places(self) -> dict[str, Array]:
+        """The first columns of a table with one row a point."""
+        polarisation, ring, cut = np.indices(self.dbm.shape, dtype=np.float64).reshape(3, -1)
+        return {
+            "theta (deg)": (ring + 1) * 180 / (self.dbm.shape[1] + 1),
+            "phi (deg)": cut * 360 / self.dbm.shape[2],
+            "polarisation (0 theta; 1 phi)": polarisation,
+        }
+
+    @property
     def best_point(self) -> tuple[int, int, int]:
         """The polarisation, ring and cut of the highest EIRP or the lowest EIS."""
         flat = self.dbm.argmin() if self.receiving else self.dbm.argmax()
@@ -88,8 +97,8 @@ class Pattern:
         return int(np.isinf(self.dbm).sum())
 
     @property
-    def unproven(self) -> str:
-        """Why the sum cannot pass, if so: a stuck switch or axis could have raised it."""
+    def suspect(self) -> str:
+        """What looks like a stuck switch or axis, in a pattern whose range cannot be asked."""
         theta, phi = np.where(np.isinf(self.dbm), np.nan, self.dbm)
         if _flat(theta - phi):
             return "both polarisations read alike in every direction: check what selects them"

@@ -6,7 +6,7 @@ from typing import Any
 from pytest_yd.config.range import POLARISATIONS
 from pytest_yd.errors import Inconclusive
 from pytest_yd.procedures.handset.bands import BANDS
-from pytest_yd.procedures.handset.chamber import Link
+from pytest_yd.procedures.handset.chamber import Link, path_name
 from pytest_yd.procedures.handset.dut import Dut
 from pytest_yd.roles.chamber import Cell
 from pytest_yd.roles.rf import Detector, Trace, Waveform
@@ -23,7 +23,9 @@ class _Port:
         return self.dut.bench.role(self.role)
 
     def _loss(self, link: Link, frequency: float) -> float:
-        return self.dut.chamber.loss(link, self.dut.chamber.polarisation, frequency)
+        polarisation = self.dut.chamber.polarisation
+        self.dut.bench.rely(path_name(link, polarisation), frequency, frequency)
+        return self.dut.chamber.loss(link, polarisation, frequency)
 
     def _possible(self, level: float) -> Quantity:
         lowest, highest = self.dut.bench.ratings(self.role).dbm

@@ -6,42 +6,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pytest_yd.config.range import POLARISATIONS
+from pytest_yd.config.range import POLARISATIONS, Polarisation
 from pytest_yd.errors import Inconclusive, NoReading
 from pytest_yd.finding import Finding
 from pytest_yd.judging.limits import tables
+from pytest_yd.messages import msg
 from pytest_yd.procedures.handset.bands import GSM, Band
 from pytest_yd.procedures.handset.bursts import BadReading, burst_power, filter_loss, steady_power
-from pytest_yd.procedures.handset.call import PEAK_GAIN, REFUGES, Call, OutOfReach
-from pytest_yd.procedures.handset.chamber import Pose, shortfall
+from pytest_yd.procedures.handset.call import PEAK_GAIN, Call, OutOfReach
+from pytest_yd.procedures.handset.chamber import Link, Pose, shortfall
 from pytest_yd.procedures.handset.dut import Dut
 from pytest_yd.procedures.handset.patterns import Pattern
-from pytest_yd.procedures.handset.route import Stop, order_at_stop, route, shape
+from pytest_yd.procedures.handset.scan import Scan, Scanned
+from pytest_yd.procedures.handset.watch import Point, Watch
 from pytest_yd.roles.rf import Analyser, NoTrigger, Trace
-from pytest_yd.units import Array, Quantity, db, quantity, value
+from pytest_yd.units import Array, Quantity, db, dbm, quantity, value
 
 _ATTEMPTS = 4
 _CHECKED_ABOVE = 20.0  # dB over the floor, from where width and stability can be judged
 _MIXER = -10.0  # dBm at the mixer for a signal at the reference level
 _HIGHEST_REFERENCE = 30.0
+_NEAR_ENOUGH = 6.0  # dB from the forward level that a CDMA handset is to receive
+_RAISE = 10.0  # dB more of it, where the handset stops sending
 # Longer than the typical 0.6 ms, and begun before the trigger, to show both edges of a wide burst.
 _SWEEP, _LEAD, _POINTS = quantity(0.8, "ms"), quantity(-0.08, "ms"), 1001
 
 
 class Reading(NamedTuple):
-    eirp: float | None = None  # None: too weak to read
-    above_floor: float = 0.0  # of the trace's peak
-    under_reference: float = 0.0
-    repeats: int = 0
+    eirp: float
+    above_floor: float  # of the trace's peak
+    under_reference: float
+    repeats: int
+    forward: float  # dBm at an isotropic antenna
 
 
 @dataclass(frozen=True)
 class PowerScan:
     pattern: Pattern
+    scanned: Scanned
     above_floor: Quantity  # the peak of the scan
     under_reference: Quantity  # the least of any point
     repeats: int  # readings that had to be taken again
     added_back: float  # dB in every EIRP, for what the analyser's filter takes off
+    forward: Array | None  # of a CDMA call: at each point, the level sent and the level received
 
     @property
     def trp(self) -> Finding:
@@ -53,15 +60,28 @@ class PowerScan:
         if self.repeats:
             notes.append(f"Readings that were taken again: {self.repeats}.")
         found = replace(found, doubt=self.too_weak or self.too_strong, notes=tuple(notes))
-        if not self.added_back:
+        found = self.scanned.describe(found)
+        if self.forward is None:
             return found
+        sent, received = self.forward
+        table = {
+            **self.pattern.places,
+            "forward link at an isotropic antenna (dBm)": sent.ravel(),
+            "forward link at the handset; estimated (dBm)": received.ravel(),
+        }
         # The letter of the method makes no correction for the filter, so that alone never passes.
         as_read = quantity(found.number - self.added_back, "dBm")
         why = "the TRP meets its limit only with the filter's loss added back"
         return replace(
             found,
             alternatives=(*found.alternatives, (as_read, why)),
-            recorded={"TRP without the filter's loss added back": as_read, **found.recorded},
+            tables=(table,),
+            recorded={
+                "TRP without the filter's loss added back": as_read,
+                msg("median forward link at the handset"): quantity(np.nanmedian(received), "dBm"),
+                msg("highest forward link at the handset"): quantity(np.nanmax(received), "dBm"),
+                **found.recorded,
+            },
         )
 
     @property
@@ -78,6 +98,10 @@ class PowerScan:
 class Receiver:
     """The analyser, set as 5.2 and 5.3.1 or 5.4.1 say, with its range and its measured floor."""
 
+    link: Link = "uplink"
+    slack = 0.0
+    deaf = "the call is up, but the analyser hears nothing: check its cable"
+
     def __init__(self, call: Call, analyser: Analyser) -> None:
         self._call, self._band = call, call.band
         self._analyser = analyser
@@ -85,8 +109,7 @@ class Receiver:
         self._method = limits[f"power.{self._band.technology.name}"]
         self._headroom = limits["analyser.under_reference"].low or 0.0
         self._usable = db(limits["power.gsm"]["trigger"])
-        self._highest = -math.inf
-        self.loudest: Pose | None = None
+        self._gains: dict[Polarisation, float] = {}  # of the handset, as last read
         least_loss = min(
             call.chamber.loss("uplink", polarisation, self._band.uplink(channel))
             for polarisation in POLARISATIONS
@@ -94,11 +117,43 @@ class Receiver:
         )
         self._set_range(self._band.usual_dbm + PEAK_GAIN - least_loss + self._headroom)
 
-    def read(self) -> Reading:
-        """Return the EIRP where the range now points, on the call's channel."""
+    def read(self, pose: Pose, channel: int, expected: Point) -> Point:
+        """Return a Reading, unless the signal is too weak for one."""
+        self._call.visit(*pose, channel)
+        try:
+            if self._band.technology is GSM:
+                return list(self._read(math.inf) or ())
+            if expected:
+                self._gains[pose[2]] = expected[0] - self._band.usual_dbm
+            return list(self._read_at_forward_level(pose[2]) or ())
+        except OutOfReach:
+            return []
+
+    def _read_at_forward_level(self, polarisation: Polarisation) -> Reading | None:
+        """The handset's gain, and so what it receives, is known only from its own EIRP."""
+        call, wanted = self._call, dbm(self._method["forward"])
+        level, least = wanted - self._gains.get(polarisation, -10.0), -math.inf
+        while True:
+            if (reading := self._read(level)) is None:
+                if level >= call.reach[1]:
+                    return None
+                least = level = level + _RAISE
+                continue
+            gain = self._gains[polarisation] = reading.eirp - self._band.usual_dbm
+            better = min(max(wanted - gain, least, call.reach[0]), call.reach[1])
+            if abs(better - level) <= _NEAR_ENOUGH:
+                return reading
+            # Never back to a level that has been left for a higher one.
+            level, least = better, better if better > level else least
+
+    def _read(self, forward: float) -> Reading | None:
+        """Return the EIRP where the range now points; None if it is silent with the call up."""
         call, hz = self._call, self._band.uplink(self._call.channel)
         problem, silent = "", False
         for repeats in range(_ATTEMPTS + 1):
+            # A little more each time, in case the handset falters for want of it.
+            offered = min(forward + repeats, call.reach[1])
+            call.offer(offered)
             try:
                 trace = self._trace(hz, self._floor + self._usable)
                 peak = float(trace.dbm.max())
@@ -110,15 +165,15 @@ class Receiver:
                     raise NoTrigger
                 level = self._power(trace, strict=peak >= self._floor + _CHECKED_ABOVE)
                 eirp = level + call.chamber.loss("uplink", call.chamber.pose[2], hz)
-                if eirp > self._highest:
-                    self._highest, self.loudest = eirp, call.chamber.pose
                 margins = round(peak - self._floor, 2), round(self._reference - peak, 2)
-                return Reading(round(eirp, 3), *margins, repeats)
+                return Reading(round(eirp, 3), *margins, repeats, round(offered, 2))
             except NoTrigger:
+                if forward < call.reach[1] and call.up:
+                    return None
                 # A null only if it is silent twice running with the call up.
                 was_silent, silent = silent, not call.restore()
                 if was_silent and silent:
-                    return Reading()
+                    return None
                 problem = "the call keeps dropping"
             except BadReading as error:
                 problem, silent = str(error), False
@@ -165,59 +220,33 @@ def _added_back(band: Band) -> float:
 def radiated_power(dut: Dut, call: Call, analyser: Analyser) -> dict[int, PowerScan]:
     """Return the scans of the mounted handset, which are made once."""
     name = f"TRP {call.band.name} {dut.mounting.name}"
-    if name not in dut.scans:
-        dut.scans[name] = scan_power(call, analyser, name)
-    return dict(dut.scans[name])
+    return dut.once(name, lambda: scan_power(call, analyser, name))
 
 
 def scan_power(call: Call, analyser: Analyser, name: str) -> dict[int, PowerScan]:
-    """Return the scan of each of the band's three channels. Finished stops are not repeated."""
-    bench, band = call.chamber.bench, call.band
-    step = value(tables("yd1484")["grid.trp"]["step"], "deg")
-    stops = route(step, call.chamber.described.system)
-    finished = bench.checkpoint(name)
-    found = np.empty((len(band.channels), 2, *shape(step), len(Reading._fields)))
-    receiver = None
-    for number, stop in enumerate(stops):
-        point = f"{stop.ring} {stop.cut}"
-        if (readings := finished.get(point)) is None:
-            receiver = receiver or Receiver(call, analyser)
-            readings = _read_stop(call, receiver, stop, backwards=number % 2 == 1)
-            finished.put(point, readings)
-            bench.progress(name, number + 1, len(stops))
-        found[:, :, stop.ring, stop.cut] = np.array(readings, dtype=float)
-    return {channel: _summary(found[n], band) for n, channel in enumerate(band.channels)}
+    """Return the scan of each of the band's three channels."""
+    watch = Watch(call, Receiver(call, analyser), call.chamber.bench.checkpoint(name))
+    scanned = Scan(watch, name, _step()).run(len(Reading._fields))
+    return {
+        channel: _summary(scanned, n, call.band) for n, channel in enumerate(call.band.channels)
+    }
 
 
-def _read_stop(call: Call, receiver: Receiver, stop: Stop, backwards: bool) -> list[list[Reading]]:
-    def read(pose: Pose, channel: int) -> Reading:
-        call.visit(*pose, channel)
-        try:
-            return receiver.read()
-        except OutOfReach:
-            return Reading()
-
-    channels = call.band.channels
-    readings = [[Reading(), Reading()] for _ in channels]
-    for c, p in order_at_stop(len(channels), backwards):
-        readings[c][p] = read((stop.theta, stop.phi, POLARISATIONS[p]), channels[c])
-    # Silence is the antenna's doing only if the analyser still hears the handset somewhere.
-    if all(each.eirp is None for pair in readings for each in pair):
-        elsewhere = (*filter(None, [receiver.loudest]), *REFUGES)
-        if all(read(pose, call.channel).eirp is None for pose in elsewhere):
-            raise Inconclusive("the call is up, but the analyser hears nothing: check its cable")
-    return readings
+def _step() -> float:
+    return value(tables("yd1484")["grid.trp"]["step"], "deg")
 
 
-def _summary(found: Array, band: Band) -> PowerScan:
-    eirp, above_floor, under_reference, repeats = np.moveaxis(found, -1, 0)
+def _summary(scanned: Scanned, channel: int, band: Band) -> PowerScan:
+    eirp, above_floor, under_reference, repeats, sent = np.moveaxis(scanned.found[channel], -1, 0)
     read = ~np.isnan(eirp)
     if not read.any():
         raise Inconclusive("the call was up, but on one channel the analyser heard nothing")
     return PowerScan(
         Pattern(np.where(read, eirp, -np.inf), receiving=False),
-        quantity(float(above_floor.max()), "dB"),
+        scanned,
+        quantity(float(above_floor[read].max()), "dB"),
         quantity(float(under_reference[read].min()), "dB"),
-        int(repeats.sum()),
+        int(repeats[read].sum()),
         _added_back(band),
+        None if band.technology is GSM else np.stack([sent, sent + eirp - band.usual_dbm]),
     )

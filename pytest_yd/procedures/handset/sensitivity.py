@@ -12,14 +12,18 @@ from pytest_yd.config.range import POLARISATIONS
 from pytest_yd.errors import Inconclusive
 from pytest_yd.finding import Finding, Plot
 from pytest_yd.judging.limits import tables
-from pytest_yd.procedures.handset.bands import Technology
+from pytest_yd.messages import msg
+from pytest_yd.procedures.handset.bands import GSM, Technology
 from pytest_yd.procedures.handset.call import Call, OutOfReach
+from pytest_yd.procedures.handset.chamber import Link, Pose
 from pytest_yd.procedures.handset.dut import Dut
 from pytest_yd.procedures.handset.error_curve import ErrorCurve
 from pytest_yd.procedures.handset.patterns import Pattern
-from pytest_yd.procedures.handset.route import order_at_stop, route, shape, stop_at
+from pytest_yd.procedures.handset.route import stop_at
+from pytest_yd.procedures.handset.scan import Scan, Scanned
 from pytest_yd.procedures.handset.search import Bracket, Search, try_level
-from pytest_yd.procedures.handset.stopping import StoppingRule
+from pytest_yd.procedures.handset.stopping import StoppingRule, confident, quick
+from pytest_yd.procedures.handset.watch import Point, Watch
 from pytest_yd.units import Array, Quantity, db, dbm, hz, quantity, value
 
 # What is kept of each point: enough to work its EIS out again.
@@ -29,13 +33,18 @@ _KEPT = (
     *("passing level (dBm)", "errors at passing", "trials at passing"),
     "decided at the cap",
 )
+_CLEAR = 8.0  # dB over the sensitivity, where a settled receiver makes next to no errors
+_SLOWEST_AGC = 10.0  # seconds
+_QUICK = msg('method.stopping is "quick": near the target, a count lacks the 95 % confidence')
 
 
 @dataclass(frozen=True)
 class SensitivityScan:
     pattern: Pattern
+    scanned: Scanned
     counts: Mapping[str, Array]  # a table with one row a point
     at_cap: int  # points with a level that the cap left to the point estimate
+    deviations: tuple[str, ...]
 
     @property
     def tis(self) -> Finding:
@@ -44,20 +53,26 @@ class SensitivityScan:
             notes.append(f"Points where no call holds, which add nothing to the sum: {nulls}.")
         if self.at_cap:
             notes.append(f"Points with a level decided by its rate at the cap: {self.at_cap}.")
-        return replace(self.pattern.finding, tables=(self.counts,), notes=tuple(notes))
+        found = replace(self.pattern.finding, tables=(self.counts,), notes=tuple(notes))
+        return self.scanned.describe(replace(found, deviations=self.deviations))
 
 
 @cache
-def stopping_rule(technology: Technology) -> StoppingRule:
+def stopping_rule(technology: Technology, stopping: str = "confident") -> StoppingRule:
     method = tables("yd1484")[f"sensitivity.{technology.name}"]
     rate, low, high, confidence = (
         value(method[name], "%") / 100 for name in ("rate", "zone_low", "zone_high", "confidence")
     )
-    return StoppingRule(rate, (low, high), technology.cap, confidence, technology.per_frame)
+    rule = StoppingRule(rate, technology.cap, technology.per_frame)
+    if stopping == "quick":
+        return quick(rule, (low, high), confidence)
+    # Bit errors come in bursts, so no binomial bound holds for them.
+    return rule if technology is GSM else confident(rule, confidence)
 
 
-def new_search(technology: Technology) -> Search:
-    rule = stopping_rule(technology)
+def new_search(call: Call) -> Search:
+    technology = call.band.technology
+    rule = stopping_rule(technology, call.chamber.method.stopping)
     step = db(tables("yd1484")[f"sensitivity.{technology.name}"]["step"])
     return Search(rule, step, ErrorCurve(rule.target, technology.ceiling, technology.usual_slope))
 
@@ -87,93 +102,153 @@ class Forecast:
         self._last[polarisation] = channel, eis
 
 
+class Sensitivity:
+    """The call box, as a meter of EIS."""
+
+    link: Link = "downlink"
+    deaf = msg("the handset answers, but no count succeeds even at the call box's highest level")
+
+    def __init__(self, call: Call, search: Search) -> None:
+        self._call, self._search, self._forecast = call, search, Forecast()
+        self.slack = search.step
+        self._agc_known = False
+
+    def read(self, pose: Pose, channel: int, expected: Point) -> Point:
+        call, side = self._call, POLARISATIONS.index(pose[2])
+        call.visit(*pose, channel)
+        guess = (expected[0], 0.2) if expected else self._forecast.guess(channel, side)
+        try:
+            bracket = self._search.find(call.count, *guess, call.reach)
+            if bracket and not self._agc_known and self._waits_longer(bracket.passing.level):
+                return self.read(pose, channel, expected)
+        except OutOfReach:
+            bracket = None
+        point = _kept(bracket, self._search.rule.target)
+        if point and not expected:
+            self._forecast.learn(channel, side, point[0])
+        return point
+
+    def _waits_longer(self, passing: float) -> bool:
+        """Lengthen the wait until a count right after the largest drop is clean."""
+        call, before = self._call, self._call.settling
+        if call.reach[1] - passing < 3 * _CLEAR:
+            return False
+        while call.settling <= _SLOWEST_AGC:
+            call.offer(call.reach[1])
+            count = call.count(passing + _CLEAR, 20)
+            if count and count.rate <= self._search.rule.target / 2:
+                self._agc_known = True
+                return call.settling > before
+            call.settling *= 2
+        raise Inconclusive(
+            msg(
+                "errors go on {seconds:g} s after a drop of the level to {clear:g} dB over the "
+                "sensitivity: look for interference",
+                seconds=_SLOWEST_AGC,
+                clear=_CLEAR,
+            )
+        )
+
+
 def isotropic_sensitivity(dut: Dut, call: Call) -> dict[int, SensitivityScan]:
     """Return the scans of the mounted handset, which are made once."""
-    name = f"TIS {call.band.name} {dut.mounting.name}"
-    if name not in dut.scans:
-        search = dut.scans.setdefault(f"search {call.band.name}", new_search(call.band.technology))
-        dut.scans[name] = scan_sensitivity(call, search, name)
-    return dict(dut.scans[name])
+    name = _name(dut, call)
+    return dut.once(name, lambda: scan_sensitivity(call, _search(dut, call), name))
 
 
 def scan_sensitivity(call: Call, search: Search, name: str) -> dict[int, SensitivityScan]:
-    """Return the scan of each of the band's three channels. Finished points are not repeated."""
-    bench, band = call.chamber.bench, call.band
-    step = _step()
-    stops = route(step, call.chamber.described.system)
-    finished, forecast = bench.checkpoint(name), Forecast()
-    found = np.full((len(band.channels), 2, *shape(step), len(_KEPT)), np.nan)
-    for number, stop in enumerate(stops):
-        for c, p in order_at_stop(len(band.channels), backwards=number % 2 == 1):
-            point = f"{stop.ring} {stop.cut} {c} {p}"
-            if (kept := finished.get(point)) is None:
-                call.visit(stop.theta, stop.phi, POLARISATIONS[p], band.channels[c])
-                try:
-                    bracket = search.find(call.count, *forecast.guess(c, p), call.reach)
-                except OutOfReach:
-                    bracket = None
-                finished.put(point, kept := _kept(bracket, search.rule.target))
-                bench.progress(name, number + 1, len(stops))
-            if kept:
-                found[c, p, stop.ring, stop.cut] = kept
-                forecast.learn(c, p, kept[0])
-    return {
-        channel: _summary(found[n], step, call.sure_reach(channel))
-        for n, channel in enumerate(band.channels)
-    }
+    """Return the scan of each of the band's three channels."""
+    watch = Watch(call, Sensitivity(call, search), call.chamber.bench.checkpoint(name))
+    scanned = Scan(watch, name, _step()).run(len(_KEPT))
+    scans = {}
+    for found, channel in zip(scanned.found, call.band.channels, strict=True):
+        eis = np.nan_to_num(found[..., 0], nan=math.inf)
+        pattern = Pattern(eis, receiving=True, reach=call.sure_reach(channel))
+        counts = pattern.places | dict(zip(_KEPT, found.reshape(-1, len(_KEPT)).T, strict=True))
+        at_cap = int(np.nansum(found[..., -1]))
+        scans[channel] = SensitivityScan(pattern, scanned, counts, at_cap, _deviations(call))
+    return scans
 
 
 def sweep_channels(
     dut: Dut, call: Call, scans: Mapping[int, SensitivityScan], spacing: Quantity, raised: Quantity
 ) -> Finding:
     """Return the worst error rate of the channels between, each above the nearest best EIS."""
-    chamber, band = call.chamber, call.band
-    name = f"channels {band.name} {dut.mounting.name}"
+    chamber, band, search = call.chamber, call.band, _search(dut, call)
     channels = band.intermediate(0 if chamber.described.every_channel else hz(spacing))
-    finished, rule = chamber.bench.checkpoint(name), stopping_rule(band.technology)
-    rows = []
-    for number, channel in enumerate(channels):
-        if (row := finished.get(str(channel))) is None:
-            pattern = scans[band.nearest_of_three(channel)].pattern
-            p, ring, cut = pattern.best_point
-            stop = stop_at(ring, cut, _step(), chamber.described.system)
-            call.visit(stop.theta, stop.phi, POLARISATIONS[p], channel)
-            level = round(dbm(pattern.best) + db(raised), 2)
-            if level > call.reach[1]:
-                raise Inconclusive(f"the call box cannot reach {level} dBm at the handset")
-            try:
-                _, counted, passed, at_cap = try_level(call.count, rule, level)
-                row = [level, *counted, passed, at_cap]
-            except OutOfReach:
-                row = [level, 0, 0, False, False]
-            finished.put(str(channel), row)
-            chamber.bench.progress(name, number + 1, len(channels))
-        rows.append(row)
+    # With the scan's own reference, since every level here comes from that scan.
+    watch = Watch(call, Sensitivity(call, search), chamber.bench.checkpoint(_name(dut, call)))
+    patterns = [scans[band.nearest_of_three(channel)].pattern for channel in channels]
+    keys = [f"channel {n} over {dbm(p.best)}" for n, p in zip(channels, patterns, strict=True)]
+
+    def count(channel: int, pattern: Pattern) -> list[float]:
+        p, ring, cut = pattern.best_point
+        stop = stop_at(ring, cut, _step(), chamber.described.system)
+        call.visit(stop.theta, stop.phi, POLARISATIONS[p], channel)
+        level = round(dbm(pattern.best) + db(raised), 2)
+        if level > call.reach[1]:
+            raise Inconclusive(f"the call box cannot reach {level} dBm at the handset")
+        try:
+            _, counted, passed, at_cap = try_level(call.count, search.rule, level)
+        except OutOfReach:
+            return [level, 0, 0, False, False]
+        return [level, *counted, passed, at_cap]
+
+    def count_all() -> None:
+        for done, (key, channel, pattern) in enumerate(zip(keys, channels, patterns, strict=True)):
+            if watch.kept.get(key) is None:
+                watch.keep(key, count(channel, pattern))
+                chamber.bench.progress(f"channels {band.name}", done + 1, len(keys))
+            watch.check_if_due(done + 1, len(keys), len(keys))
+
+    watch.through(count_all)
+    assert watch.reference
+    batteries = watch.reference.batteries - scans[watch.channel].scanned.reference.batteries
+    rows = [watch.kept.get(key) for key in keys]
     levels, errors, trials, passes, capped = np.array(rows, dtype=float).T
     # Where no call holds, every frame is lost.
     rates = 100 * np.where(trials > 0, errors / np.maximum(trials, 1), 1)
     numbers = np.array(channels, dtype=float)
     listed = {
         "Channels over the limit": passes == 0,
-        "Channels decided by their rate at the cap": capped > 0,
+        "Channels decided by their rate at the cap": (capped > 0) & search.rule.sequential,
     }
     notes = [
         f"{words}: {', '.join(f'{n:.0f}' for n in numbers[which])}."
         for words, which in listed.items()
         if which.any()
     ]
+    if not search.rule.sequential:
+        notes.append(
+            msg("Each channel was counted to the cap, {bits:.0f} bits.", bits=trials.max())
+        )
+    if batteries:
+        notes.append(msg("Changes of battery: {count}.", count=batteries))
     downlinks = quantity(np.array([band.downlink(channel) / 1e6 for channel in channels]), "MHz")
     return Finding(
         quantity(float(rates.max()), "%"),
         band.describe(channels[rates.argmax()]),
         source="instrument",
-        unproven=max(scan.pattern.unproven for scan in scans.values()),
+        deviations=_deviations(call),
         figures=(
             Plot("Intermediate channels", ("downlink", downlinks), ("", quantity(rates, "%"))),
         ),
         tables=({"channel": numbers, "level (dBm)": levels, "errors": errors, "trials": trials},),
         notes=tuple(notes),
     )
+
+
+def _name(dut: Dut, call: Call) -> str:
+    return f"TIS {call.band.name} {dut.mounting.name}"
+
+
+def _search(dut: Dut, call: Call) -> Search:
+    """What it learns of a band's receiver holds in every mounting."""
+    return dut.once(f"search {call.band.name}", lambda: new_search(call))
+
+
+def _deviations(call: Call) -> tuple[str, ...]:
+    return (_QUICK,) if call.chamber.method.stopping == "quick" else ()
 
 
 def _step() -> float:
@@ -185,15 +260,3 @@ def _kept(bracket: Bracket | None, target: float) -> list[float]:
         return []
     levels = [number for trial in bracket for number in (trial.level, *trial.counted)]
     return [round(bracket.threshold(target), 3), *levels, any(trial.at_cap for trial in bracket)]
-
-
-def _summary(found: Array, step: float, reach: float) -> SensitivityScan:
-    polarisation, ring, cut = np.indices(found.shape[:3], dtype=np.float64).reshape(3, -1)
-    counts = {
-        "theta (deg)": (ring + 1) * step,
-        "phi (deg)": cut * step,
-        "polarisation (0 theta; 1 phi)": polarisation,
-        **dict(zip(_KEPT, found.reshape(-1, len(_KEPT)).T, strict=True)),
-    }
-    pattern = Pattern(np.nan_to_num(found[..., 0], nan=math.inf), receiving=True, reach=reach)
-    return SensitivityScan(pattern, counts, int(np.nansum(found[..., -1])))

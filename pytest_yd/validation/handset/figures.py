@@ -21,8 +21,8 @@ cdma  | 3000 kHz | 10 MHz  | 0.1 s | 0.5 dB
 gsm   | 0.3 MHz  | 0.3 MHz |       |           | 577 us | 10 %            | 85 %     | 10 dB
 
 # TIA/EIA-98, to which 5.3.1 and 6.1.1 refer
-                 | pilot | traffic
-power.cdma       | -7 dB | -7.4 dB
+                 | pilot | traffic  | forward
+power.cdma       | -7 dB | -7.4 dB  | -104 dBm
 sensitivity.cdma | -7 dB | -15.6 dB
 
 # Tables 2 and 5

@@ -8,6 +8,7 @@ import pytest
 from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.plugin.rehearsal import rehearse
+from pytest_yd.procedures.handset import radiated, ripple, sensitivity, watch
 from pytest_yd.resources import EXAMPLES
 from pytest_yd.running.setup import RunSetup
 
@@ -23,15 +24,22 @@ class Rehearsal:
         assert old in text
         (self.folder / file).write_text(text.replace(old, new), "utf-8")
 
+    def method(self, line):
+        with (self.folder / "lab2.toml").open("a", encoding="utf-8") as file:
+            file.write(f"\n[method]\n{line}\n")
+
     def setup(self, sim=(), seed=0):
         device = load_device(str(self.folder / "handset-x.toml"))
-        return RunSetup(device, load_bench(str(self.folder / "lab2.toml")), seed, sim)
+        return RunSetup(
+            device, load_bench(str(self.folder / "lab2.toml")), seed, ["bench.ideal=true", *sim]
+        )
 
     def __call__(self, *prefixes, sim=(), seed=0, points=None, tamper=lambda lab: None):
         """Return the results of the tests whose IDs start so, in the order of the standard."""
         setup, self.sent = self.setup(sim, seed), []
         tests = [test for test in setup.tests if test.id.partition("::")[2].startswith(prefixes)]
         assert tests
+        self._mounted = tests[0].setup
         simulation = setup.simulation()
         self.lab = simulation.lab
         tamper(self.lab)
@@ -46,9 +54,10 @@ class Rehearsal:
         if direction == ">":
             self.sent.append((name, text))
 
-    def annex_a(self, band, channel, receiving):
+    def annex_a(self, band, channel, receiving, n=None):
         """Return A-1 or A-4, written out here, over the simulator's true pattern."""
-        handset, n = self.lab.scene.handset, 6 if receiving else 12
+        self.lab.scene.handset.position = self._mounted or "free-space"
+        handset, n = self.lab.scene.handset, n or (6 if receiving else 12)
         level, sign = (handset.eis, -1) if receiving else (handset.eirp, 1)
         total = sum(
             10 ** (sign * level(band, channel, i * np.pi / n, j * np.pi / n, p) / 10)
@@ -63,3 +72,18 @@ class Rehearsal:
 @pytest.fixture
 def run(tmp_path):
     return Rehearsal(tmp_path)
+
+
+@pytest.fixture
+def coarse(monkeypatch):
+    """TRP every 30° and ripple every 20°, for tests that are not of the grid."""
+    monkeypatch.setattr(radiated, "_step", lambda: 30.0)
+    every = ripple.Series.angles.fget
+    monkeypatch.setattr(ripple.Series, "angles", property(lambda series: every(series)[::10]))
+
+
+@pytest.fixture
+def sparse(monkeypatch):
+    """TIS on a 60° grid, at a fifth of the cost, for tests that are not of its accuracy."""
+    monkeypatch.setattr(sensitivity, "_step", lambda: 60.0)
+    monkeypatch.setattr(watch, "_CANDIDATES", [(t, p) for p in (0, 60, 120) for t in (60, 120)])

@@ -14,7 +14,7 @@ def moves(run):
     return run.sent.count(("positioner", "GO"))
 
 
-def test_ripple_enters_the_budgets_and_is_kept_until_it_expires(run):
+def test_ripple_enters_the_budgets_and_is_kept_until_it_expires(run, coarse):
     run.edit(*KEEP)
     *cuts, trp, tis = run("C.4", "D")
     assert {result.verdict for result in [*cuts, trp, tis]} == {"pass"}
@@ -38,14 +38,14 @@ def test_ripple_enters_the_budgets_and_is_kept_until_it_expires(run):
     next(iter(record["cuts"].values()))["day"] = str(date.today() - timedelta(days=366))
     file.write_text(json.dumps(record))
     run("D.1")
-    assert 180 <= moves(run) <= 181  # that one cut
+    assert 18 <= moves(run) <= 19  # that one cut
 
     run.edit('length = "1.2 m"', 'length = "1.3 m"')
     run("C.4.1-ripple[920MHz-theta")
-    assert moves(run) > 1000
+    assert moves(run) > 100
 
 
-def test_too_much_ripple_fails_annex_d_and_no_handset_result_passes(run):
+def test_too_much_ripple_fails_annex_d_and_no_handset_result_passes(run, coarse):
     run.edit(*KEEP)
     handset, *budgets = run(TRP, "D", sim=["range.reflection=-15dB"])
     assert [result.verdict for result in budgets] == ["fail", "fail"]
@@ -68,7 +68,7 @@ def test_a_perfect_room_has_no_ripple_at_any_position(run, system):
     assert max(ripples.values()) < 0.01
 
 
-def test_a_probe_too_near_the_noise_is_inconclusive_and_is_not_kept(run):
+def test_a_probe_too_near_the_noise_is_inconclusive_and_is_not_kept(run, coarse):
     run.edit(*KEEP)
     run.edit("[ripple]", '[ripple]\nlevel = "-35 dBm"')
     (result,) = run("C.4.1-ripple[920MHz-theta")
@@ -92,7 +92,7 @@ def test_a_file_that_is_not_a_ripple_record_is_left_alone(run):
         ("today + 180 days", "today - 1 day", "range.toml", "calibration was due"),
     ],
 )
-def test_a_range_known_to_be_invalid_passes_no_handset(run, old, new, file, reason):
+def test_a_range_known_to_be_invalid_passes_no_handset(run, coarse, old, new, file, reason):
     run.edit(old, new, f"lab2-range/{file}")
     (result,) = run(TRP)
     assert result.verdict == "inconclusive"

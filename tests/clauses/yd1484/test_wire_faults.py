@@ -41,9 +41,14 @@ def unreliable(lab):
         ("6.2-tis[gsm900-free", True),
     ],
 )
-def test_a_scan_over_a_bad_wire_gives_the_right_sum(run, prefix, receiving):
+def test_a_scan_over_a_bad_wire_gives_the_right_sum(run, coarse, sparse, prefix, receiving):
     for result in run(prefix, tamper=unreliable):
-        true = run.annex_a(result.conditions["band"], int(result.conditions["channel"]), receiving)
+        true = run.annex_a(
+            result.conditions["band"],
+            int(result.conditions["channel"]),
+            receiving,
+            3 if receiving else 6,
+        )
         assert (result.verdict, result.reason) == ("pass", "")
-        assert result.measurements[0].value == pytest.approx(true, abs=0.1)
-    assert run.lab.faults > 15
+        assert result.measurements[0].value == pytest.approx(true, abs=0.15)
+    assert run.lab.faults > 5

@@ -132,7 +132,7 @@ def test_every_choice_of_method_is_bounded(setting):
 
 def test_a_slice_of_the_random_benches(benchmark_module):
     benches = benchmark_module("benches")
-    trials = [benches.trial(f"0/{number}") for number in range(8)]
+    trials = [benches.trial(f"0/{number}", "repeaters") for number in range(8)]
     assert [
         how for faulty, verdict, damaged, how in trials if damaged or (verdict == "pass") == faulty
     ] == []

@@ -19,14 +19,27 @@ def test_channels_and_frequencies_are_as_printed(name):
     assert found == [pytest.approx(row, abs=1e-6) for row in PRINTED[name]]
 
 
-@pytest.mark.parametrize(
-    ("name", "gap"), [("cdma800", 480e3), ("gsm900", 400e3), ("gsm1800", 400e3)]
-)
-def test_intermediate_channels_leave_no_gap_over_500_khz(name, gap):
+def test_cdma_channels_are_those_that_a_cell_may_use():
+    band = BANDS["cdma800"]
+    measured = sorted([*band.channels, *band.intermediate(500e3)], key=band.downlink)
+    usable = {
+        *range(1013, 1024),
+        *range(1, 312),
+        *range(356, 645),
+        *range(689, 695),
+        *range(739, 778),
+    }
+    assert set(measured) <= usable == {*band.channels, *band.intermediate(0)}
+    wide = [(a, b) for a, b in pairwise(measured) if band.downlink(b) - band.downlink(a) > 500e3]
+    assert wide == [(311, 356), (644, 689), (694, 739)]
+
+
+@pytest.mark.parametrize("name", ["gsm900", "gsm1800"])
+def test_intermediate_channels_leave_no_gap_over_500_khz(name):
     band = BANDS[name]
     measured = sorted(map(band.downlink, [*band.channels, *band.intermediate(500e3)]))
     gaps = [high - low for low, high in pairwise(measured)]
-    assert max(gaps) == pytest.approx(gap)
+    assert max(gaps) == pytest.approx(400e3)
     assert min(gaps) > 0
 
 

@@ -1,0 +1,184 @@
+"""A scan of the sphere (4.2), with the proof that the switch and both axes took part in it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pytest_yd.config.range import POLARISATIONS
+from pytest_yd.finding import Finding
+from pytest_yd.messages import msg
+from pytest_yd.procedures.handset.route import Stop, order_at_stop, route, shape
+from pytest_yd.procedures.handset.watch import (
+    CONTRAST,
+    Drifted,
+    Point,
+    RangeFault,
+    Reference,
+    Watch,
+)
+from pytest_yd.units import Array, quantity
+
+_SAME = 0.1  # dB between two readings of one thing, besides the meter's slack
+_DEPTH = 15.0  # dB under the peak, from where a reading is too steep in angle to prove anything
+_SYSTEMS = {
+    "conical": msg("Scanned in conical cuts, on distributed axes."),
+    "great-circle": msg("Scanned in great-circle cuts, on combined axes."),
+}
+
+Readings = list[list[Point]]  # of a stop, by channel and polarisation
+
+
+@dataclass(frozen=True)
+class Scanned:
+    found: Array  # by channel, polarisation, ring, cut and what is kept of a point; NaN in a null
+    reference: Reference
+    system: str
+    seen_to_turn: bool  # by the operator, since the pattern does not show it
+
+    def describe(self, found: Finding) -> Finding:
+        """Return a result with how it was scanned and checked."""
+        theta, phi, _, drift, checks, batteries = self.reference
+        notes = [
+            _SYSTEMS[self.system],
+            msg("Checks of the reference direction: {count}.", count=checks),
+        ]
+        if batteries:
+            notes.append(msg("Changes of battery: {count}.", count=batteries))
+        if self.seen_to_turn:
+            notes.append(msg("The pattern is round, so the operator confirmed that the axes turn."))
+        largest = Finding(quantity(drift, "dB"), f"θ {theta:g}°, φ {phi:g}°")
+        return replace(
+            found,
+            notes=(*found.notes, *notes),
+            recorded={msg("drift in the reference direction"): largest, **found.recorded},
+        )
+
+
+class Scan:
+    """All three channels and both polarisations at each stop. What is finished is not repeated."""
+
+    def __init__(self, watch: Watch, name: str, step: float) -> None:
+        self._watch, self._name, self._step = watch, name, step
+        self._chamber, self._channels = watch.call.chamber, watch.call.band.channels
+        self._stops = route(step, self._chamber.described.system)
+
+    def run(self, width: int) -> Scanned:
+        """`width` is how many numbers the meter gives for a point."""
+        watch = self._watch
+        resumed = watch.reference is not None
+        if not (resumed and watch.kept.get("proof")):
+            try:
+                self._attempt()
+            except Drifted as drifted:
+                # It was put back otherwise, or the first battery was weak from the start. A loss
+                # that has fallen looks like the second, but the last check of the losses finds it.
+                if not (resumed or drifted.stronger) or not self._chamber.losses_checked:
+                    raise
+                self._attempt()
+        found = np.full((len(self._channels), 2, *shape(self._step), width), np.nan)
+        for stop in self._stops:
+            for c, pair in enumerate(self._kept(stop)):
+                for p, point in enumerate(pair):
+                    found[c, p, stop.ring, stop.cut] = point or np.nan
+        assert watch.reference
+        seen = watch.kept.get("proof") == "seen"
+        return Scanned(found, watch.reference, self._chamber.described.system, seen)
+
+    def _attempt(self) -> None:
+        if self._watch.reference is None:
+            self._watch.forget([*map(_key, self._stops), "proof"])
+        self._watch.through(self._all_stops)
+
+    def _kept(self, stop: Stop) -> Readings:
+        readings: Readings = self._watch.kept.get(_key(stop))
+        return readings
+
+    def _all_stops(self) -> None:
+        watch, stops = self._watch, self._stops
+        last: Readings = []
+        doubted = False
+        for number, stop in enumerate(stops):
+            if self._measure(stop, backwards=number % 2 == 1):
+                # The first of a run of stops that a stuck switch or axis would explain.
+                was_doubted, doubted = doubted, self._looks_stuck(self._kept(stop), last)
+                if doubted and not was_doubted:
+                    watch.check()
+                    watch.forget([_key(stop)])
+                    self._measure(stop, backwards=number % 2 == 1)
+                self._chamber.bench.progress(self._name, number + 1, len(stops))
+                watch.check_if_due(number + 1, len(stops), 2 * shape(self._step)[1])
+            last = self._kept(stop)
+        watch.check_if_due(len(stops), len(stops))
+        shown = [self._turns(axis) for axis in ("theta", "phi")]
+        if not all(shown) and not self._chamber.seen_to_turn():
+            raise RangeFault(
+                msg(
+                    "the readings do not change with {axis}, and the handset does not turn as it "
+                    "should: check that axis, and the handset's fixing",
+                    axis="phi" if shown[0] else "theta",
+                )
+            )
+        watch.kept.put("proof", "measured" if all(shown) else "seen")
+
+    def _measure(self, stop: Stop, backwards: bool) -> bool:
+        """Finish a stop; return whether anything was left to do."""
+        watch = self._watch
+        readings = watch.kept.get(_key(stop)) or [[None, None] for _ in self._channels]
+        order = order_at_stop(len(self._channels), backwards)
+        left = [(c, p) for c, p in order if readings[c][p] is None]
+        for c, p in left:
+            pose = stop.theta, stop.phi, POLARISATIONS[p]
+            readings[c][p] = watch.meter.read(pose, self._channels[c], [])
+            if watch.meter.link == "downlink" or (c, p) == left[-1]:  # a search takes long
+                watch.keep(_key(stop), readings)
+        return bool(left)
+
+    def _looks_stuck(self, readings: Readings, last: Readings) -> bool:
+        watch = self._watch
+        same = _SAME + watch.meter.slack
+        if all(watch.apart(*each) < same for each in zip(readings, self._channels, strict=True)):
+            return True
+        return bool(last) and all(
+            abs(new[0] - old[0]) < same if new and old else new == old
+            for pairs in zip(readings, last, strict=True)
+            for new, old in zip(*pairs, strict=True)
+        )
+
+    def _turns(self, axis: str) -> bool:
+        """Return whether a point that an axis sets apart from the reference's angle still is.
+
+        The reference direction cannot show an axis that is stuck at that very angle. False: the
+        pattern has no such point.
+        """
+        watch, reference = self._watch, self._watch.reference
+        assert reference
+        pairs = {(stop.theta, stop.phi): self._kept(stop)[1] for stop in self._stops}
+        weakest = max(watch.strength(p) for pair in pairs.values() for p in pair) - _DEPTH
+
+        def level(point: Point) -> float:
+            return max(watch.strength(point), weakest)
+
+        here = self._chamber.pose
+        for theta, phi in sorted(
+            pairs, key=lambda at: max(abs(at[0] - here[0]), abs(at[1] - here[1]))
+        ):
+            stuck = pairs[(reference.theta, phi) if axis == "theta" else (theta, reference.phi)]
+            for own, other, side in zip(pairs[theta, phi], stuck, POLARISATIONS, strict=True):
+                if abs(level(own) - level(other)) >= CONTRAST + 2 * watch.meter.slack:
+                    now = level(watch.meter.read((theta, phi, side), watch.channel, own))
+                    if abs(now - level(own)) < abs(now - level(other)):
+                        return True
+                    raise RangeFault(
+                        msg(
+                            "at theta {theta:g}°, phi {phi:g}° the handset no longer reads as it did: check "
+                            "that the {axis} axis really turns it",
+                            theta=theta,
+                            phi=phi,
+                            axis=axis,
+                        )
+                    )
+        return False
+
+
+def _key(stop: Stop) -> str:
+    return f"{stop.ring} {stop.cut}"
