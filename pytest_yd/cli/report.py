@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections import defaultdict
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -115,11 +116,26 @@ def run(args: argparse.Namespace) -> int:
         write_workbook(content, target)
     else:
         write_html(folder, target, language, findings)
-    if empty := still_empty(content):
-        where = JOB_FILE if stored.job else msg("the bench and device files, or a job's job.toml")
-        _warn(msg("still empty: {empty}. They go in {where}.", empty=", ".join(empty), where=where))
+    _name_the_empty(still_empty(content), bool(stored.job))
     print(target)
     return 0
+
+
+def _name_the_empty(empty: list[str], in_job: bool) -> None:
+    """Say where each field that is not filled in goes."""
+    homes = defaultdict(list)
+    for key in empty:
+        if not in_job:
+            home = msg("the bench and device files, or a job's job.toml")
+        elif key.startswith(("lab.", "sample.")):
+            home = JOB_FILE
+        elif key.startswith("ambient."):
+            home = msg("the bench file of a further run")
+        else:
+            home = msg("the device file, by `yd job change --dut`")
+        homes[home].append(key)
+    for home, keys in homes.items():
+        _warn(msg("still empty: {empty}. They go in {where}.", empty=", ".join(keys), where=home))
 
 
 def _write_template(target: Path, language: str) -> int:

@@ -1,5 +1,6 @@
 """The short report's tables of results: a row for each requirement, with its worst value."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +18,10 @@ from pytest_yd.report.tables import Row
 # Conditions that make a requirement of their own. Over the others, the worst case is shown.
 _APART = ("link", "unit", "band")
 # These say which row of a table a requirement is; those follow from the channel.
-_NAMING, _IMPLIED = ("range", "offset", "interferer"), ("uplink", "downlink", "bandwidth")
+_NAMING, _IMPLIED = (
+    ("range", "offset", "interferer"),
+    ("uplink", "downlink", "bandwidth", "number of carriers"),
+)
 _PLACES = {"free space": "free", "left ear": "left", "right ear": "right"}
 
 
@@ -57,6 +61,12 @@ def _value(content: Content, requirement: Requirement) -> str:
     return f"{numbers.figures(values[0].value, values[0])} … {content.line(values[-1]).value}"
 
 
+def _compact(text: str) -> str:
+    """Say a unit once in a list or a range, and keep it on the line of its number."""
+    text = re.sub(r"(?<=\d) ([kMG]Hz)(?=(?:, | – )[\d.]+ \1)", "", text)
+    return re.sub(r"(?<=\d) (?=[kMG]?Hz|dB|°C|V\b)", "\u00a0", text)
+
+
 def _row(content: Content, requirement: Requirement, partly: set[str]) -> Row:
     t, (found, result) = content.t, requirement.worst
     line, tests = content.line(found), [each for _, each in requirement.found]
@@ -69,6 +79,7 @@ def _row(content: Content, requirement: Requirement, partly: set[str]) -> Row:
         t(value) if name in (*_APART, "range") else f"{t(name)} {t(value)}"
         for name in (*_APART, *_NAMING)
         if (value := fixed.get(name))
+        and (name, result.clause) != ("offset", "6.9")  # its limits are named by it
     ]
     where = [line.at] + [
         t(value)
@@ -80,7 +91,8 @@ def _row(content: Content, requirement: Requirement, partly: set[str]) -> Row:
     limit = line.requirement
     if line.criterion != line.requirement:
         limit += f"\n({line.criterion})"
-    ranged = found.verdict == "recorded" and len(requirement.found) > 1
+    if found.verdict == "recorded" and len(requirement.found) > 1:
+        where = list(dict.fromkeys(t(each.conditions.get("position", "")) for each in tests))
     verdict = requirement.verdict
     lacking = any(gaps(each) or _family(each) in partly for each in tests)
     if verdict == "pass" and lacking:
@@ -88,10 +100,11 @@ def _row(content: Content, requirement: Requirement, partly: set[str]) -> Row:
     marks = "†" if any(each.made and each.made.before_change for each in tests) else ""
     return {
         "clause": result.clause,
-        "item": "\n".join(filter(None, (line.name, ", ".join(naming), found.overlay))),
+        "item": _compact(", ".join(filter(None, (line.name, *naming))))
+        + (f"\n{found.overlay}" if found.overlay else ""),
         "limit": limit,
         "value": _value(content, requirement),
-        "where": "" if ranged else "; ".join(filter(None, where)),
+        "where": _compact("; ".join(filter(None, where))),
         "uncertainty": line.uncertainty,
         "verdict": content.word(verdict) + marks,
         "code": verdict,
@@ -166,7 +179,9 @@ def radiated_rows(content: Content) -> Iterator[Row]:
 
 
 def equipment_rows(content: Content) -> Iterator[Row]:
-    for each in equipment_of(content):
+    for each, instrument in zip(equipment_of(content), content.run.instruments, strict=True):
+        if instrument.name in ("dut", "dut_remote"):  # the sample's own controls
+            continue
         yield {
             "name": each.name,
             "identification": each.idn or content.t("not stated"),

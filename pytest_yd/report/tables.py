@@ -9,12 +9,12 @@ Row = dict[str, str]  # by column; `code`, where there is one, is the verdict in
 
 _RESULTS = [
     ("clause", "Clause", 7),
-    ("item", "Requirement", 24),
-    ("limit", "Limit", 16),
+    ("item", "Requirement", 25),
+    ("limit", "Limit", 17),
     ("value", "Worst value", 12),
     ("where", "Where", 23),
     ("uncertainty", "U", 7),
-    ("verdict", "Verdict", 12),
+    ("verdict", "Verdict", 11),
 ]
 _LEFT_OUT = [("clauses", "Clause", 45), ("tests", "Tests", 9), ("reason", "Reason", 46)]
 # A table's name in a Word template -> its title, and each column's name, heading and share of the width.
@@ -22,15 +22,15 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
     "equipment": (
         "Equipment",
         [
-            ("name", "Position", 20),
+            ("name", "Position", 18),
             ("identification", "Identification", 44),
-            ("serial", "Serial number", 20),
-            ("due", "Calibration due", 16),
+            ("serial", "Serial number", 23),
+            ("due", "Calibration due", 15),
         ],
     ),
     "faults": (
         "Failed and undecided tests",
-        [("test", "Test ID", 32), ("finding", "Finding", 55), ("verdict", "Verdict", 13)],
+        [("test", "Test ID", 38), ("finding", "Finding", 49), ("verdict", "Verdict", 13)],
     ),
     "radiated": (
         "TRP and TIS (dBm)",
@@ -105,11 +105,11 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
     "checks": (
         "Path checks",
         [
-            ("id", "Check of the path", 24),
-            ("paths", "Path", 24),
-            ("time", "Time", 20),
-            ("difference", "Worst difference", 16),
-            ("where", "Where", 16),
+            ("id", "Check of the path", 38),
+            ("paths", "Path", 26),
+            ("time", "Time", 15),
+            ("difference", "Worst difference", 11),
+            ("where", "Where", 14),
         ],
     ),
     "revisions": (

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 import jinja2
 import jinja2.meta
+from docx import Document
 from docx.shared import Mm
 from docxtpl import DocxTemplate, InlineImage
 from jinja2.exceptions import SecurityError
@@ -17,7 +18,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup, escape
 
 from pytest_yd.errors import InputError, did_you_mean
-from pytest_yd.messages import msg
+from pytest_yd.messages import Message, joined, msg
 from pytest_yd.report.content import Content
 from pytest_yd.report.pdf import Typesetter
 from pytest_yd.report.short import Image, Short
@@ -95,7 +96,7 @@ def _depth(node: jinja2.nodes.Node) -> int:
 def _no_field(name: object, known: Sequence[str]) -> NoReturn:
     cure = did_you_mean(str(name), known) if known else ""
     raise jinja2.UndefinedError(
-        msg("there is no field {name!r} here. {cure}", name=name, cure=cure).strip()
+        joined(". ", filter(None, (msg("there is no field {name!r} here", name=name), cure)))
     )
 
 
@@ -114,7 +115,7 @@ def _context(
         return InlineImage(document, io.BytesIO(image.data), Mm(min(width, height * image.aspect)))
 
     def drawn(svg: str, wide: bool) -> Any:
-        return InlineImage(document, io.BytesIO(typesetter.png(svg)), Mm(150 if wide else 105))
+        return InlineImage(document, io.BytesIO(typesetter.png(svg)), Mm(135 if wide else 83))
 
     front, unstated = report.cover, content.t("not stated")
     return {
@@ -136,10 +137,11 @@ def _context(
         "logo": next((fitted(image, 70, 22) for image in report.images["logo"]), ""),
         "seal": next((fitted(image, 40, 40) for image in report.images["seal"]), ""),
         "photographs": [
-            {"image": fitted(i, 120, 80), "caption": i.caption} for i in report.images["photograph"]
+            {"image": fitted(i, 83, 62), "caption": i.caption, "wide": False}
+            for i in report.images["photograph"]
         ],
         "figures": [
-            {"image": drawn(each.svg, each.wide), "caption": each.caption}
+            {"image": drawn(each.svg, each.wide), "caption": each.caption, "wide": each.wide}
             for each in report.figures
         ],
     }
@@ -185,15 +187,20 @@ def write_docx(
         document.render(context, fields, autoescape=True)
     except jinja2.TemplateError as error:
         near = " ".join(" ".join(getattr(error, "docx_context", ())).split())[:120]
+        cause = (
+            error.message if isinstance(error.message, Message) else str(error.message).rstrip(".")
+        )
         place = msg("near {near!r}", near=near) if near else ""
-        raise InputError(template or target, place, str(error.message).rstrip("."), _CURE) from None
+        raise InputError(template or target, place, cause, _CURE) from None
     except (ValueError, KeyError, TypeError, SyntaxError, ArithmeticError, RecursionError) as error:
         if template is None:
             raise
         raise InputError(
             template, "", msg("cannot be filled in ({error})", error=error), _CURE
         ) from None
+    document.docx.save(filled := io.BytesIO())
+    whole = Document(filled)  # docxtpl has put new headers in, which its own object does not see
     if report.cover.marks:
-        _mark_every_page(document.docx, report.cover.marks)
-    document.docx.save(str(target))
+        _mark_every_page(whole, report.cover.marks)
+    whole.save(str(target))
     return [name for name, table in report.tables.items() if table.rows and name not in fields.used]

@@ -25,7 +25,11 @@ def _element(tag: str, **attributes: str) -> Any:
 
 def _styles(document: Any) -> None:
     document.styles.add_style("Cell", 1).base_style = document.styles["Normal"]
+    document.styles.add_style("Cover", 1).base_style = document.styles["Normal"]
+    for languages in document.styles.element.xpath(".//w:lang"):
+        languages.set(qn("w:eastAsia"), "zh-CN")
     sizes = {
+        "Cover": 11,
         "Normal": 10,
         "Cell": 8,
         "Title": 28,
@@ -45,6 +49,7 @@ def _styles(document: Any) -> None:
         spacing.line_spacing, spacing.space_after = 1.0, Pt(6)
     cell = document.styles["Cell"].paragraph_format
     cell.space_before, cell.space_after, cell.line_spacing = Pt(1), Pt(1), Pt(10)
+    document.styles["Cover"].paragraph_format.space_before = Pt(6)
     document.styles["Heading 1"].paragraph_format.space_before = Pt(14)
 
 
@@ -68,9 +73,12 @@ def _page(document: Any, t: Translator) -> None:
             footer._p.append(_element("fldSimple", instr=field))
 
 
-def _grid(document: Any, shares: list[int]) -> Any:
-    grid = document.add_table(0, len(shares), "Table Grid")
+def _grid(document: Any, shares: list[int], style: str | None = "Table Grid") -> Any:
+    grid = document.add_table(0, len(shares), style)
     grid.autofit = False
+    margins = _element("tblCellMar")
+    margins.extend(_element(side, w="50", type="dxa") for side in ("left", "right"))
+    grid._tbl.tblPr.insert_element_before(margins, "w:tblLook")
     for column, share in zip(grid.columns, shares, strict=True):
         column.width = Mm(WIDTH * share / sum(shares))
     return grid
@@ -121,15 +129,33 @@ def _each(document: Any, name: str, text: str, style: str = "Normal") -> None:
     document.add_paragraph("{%p endfor %}")
 
 
+def _captioned(holder: Any, image: str, caption: str) -> None:
+    above, below = holder.add_paragraph(image), holder.add_paragraph(caption, "Caption")
+    above.alignment = below.alignment = CENTRE
+    above.paragraph_format.keep_with_next = True
+
+
 def _pictures(document: Any, name: str, title: str) -> None:
     add = document.add_paragraph
     add(f"{{%p if {name} %}}")
     add(title, "Heading 1")
+    add(f"{{%p if {name}[0].wide %}}")
     add(f"{{%p for picture in {name} %}}")
-    image, caption = add("{{ picture.image }}"), add("{{ picture.caption }}", "Caption")
-    image.alignment = caption.alignment = CENTRE
-    image.paragraph_format.keep_with_next = True
+    _captioned(document, "{{ picture.image }}", "{{ picture.caption }}")
     add("{%p endfor %}")
+    add("{%p else %}")
+    grid = _grid(document, [1, 1], None)  # two to a row
+    _row(grid, [f"{{%tr for picture in {name} %}}"])
+    _row(grid, ["{%tr if loop.index is odd %}"])
+    left, right = _row(grid, []).cells
+    following = f"{{% if not loop.last %}}{{{{ {name}[loop.index].FIELD }}}}{{% endif %}}"
+    _captioned(left, "{{ picture.image }}", "{{ picture.caption }}")
+    _captioned(right, *(following.replace("FIELD", field) for field in ("image", "caption")))
+    for cell in (left, right):
+        cell._tc.remove(cell.paragraphs[0]._p)
+    _row(grid, ["{%tr endif %}"])
+    _row(grid, ["{%tr endfor %}"])
+    add("{%p endif %}")
     add("{%p endif %}")
 
 
@@ -144,11 +170,11 @@ def _cover(document: Any, t: Translator) -> None:
         paragraph.alignment, paragraph.paragraph_format.space_before = CENTRE, Mm(8)
     grid = _grid(document, [30, 70])
     for name in ("report_number", *ON_THE_COVER):
-        _row(grid, [t(LABELS[name]), f"{{{{ {name} }}}}"], style="Normal")
+        _row(grid, [t(LABELS[name]), f"{{{{ {name} }}}}"], style="Cover")
     add("{{ replaces }}").paragraph_format.space_before = Mm(6)
     add("{{ seal }}").alignment = WD_ALIGN_PARAGRAPH.RIGHT
     grid = _grid(document, [1, 1, 1])
-    _row(grid, [t("Tested by"), t("Reviewed by"), t("Approved by")], True, "Normal")
+    _row(grid, [t("Tested by"), t("Reviewed by"), t("Approved by")], True, "Cover")
     for label in ("Signature", "Date"):
         _row(grid, [t(label)] * 3).height = Mm(14)
 

@@ -57,6 +57,13 @@ def test_voiding_a_run_voids_its_results_and_ends_it(begun, in_process):
     assert RunFolder(run).sums() == before
 
 
+def test_voiding_a_check_voids_what_rests_on_it(begun):
+    (check, *_), run = begun.result(VSWR)["checks"], begun.record["job"]["runs"][0]["name"]
+    assert check.startswith(f"{run}/check-")
+    assert "1 result(s) voided" in begun.yd("job void", check, "--reason=loose cable").text
+    assert VSWR in begun.status()["to_do"]
+
+
 def test_a_resumed_run_says_what_is_decided_and_its_job_takes_in_the_rest(begun, in_process):
     done = in_process("pytest", f"--yd-resume={only_run(begun)}", VSWR, OTHER)
     assert "1 already decided, and not measured again" in done.text

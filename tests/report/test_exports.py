@@ -4,7 +4,11 @@ import openpyxl
 import pytest
 
 from pytest_yd.cli import main
+from pytest_yd.evidence.stored import load_run
 from pytest_yd.report import pdf
+from pytest_yd.report.content import Content
+from pytest_yd.report.words import Translator
+from pytest_yd.report.workbook import write_workbook
 
 
 def export(folder, kind, language="en"):
@@ -68,3 +72,16 @@ def test_a_control_character_does_not_cost_the_workbook(make_run):
     assert (
         openpyxl.load_workbook(export(make_run("a\x1bb"), "xlsx", "zh")).sheetnames[0] == "检测报告"
     )
+
+
+def test_a_labs_own_test_stands_apart_and_keeps_its_words(make_run):
+    folder = make_run()
+    run = load_run(folder)
+    run.results[2].own, run.results[2].measurements[0].name = True, "frequency"
+    write_workbook(Content(folder, run, Translator("zh")), folder / "r.xlsx")
+    rows = {
+        sheet.title: [row for row in sheet.values if run.results[2].id in row]
+        for sheet in openpyxl.load_workbook(folder / "r.xlsx")
+    }
+    assert [title for title in rows if rows[title]] == ["实验室自定项目", "自定项目测量数据"]
+    assert rows["自定项目测量数据"][0][2] == "frequency"

@@ -61,7 +61,7 @@ def whole(name):
         edition=2,
         standard=standard.name,
         verdict="fail",
-        simulated=False,
+        simulated=True,
         started="2025-03-04T05:06:07+08:00",
         lab={"customer": LONG},
         clauses=standard.catalogue()[0],
@@ -113,6 +113,7 @@ def test_it_is_short_and_every_cell_is_printed_whole(tmp_path, name, language, f
         pytest.skip("there is no LibreOffice on PATH")
     pages = pages_of(target.with_suffix(".pdf"))
     assert len(pages) <= most - FOR_PICTURES
+    assert all("SIMULATED" in page for page in pages)
     text = "".join(pages)
     for table in report.tables.values():
         for row, column in itertools.product(table.rows, table.columns):

@@ -56,8 +56,10 @@
 )
 // A word that is wider than its cell is broken, so that it cannot print over the next.
 #let loose(word) = {
-  let parts = word.text.clusters().map(box).join()
-  if word.text.len() > 80 { parts } else { box(parts) }
+  for piece in word.text.matches(regex("[^-,]+[-,]*|[-,]+")) {
+    let parts = piece.text.clusters().map(box).join()
+    if piece.text.len() > 80 { parts } else { box(parts) }
+  }
 }
 #show regex("[!-~]{66,}"): loose
 #show table.cell: cell => { show regex("[!-~\u{a0}−]{12,}"): loose; cell }

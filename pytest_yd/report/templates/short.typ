@@ -29,7 +29,7 @@
   ..pairs(data.fields.keys()),
 )
 
-#let captioned(body, caption) = block(breakable: false, align(center, { body; block(above: 5pt, text(size: 8pt, caption)) }))
+#let captioned(body, caption) = block(breakable: false, width: 100%, align(center, { body; block(above: 5pt, text(size: 8pt, caption)) }))
 #if data.images.photograph.len() > 0 {
   heading(t("Photographs of the sample"))
   grid(
@@ -38,14 +38,17 @@
   )
 }
 
-#for each in data.tables { section(each, legend: if each.name == "results" { data.legend }) }
+#for each in data.tables {
+  let body = section(each, legend: if each.name == "results" { data.legend })
+  if each.name == "radiated" and each.rows.len() in range(1, 25) { block(breakable: false, above: 16pt, body) } else { body }
+}
 
 #if data.figures.len() > 0 {
   heading(t("Figures"))
   let columns = if data.figures.any(item => item.wide) { 1 } else { 2 }
   grid(
     columns: (1fr,) * columns, gutter: 10pt,
-    ..data.figures.map(item => captioned(image(bytes(item.svg), format: "svg", width: if columns == 1 { 80% } else { 100% }), item.caption)),
+    ..data.figures.map(item => captioned(image(bytes(item.svg), format: "svg", width: if columns == 1 { if item.wide { 80% } else { 55% } } else { 100% }), item.caption)),
   )
 }
 
