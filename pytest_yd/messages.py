@@ -81,6 +81,11 @@ def _fill(template: str, parts: Parts) -> str:
     )
 
 
+@lru_cache(maxsize=4096)
+def _literal(text: str) -> Message:
+    return Message(text)
+
+
 def msg(template: object, /, **values: object) -> str:
     """Return a message. Fields are named, and formatted as by `str.format`.
 
@@ -88,7 +93,7 @@ def msg(template: object, /, **values: object) -> str:
     """
     text = str(template)
     if not values:
-        return text if isinstance(text, Message) else Message(text)
+        return text if isinstance(text, Message) else _literal(text)
     parts = {}
     for _, name, spec, conversion in pieces(text):
         if name:

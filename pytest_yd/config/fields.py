@@ -1,6 +1,7 @@
 """Field types for users' files: quantities of a kind, words, dates and file names."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
@@ -105,10 +106,11 @@ def parse_day(text: object) -> date:
             raise ValueError(
                 msg("{text!r} can be read two ways; write it as year-month-day", text=text)
             )
-        if len(parts[0]) == 4:
-            return date(first, second, third)
-        if len(parts[2]) == 4:
-            return date(third, min(first, second), max(first, second))
+        with suppress(ValueError, OverflowError):
+            if len(parts[0]) == 4:
+                return date(first, second, third)
+            if len(parts[2]) == 4:
+                return date(third, min(first, second), max(first, second))
     for layout in _NAMED_MONTHS:
         try:
             return datetime.strptime(" ".join(parts), layout).date()

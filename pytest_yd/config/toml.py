@@ -97,6 +97,13 @@ def _depth(value: Any) -> int:
     return 1 + max(map(_depth, items), default=-1)
 
 
+def _syntax(cause: str) -> str:
+    """Return what tomllib says. Its fixed sentences are in the catalogue."""
+    if twice := re.fullmatch(r"Cannot declare \((.*?),?\) twice", cause):
+        return msg("Cannot declare {table} twice", table=twice[1].replace("', '", "."))
+    return msg(cause)
+
+
 def _place(text: str) -> str:
     """Return the place that tomllib names."""
     if at := re.match(r"line (\d+), column (\d+)", text):
@@ -127,7 +134,7 @@ def read_toml(path: Path) -> dict[str, Any]:
             'Put quantities and text in quotes, as "43 dBm"; a Windows path in single quotes.'
         )
         raise InputError(
-            path, _place(place), msg("not valid TOML ({cause})", cause=msg(cause)), cure
+            path, _place(place), msg("not valid TOML ({cause})", cause=_syntax(cause)), cure
         ) from None
     version = next((data.pop(name) for name in list(data) if key(name) == "format"), FORMAT)
     if str(version) != str(FORMAT):
@@ -184,7 +191,7 @@ def validate(model: type[Model], data: Any, origin: Origin) -> Model:
                 place += f"[{part + 1}]" if isinstance(part, int) else f".{part}"
         if error["type"] == "missing":
             cause, cure = (
-                "missing",
+                msg("missing"),
                 msg("Add it; `yd init` writes a file with every key explained."),
             )
         elif error["type"] == "value_error":

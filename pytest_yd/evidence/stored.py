@@ -5,11 +5,11 @@ import re
 from pathlib import Path, PurePosixPath
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import RESULTS
-from pytest_yd.evidence.model import FORMAT, Run
+from pytest_yd.evidence.model import FORMAT, JobRecord, Run
 from pytest_yd.messages import msg
 from pytest_yd.readers.table import MAX_BYTES
 from pytest_yd.readers.text import MB, read_text
@@ -35,6 +35,19 @@ def load_run(folder: Path) -> Run:
         )
         raise InputError(path, "format", cause, msg("Use the release that wrote it."))
     return run
+
+
+class _OfAJob(BaseModel):
+    job: JobRecord | None = None
+
+
+def job_head(folder: Path) -> str | None:
+    """Return `job.head` of a folder's results, without the time that reading them all takes."""
+    try:
+        job = _OfAJob.model_validate_json(read_text(folder / RESULTS, MAX_RESULTS_BYTES)).job
+    except ValidationError:
+        return None
+    return job.head if job else None
 
 
 def inside(folder: Path, name: str) -> Path | None:

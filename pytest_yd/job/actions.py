@@ -108,7 +108,8 @@ def _named(job: Job, runs: dict[str, Member], typed: str) -> str:
     )
     if found := next((known[each] for each in spellings if each in known), None):
         return found
-    cases = sorted({test for test in tests if test.lower().startswith(f"{word}[")})
+    starts = tuple(f"{each}{mark}" for each in spellings for mark in "[-")
+    cases = sorted({test for test in tests if test.lower().startswith(starts)})
     cure = (
         msg("Name each case: {cases}", cases=", ".join(cases[:8]))
         if cases

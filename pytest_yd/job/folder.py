@@ -14,7 +14,7 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, safe_name, sha256, write_whole
 from pytest_yd.evidence.model import Run
-from pytest_yd.evidence.stored import load_run
+from pytest_yd.evidence.stored import job_head
 from pytest_yd.job.fields import BLANK, JOB_FILE, read_fields
 from pytest_yd.job.ledger import LEDGER, Entry, Ledger
 from pytest_yd.job.members import RUNS, digest, journal_hash
@@ -104,14 +104,15 @@ class Job:
                 self._take_fields()
             yield
 
-    def _written(self) -> Run | None:
+    def _written(self) -> str | None:
+        """Return the last entry of the ledger that results.json was written from."""
         with suppress(InputError):
-            return load_run(self.path)
+            return job_head(self.path)
         return None
 
     def _refuse_a_shortened_ledger(self) -> None:
         written = self._written()
-        if written and written.job and written.job.head not in self.ledger.hashes:
+        if written is not None and written not in self.ledger.hashes:
             cause = msg("its last entries are missing or changed")
             raise InputError(self.path / LEDGER, "", cause, msg("Restore the job from a copy."))
 
@@ -254,7 +255,7 @@ class Job:
         run = assemble(self.path, self.ledger)
         written, sums = self._written(), self.path / names.SUMS
         unfinished = (self.path / WORK / names.SUMS).exists() or not sums.exists()
-        if written and written.job and written.job.head == self.ledger.head and not unfinished:
+        if written == self.ledger.head and not unfinished:
             return run
         drafts = {
             name: self.path / WORK / name for name in (names.RESULTS, names.REPORT, names.SUMS)

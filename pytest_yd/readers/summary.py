@@ -68,15 +68,15 @@ def _loss(found: LossTable) -> tuple[dict[str, Any], list[str]]:
     facts, sweep = _sweep(found.frequency)
     lines = [msg("{label}: {sweep}", label=msg(found.label), sweep=sweep)]
     for key, word, at in (
-        ("min", "lowest", found.db.argmin()),
-        ("max", "highest", found.db.argmax()),
+        ("min", msg("lowest"), found.db.argmin()),
+        ("max", msg("highest"), found.db.argmax()),
     ):
         facts[f"{key}_{found.quantity}_db"] = float(found.db[at])
         lines.append(
             "  "
             + msg(
                 "{word}: {db:.2f} dB at {frequency}",
-                word=msg(word),
+                word=word,
                 db=found.db[at],
                 frequency=show_hz(found.frequency[at]),
             )
@@ -139,7 +139,7 @@ def _trace(trace: Trace) -> tuple[dict[str, Any], list[str]]:
     }
     unknown = msg("not in the file; to judge it, add {line} to its entry in the bench file")
     rbw = show_hz(trace.rbw) if trace.rbw else msg(unknown, line='rbw = "100 kHz"')
-    detector = msg(trace.detector) or msg(unknown, line='detector = "rms"')
+    detector = msg(trace.detector or "") or msg(unknown, line='detector = "rms"')
     return facts, [
         msg(
             "trace {trace}: {sweep}, levels in {unit}",

@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 
@@ -26,6 +27,7 @@ class Standard:
         """The package with `Positions`, `order`, `markers` and `check`."""
         return import_module(f"pytest_yd.planning.{self.device}")
 
+    @cache  # noqa: B019 (there are two, and they last)
     def catalogue(self) -> tuple[list[ClauseEntry], list[Reading]]:
         data = tomllib.loads((CLAUSES / self.key / "catalogue.toml").read_text("utf-8"))
         return (
