@@ -14,7 +14,7 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, safe_name, sha256, write_whole
 from pytest_yd.evidence.model import Run
-from pytest_yd.evidence.stored import job_head
+from pytest_yd.evidence.stored import job_head, load_run
 from pytest_yd.job.fields import BLANK, JOB_FILE, read_fields
 from pytest_yd.job.ledger import LEDGER, Entry, Ledger
 from pytest_yd.job.members import RUNS, digest, journal_hash
@@ -77,8 +77,9 @@ class Job:
 
     @property
     def language(self) -> str:
-        written = self._written()
-        return written.language if written else "en"
+        with suppress(InputError):
+            return load_run(self.path).language
+        return "en"
 
     def _lock(self, name: str, timeout: float) -> FileLock:
         return FileLock(self.path / WORK / f"{name}.lock", timeout=timeout, mode=0o666)

@@ -33,9 +33,9 @@ def test_a_template_differs_only_in_its_comments(name):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ('"43 dBm"', "43", "forward.max_power：43 没有单位"),
-        ('"43 dBm"', '"43 MHz"', "是频率，而这里需要功率"),
-        ('"43 dBm"', "43 dBm", "不是有效的 TOML"),
+        ('= "43 dBm"', "= 43", "forward.max_power：43 没有单位"),
+        ('= "43 dBm"', '= "43 MHz"', "是频率，而这里需要功率"),
+        ('= "43 dBm"', "= 43 dBm", "不是有效的 TOML"),
         ("max_power", "max_pwer", "是否应为 'max_power'？"),
         ('max_power = "43 dBm"', "", "forward.max_power：缺失"),
         ('"band-selective"', '"band"', "应为 'wideband'"),
