@@ -18,26 +18,37 @@ from pytest_yd.procedures.handset.patterns import Pattern
 
 def seeds(description):
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--seeds", type=int, default=10)
     return range(parser.parse_args().seeds)
 
 
 class Trial:
     """handset-x in free space. The seed chooses its antenna as well as the noise."""
 
-    def __init__(self, band, purpose, seed, settings=()):
-        bench, device = load_bench("lab2").content, load_device("handset-x").content
+    def __init__(self, band, purpose, seed, settings=(), system="conical", **method):
+        bench = load_bench(
+            "lab2", {f"method.{key}": given for key, given in method.items()}
+        ).content
+        bench = bench.model_copy(
+            update={"range": bench.range.model_copy(update={"system": system})}
+        )
+        device = load_device("handset-x").content
         self._clock = Simulation(
             bench, device, seed, [f"handset.shape={seed}", "bench.ideal=true", *settings]
         )
         self.scene, self.band = self._clock.lab.scene, BANDS[band]
         station = Station(bench, device, self._clock)
         station.progress = lambda work, done, total: None
-        chamber = Chamber(station, bench.range)
+        chamber = Chamber(station, bench.range, bench.method)
         chamber.mount(Mounting("free-space"), battery=True)
-        method = tables("yd1484")[f"{purpose}.{self.band.technology.name}"]
+        row = tables("yd1484")[f"{purpose}.{self.band.technology.name}"]
         self.call = Call(
-            chamber, station.role("call_box"), self.band, method, radio_configuration=3
+            chamber,
+            station.role("call_box"),
+            self.band,
+            row,
+            3,
+            method.get("ber") == "burst-by-burst",
         )
         self.analyser = station.role("analyser")
         self._began = self._clock.seconds()

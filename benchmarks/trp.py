@@ -1,45 +1,63 @@
-"""Modelled bench time and error of a TRP scan of one band's three channels."""
+"""Modelled bench time and error of a TRP scan of a band's three channels, and of a ripple cut.
 
-from functools import partial
+    python benchmarks/trp.py [--seeds 10]
+
+The rival of a TRP scan goes in a serpentine, measures all channels and both polarisations at each
+stop, and makes the same checks: it is our own default. That of a ripple cut stops every 2°.
+"""
+
+from unittest.mock import patch
 
 import numpy as np
 from chamber import Trial, seeds
 
-from pytest_yd.config.range import POLARISATIONS
 from pytest_yd.procedures.handset.bands import BANDS
-from pytest_yd.procedures.handset.radiated import Receiver, scan_power
-from pytest_yd.procedures.handset.route import route
+from pytest_yd.procedures.handset.chamber import Chamber
+from pytest_yd.procedures.handset.radiated import scan_power
+from pytest_yd.procedures.handset.ripple import all_series, measure_cut
+
+# 11 rings of 345°, and 150° of theta, at the positioner's speed.
+TURNING_MINUTES = (11 * 345 + 150) / 12 / 60
 
 
-def ours(band, seed):
-    trial = Trial(band, "power", seed)
+def scan(band, seed, turning, system="conical"):
+    trial = Trial(band, "power", seed, system=system, turning=turning)
     scans = scan_power(trial.call, trial.analyser, "TRP")
     return trial.seconds, max(abs(trial.error(n, each.pattern)) for n, each in scans.items())
 
 
-def channel_by_channel(band, seed, raster):
-    """One scan for each channel, with both polarisations at a stop. A raster turns back each ring."""
-    trial = Trial(band, "power", seed)
-    receiver, stops = Receiver(trial.call, trial.analyser), route(15, "conical")
-    for channel in trial.band.channels:
-        for number, stop in enumerate(sorted(stops) if raster else stops):
-            for polarisation in POLARISATIONS[:: -1 if number % 2 else 1]:
-                trial.call.visit(stop.theta, stop.phi, polarisation, channel)
-                receiver.read()
-    return trial.seconds
+def ripple():
+    """Return the hours of all 52 cuts, and the worst standard uncertainty that they give."""
+    trial = Trial("gsm900", "power", 0)
+    chamber, worst = trial.call.chamber, 0.0
+    setup, generator = chamber.described.ripple, chamber.bench.role("generator")
+    for series in all_series():
+        for place in series.places("none"):
+            cut = measure_cut(chamber, generator, trial.analyser, setup, series, place)
+            worst = max(worst, series.uncertainty(series.corrected(cut, place, 1.2)))
+    return f"{trial.seconds / 3600:.2f} h, worst ripple {worst:.3f} dB"
 
 
 def main():
     chosen = seeds(__doc__)
-    print("| Band | Ours | Raster a channel | Ratio | Serpentine a channel | Ratio | Worst error |")
+    print("| Band | Range | Stepped | Worst error | Continuous | Worst error | Ratio |")
     print("|---" * 7 + "|")
-    for band in BANDS:
-        seconds, errors = np.array([ours(band, seed) for seed in chosen]).T
-        row = f"| {band} | {seconds.mean() / 60:.1f} min "
-        for raster in (True, False):
-            other = np.mean(list(map(partial(channel_by_channel, band, raster=raster), chosen)))
-            row += f"| {other / 60:.1f} min | {other / seconds.mean():.2f} "
-        print(f"{row}| {errors.max():.3f} dB |", flush=True)
+    for band, system in (*((band, "conical") for band in BANDS), ("gsm1800", "great-circle")):
+        found = np.array(
+            [[scan(band, s, t, system) for s in chosen] for t in ("stepped", "continuous")]
+        )
+        minutes, errors = found[..., 0].mean(axis=1) / 60, found[..., 1].max(axis=1)
+        cells = (f"{m:.1f} min | {e:.3f} dB" for m, e in zip(minutes, errors, strict=True))
+        print(
+            f"| {band} | {system} |",
+            " | ".join(cells),
+            f"| {minutes[0] / minutes[1]:.2f} |",
+            flush=True,
+        )
+    print(f"SIMULATED. The turning alone takes {TURNING_MINUTES:.1f} min.")
+    print("Ripple test, while turning:", ripple())
+    with patch.object(Chamber, "reads_while_turning", False):
+        print("Ripple test, stopping every 2°:", ripple())
 
 
 if __name__ == "__main__":

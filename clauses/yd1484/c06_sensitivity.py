@@ -57,6 +57,7 @@ def test_intermediate_channels(
     dut.mount(mounting)  # 4.3.2
     call = dut.call(band, "sensitivity", call_box.instrument, positioner)
     scans = sensitivity.isotropic_sensitivity(dut, call)
+    call = dut.call(band, "sensitivity", call_box.instrument, positioner, speech_frames=True)
     worst = sensitivity.sweep_channels(dut, call, scans, row["spacing"], row["raised"])
     positioner.rely("downlink", band.downlink(band.channels[0]), band.downlink(band.channels[-1]))
     judge(row, replace(worst, unproven=range_doubt(dut.site, "tis", band)))

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from pytest_yd.errors import BenchError
 from pytest_yd.messages import joined, msg
-from pytest_yd.units import Quantity, value
+from pytest_yd.units import Quantity, quantity, value
 from yd_drivers.base import Driver, Setup, recovering
 from yd_drivers.wire import Wire
 
@@ -21,7 +21,7 @@ LONGEST_MOVE = 600.0
 class Axes(Driver):
     offers = ("positioner",)
     takes_options = ("theta", "phi", "antenna")
-    harmless = ("move", "turn_antenna")
+    harmless = ("move", "turn_antenna", "start_move", "angle")
     default_names: ClassVar[Mapping[str, str]]
     name_pattern: ClassVar[str]
 
@@ -33,6 +33,7 @@ class Axes(Driver):
         self.selected = ""
         self.driven = ["theta", "phi", *(["antenna"] if "antenna" in setup.options else [])]
         self._resting: dict[str, float] = {}
+        self._heading: dict[str, float] = {}  # where `start_move` has sent an axis
         self._took: dict[tuple[tuple[str, float], ...], float] = {}
 
     def start(self, axis: str, angle: float) -> None:
@@ -61,9 +62,32 @@ class Axes(Driver):
                 )
         self.selected = ""
         self._resting.clear()
+        self._heading.clear()
 
     def move(self, theta: Quantity, phi: Quantity) -> None:
         self._go({"theta": value(theta, "deg"), "phi": value(phi, "deg")})
+
+    @recovering
+    def start_move(self, theta: Quantity, phi: Quantity) -> None:
+        if self.withholds("a move of theta and phi"):
+            return
+        self._finish()
+        for axis, angle in {"theta": value(theta, "deg"), "phi": value(phi, "deg")}.items():
+            if self._resting.get(axis) != angle:
+                self._resting.pop(axis, None)
+                self.start(axis, angle)
+                self._heading[axis] = angle
+
+    @recovering
+    def angle(self, axis: str) -> Quantity:
+        return quantity(self.status(axis)[1], "deg")
+
+    def _finish(self) -> None:
+        """No source says what a controller does with a new target while it turns."""
+        while self._heading:
+            axis, angle = self._heading.popitem()
+            self._await(axis, angle)
+            self._resting[axis] = angle
 
     def turn_antenna(self, angle: Quantity) -> None:
         self._go({"antenna": value(angle, "deg")})
@@ -80,6 +104,7 @@ class Axes(Driver):
             for axis in targets:
                 self.status(axis)
             return
+        self._finish()
         clock = self.setup.clock
         begun = clock.seconds()
         travel = []

@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from typing import NoReturn
 
-from pytest_yd.errors import Inconclusive, NoReading
+from pytest_yd.errors import Inconclusive, NoReading, NotRun
 from pytest_yd.messages import msg
+from pytest_yd.roles.chamber import Cell
 from pytest_yd.units import Quantity, dbm
 from yd_drivers.base import ScpiDriver, Setup, fixed, within
 from yd_drivers.wire import Wire
 
 FRAME = 0.02
 CLASS_II_BITS = 78  # in a full-rate speech frame
+BURSTS, BURST_BITS = 4, 114  # in the time of that frame; in each
 POLL = 0.25
 CELL_WAIT, REGISTRATION_WAIT, ANSWER_WAIT = 30.0, 60.0, 20.0
 
@@ -53,6 +55,15 @@ class ScpiCallBox(ScpiDriver):
                 return True
             self.setup.clock.sleep(POLL)
         return False
+
+    def speech_frames_only(self, cell: Cell) -> None:
+        if cell.burst_by_burst:
+            raise NotRun(
+                msg(
+                    "{name} has no burst-by-burst count here: remove method.ber",
+                    name=self.wire.name,
+                )
+            )
 
     def only_rings(self) -> NoReturn:
         raise Inconclusive(msg("the handset rings but does not answer: turn on its auto-answer"))

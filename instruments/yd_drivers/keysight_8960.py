@@ -80,6 +80,7 @@ class E5515c(ScpiCallBox):
 
     @recovering
     def start_cell(self, cell: Cell) -> None:
+        self.speech_frames_only(cell)
         self.cell_on = True
         self._select(CDMA if cell.band == "cdma800" else GSM)
         self.make_safe()

@@ -47,6 +47,7 @@ class Cmu200(ScpiCallBox):
 
     @recovering
     def start_cell(self, cell: Cell) -> None:
+        self.speech_frames_only(cell)
         if cell.band == "cdma800":
             raise NotRun(self.lacks(abilities.CDMA_CALL))
         self.make_safe()

@@ -18,6 +18,8 @@ from pytest_yd.units import Quantity, db, dbm
 from yd_drivers.base import fixed, recovering
 from yd_drivers.call_box import (
     ANSWER_WAIT,
+    BURST_BITS,
+    BURSTS,
     CELL_WAIT,
     CLASS_II_BITS,
     POLL,
@@ -115,18 +117,21 @@ class Cmw500(ScpiCallBox):
     # An RF COM connector goes to 0 dBm; the rest is room for the crest of a CDMA signal.
     dbm_range = (-130.0, -15.0)
     _application = GSM
+    _by_burst = False
 
     @recovering
     def start_cell(self, cell: Cell) -> None:
         self.make_safe()
         self._application = application = CDMA if cell.band == "cdma800" else GSM
-        self.cell_on = True
+        self.cell_on, self._by_burst = True, cell.burst_by_burst
         self.lab_setup(application.name)
         # The band goes first, since it bounds the channels.
         if application is GSM:
             self.command(f"CONF:GSM:SIGN:BAND:BCCH {'G09' if cell.band == 'gsm900' else 'G18'}")
             self.configure(_gsm_settings(cell), takes=5)
-            if not self.lacks(abilities.BIT_ERRORS):
+            if self._by_burst:
+                self.command("CONF:GSM:SIGN:BER:CSW:MMOD BBB")
+            elif not self.lacks(abilities.BIT_ERRORS):
                 self.command("CONF:GSM:SIGN:BER:CSW:MMOD BER")
         else:
             self.command("CONF:CDMA:SIGN:RFS:BCL USC")
@@ -157,7 +162,8 @@ class Cmw500(ScpiCallBox):
         else:
             # Off first: no source says that it acts on a value that has not changed.
             self.command(f"{LOOP} OFF", takes=5)
-            self.command(f"{LOOP} {'A' if self.lacks(abilities.BIT_ERRORS) else 'B'}", takes=5)
+            loop = "C" if self._by_burst else "A" if self.lacks(abilities.BIT_ERRORS) else "B"
+            self.command(f"{LOOP} {loop}", takes=5)
         self.ours = True
         return True
 
@@ -215,6 +221,10 @@ class Cmw500(ScpiCallBox):
             return None
         node, length = ("GSM:SIGN:BER:CSW", "SCO") if gsm else ("CDMA:SIGN:RXQ:FERF", "FRAM")
         seconds = count_timeout(frames)
+        # In burst-by-burst mode the length is in bursts, and the rate is in another field.
+        frames, bits, field = (
+            (frames * BURSTS, BURST_BITS, 1) if self._by_burst else (frames, CLASS_II_BITS, 3)
+        )
         self.configure({f"CONF:{node}:{length}": str(frames), f"CONF:{node}:TOUT": fixed(seconds)})
         if self.withholds(f"READ:{node}?"):
             return None
@@ -233,9 +243,9 @@ class Cmw500(ScpiCallBox):
                 )
             )
         if gsm:  # frames, BER, CRC errors, class II BER, ...
-            trials, percent = int(self.number(fields[0])) * CLASS_II_BITS, self.number(fields[3])
+            trials, percent = int(self.number(fields[0])) * bits, self.number(fields[field])
             errors = round(percent / 100 * trials)
-            return self.checked_count(errors, trials, percent, frames * CLASS_II_BITS)
+            return self.checked_count(errors, trials, percent, frames * bits)
         # FER, confidence, errors, frames, erased frames
         errors, trials = int(self.number(fields[2])), int(self.number(fields[3]))
         return self.checked_count(errors, trials, self.number(fields[0]), frames)

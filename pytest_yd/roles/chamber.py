@@ -1,7 +1,7 @@
 """The positions that only an anechoic range has: the base station simulator and the positioner."""
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
 from pytest_yd.units import Quantity
 
@@ -20,6 +20,7 @@ class Cell:
     radio_configuration: int = 3  # the rest are CDMA's
     pilot: Quantity | None = None  # Ec/Ior
     traffic: Quantity | None = None
+    burst_by_burst: bool = False  # GSM: count every bit of each burst, and not class II bits alone
 
 
 class CallBox(Protocol):
@@ -38,6 +39,7 @@ class CallBox(Protocol):
     def count_errors(self, frames: int) -> tuple[int, int] | None:
         """Return (errors, trials) over 20 ms frames: frames for CDMA, class II bits for GSM.
 
+        Burst by burst, a frame is four bursts of 114 bits.
         Returns None if the call is lost, or the handset cannot keep in step.
         """
 
@@ -50,3 +52,13 @@ class Positioner(Protocol):
 
     def turn_antenna(self, angle: Quantity) -> None:
         """Turn a single-polarised measurement antenna: 0° is the theta polarisation, 90° phi."""
+
+
+@runtime_checkable
+class Turning(Protocol):
+    """A positioner may also offer this, so that readings can be taken while it turns."""
+
+    def start_move(self, theta: Quantity, phi: Quantity) -> None:
+        """Return at once. A `move` to the same angles then waits for the end."""
+
+    def angle(self, axis: Literal["theta", "phi"]) -> Quantity: ...

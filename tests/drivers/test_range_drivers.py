@@ -1,5 +1,7 @@
 """The exact bytes of the call boxes and positioners. Replies are laid out as their sources say."""
 
+from dataclasses import replace
+
 import pytest
 
 from pytest_yd.errors import BenchError, Inconclusive, NoReading, NotRun
@@ -79,6 +81,22 @@ def test_a_gsm_call_byte_for_byte(gsm_call):
         ":READ:GSM:SIGN:BER:CSW?",
         done(":SOUR:GSM:SIGN:CELL:STAT OFF"),
     ]
+
+
+def test_a_burst_by_burst_count_is_of_bursts_in_loop_c(scripted):
+    script = {
+        "SOUR:GSM:SIGN:CELL:STAT:ALL?": "ON,ADJ",
+        GSM_STATE: ["SYNC", "SYNC", "CEST"],
+        "READ:GSM:SIGN:BER:CSW?": "0,84,2.433166E+000" + ",NCAP" * 9,
+        "*OPT?": "KS200,KS210",
+    }
+    box, port = scripted(Cmw500, script)
+    box.start_cell(replace(GSM_CELL, burst_by_burst=True))
+    assert box.call()
+    assert box.count_errors(21) == (233, 84 * 114)
+    assert done(f"{G}BER:CSW:MMOD BBB") in port.sent
+    assert done(f"{G}CONN:CSW:LOOP C") in port.sent
+    assert port.sent[-2].startswith(f"{G}BER:CSW:SCO 84;")
 
 
 def test_a_cdma_call_byte_for_byte(scripted):
@@ -348,6 +366,14 @@ def test_an_axis_that_does_not_arrive_is_stopped(innco, status):
 def test_an_error_or_another_axis_is_not_an_arrival(innco, status, theta):
     with pytest.raises(BenchError, match="was due"):
         innco(status)[0].move(*degrees(theta, 0))
+
+
+def test_a_move_that_was_started_is_finished_before_the_next_and_not_sent_twice(innco):
+    axes, port = innco("DT1, 0, 15.0 DG", ["DS1, 1, 7.5 DG", "DS1, 0, 30.0 DG"])
+    axes.start_move(*degrees(15, 30))
+    assert axes.angle("phi") == Q(7.5, "deg")
+    axes.move(*degrees(15, 30))
+    assert port.written.count(b"GO\n") == 2
 
 
 def test_a_move_on_a_maturo(scripted):

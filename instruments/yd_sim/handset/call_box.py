@@ -1,5 +1,6 @@
 """What the simulated call boxes share, and the R&S CMW500's GSM and CDMA2000 signalling."""
 
+import math
 from typing import ClassVar
 
 from yd_sim.handset import costs
@@ -9,7 +10,7 @@ from yd_sim.scpi import ScpiError, ScpiInstrument, choice, number, on, switch
 from yd_sim.world import World
 
 G, C = "CONFigure:GSM:SIGNaling:", "CONFigure:CDMA:SIGNaling:"
-CLASS_II_BITS = 78
+CLASS_II_BITS, BURST_BITS = 78, 114
 TIMEOUT, SYNC_ERROR, NO_CALL, CALL_LOST = 1, 8, 19, 21
 _STATES = {  # of the link -> as GSM and as CDMA2000 report it
     "off": ("OFF", "OFF"),
@@ -112,7 +113,7 @@ class Cmw500(CallBox):
         if (loop := choice(text, "A", "B", "C", "OFF")) == "B":
             self.needs("KS210")
         if loop != self._loop_setting:
-            self._loop_setting, self._link.looped = loop, loop == "B"
+            self._loop_setting, self._link.looped = loop, loop in ("B", "C")
 
     @on(G + "CONNection:CSWitched:LREClose")
     def _set_reclose(self, text: str) -> None:
@@ -183,27 +184,32 @@ class Cmw500(CallBox):
         else:
             self._link.release()
 
-    def _count(self, per_frame: int, possible: bool) -> tuple[int, int]:
+    def _count(self, frames: int, per_frame: int, possible: bool) -> tuple[int, int]:
         """Return the reliability indicator and the errors."""
         if self._link.state != "connected":
             return NO_CALL, 0
         if not possible:  # nothing comes back, until the timeout
             self.lab.spend(self._gives_up)
             return TIMEOUT, 0
-        errors = self._link.count(self._frames, per_frame)
+        errors = self._link.count(frames, per_frame)
         return (CALL_LOST, 0) if errors is None else (0, errors)
 
     @on("READ:GSM:SIGNaling:BER:CSWitched?")
     def _ber(self, _: str) -> str:
-        code, errors = self._count(CLASS_II_BITS, self._class_ii and self._link.looped)
+        looped = self._link.looped and self._loop_setting == ("B" if self._class_ii else "C")
+        frames = self._frames if self._class_ii else math.ceil(self._frames / 4)
+        bits = CLASS_II_BITS if self._class_ii else 4 * BURST_BITS
+        code, errors = self._count(frames, bits, looped)
         if code or not self._link.usable:
             return f"{code or SYNC_ERROR}" + ",INV" * 11
-        percent = 100 * errors / (self._frames * CLASS_II_BITS)
+        percent = 100 * errors / (frames * bits)
+        if not self._class_ii:
+            return f"0,{self._frames},{percent:.6E}" + ",NCAP" * 9
         return f"0,{self._frames},NCAP,0,{percent:.6E},0.000000E+000" + ",NCAP" * 6
 
     @on("READ:CDMA:SIGNaling:RXQuality:FERFch?")
     def _fer(self, _: str) -> str:
-        code, errors = self._count(1, self._loopback)
+        code, errors = self._count(self._frames, 1, self._loopback)
         if code:
             return f"{code}" + ",INV" * 5
         return f"0,{100 * errors / self._frames:.6E},NCAP,{errors},{self._frames},{errors}"

@@ -1,6 +1,6 @@
 """The bands of YD/T 1484: channel numbers, their frequencies, and how errors are counted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from pytest_yd.roles.chamber import BandName
@@ -17,6 +17,7 @@ class Technology:
 
 
 GSM = Technology("gsm", cap=10_000, per_frame=78, ceiling=0.5, usual_slope=0.55)
+GSM_BURSTS = replace(GSM, per_frame=4 * 114)
 CDMA = Technology("cdma", cap=2000, per_frame=1, ceiling=1.0, usual_slope=2.5)
 
 

@@ -31,12 +31,18 @@ class Call:
     """Levels are in dBm at an isotropic antenna in the handset's place."""
 
     def __init__(
-        self, chamber: Chamber, box: CallBox, band: Band, method: Limit, radio_configuration: int
+        self,
+        chamber: Chamber,
+        box: CallBox,
+        band: Band,
+        method: Limit,
+        radio_configuration: int,
+        burst_by_burst: bool = False,
     ) -> None:
         self.chamber, self.band = chamber, band
         self.channel = band.channels[0]
         self._method, self._radio_configuration = method, radio_configuration
-        self._box = box
+        self._box, self.burst_by_burst = box, burst_by_burst
         self._lowest, self._highest = chamber.bench.ratings("call_box").dbm
         self._level: float | None = None  # at the call box; None until the cell is on
         self._last_good: Pose | None = None
@@ -143,6 +149,7 @@ class Call:
                 radio_configuration=self._radio_configuration,
                 pilot=self._method.numbers.get("pilot"),
                 traffic=self._method.numbers.get("traffic"),
+                burst_by_burst=self.burst_by_burst,
             )
         )
         self._level = level

@@ -1,5 +1,7 @@
 """The range as the scans use it: what is mounted, where it points, and its losses."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Literal
 
@@ -9,7 +11,7 @@ from pytest_yd.config.range import POLARISATIONS, Losses, Polarisation, Range
 from pytest_yd.errors import NotRun
 from pytest_yd.judging.limits import tables
 from pytest_yd.messages import msg
-from pytest_yd.roles.chamber import Positioner
+from pytest_yd.roles.chamber import Positioner, Turning
 from pytest_yd.roles.station import Bench, Prompt
 from pytest_yd.units import Quantity, db, quantity, value
 
@@ -117,6 +119,28 @@ class Chamber:
             self._positioner.move(quantity(theta, "deg"), quantity(phi, "deg"))
             self._angles = theta, phi
         self._polarise(polarisation)
+
+    @property
+    def reads_while_turning(self) -> bool:
+        return isinstance(self._positioner, Turning)
+
+    def rests_at(self, angles: tuple[float, float]) -> bool:
+        return self._angles == angles
+
+    def angle(self, axis: Literal["theta", "phi"]) -> float:
+        return value(self.bench.role("positioner").angle(axis), "deg")
+
+    @contextmanager
+    def turning(self, through: tuple[float, float], to: tuple[float, float]) -> Iterator[None]:
+        """Turn to some angles. Meanwhile the range counts as aimed at those that it goes through."""
+        self._angles = None
+        self.bench.role("positioner").start_move(*(quantity(angle, "deg") for angle in to))
+        self._angles = through
+        try:
+            yield
+        finally:
+            self._angles = None
+        self.aim(*to, self.polarisation)
 
     def move(self, theta: Quantity, phi: Quantity) -> None:
         self.aim(value(theta, "deg"), value(phi, "deg"), self.polarisation)

@@ -8,7 +8,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.handset import MOUNTINGS, Handset, Mounting
 from pytest_yd.errors import Inconclusive, NotRun
 from pytest_yd.judging.limits import tables
-from pytest_yd.procedures.handset.bands import Band
+from pytest_yd.procedures.handset.bands import GSM, Band
 from pytest_yd.procedures.handset.call import Call
 from pytest_yd.procedures.handset.chamber import Chamber
 from pytest_yd.procedures.handset.losses import LossChecks, Wanted
@@ -68,8 +68,18 @@ class Dut:
             raise Inconclusive("a cable changes the pattern: remove it, as 4.3.2 requires")
 
     def call(
-        self, band: Band, purpose: Literal["power", "sensitivity"], box: CallBox, chamber: Chamber
+        self,
+        band: Band,
+        purpose: Literal["power", "sensitivity"],
+        box: CallBox,
+        chamber: Chamber,
+        speech_frames: bool = False,
     ) -> Call:
-        """Return a call at full power, which is set up when it is first used."""
+        """Return a call at full power, which is set up when it is first used.
+
+        `speech_frames`: whatever `method.ber` says, since their longer count sees more interference.
+        """
         method = tables("yd1484")[f"{purpose}.{band.technology.name}"]
-        return Call(chamber, box, band, method, int(self.device.radio_configuration))
+        counted = purpose == "sensitivity" and band.technology is GSM and not speech_frames
+        by_burst = counted and self.config.method.ber == "burst-by-burst"
+        return Call(chamber, box, band, method, int(self.device.radio_configuration), by_burst)

@@ -17,6 +17,7 @@ from pytest_yd.procedures.handset.call import PEAK_GAIN, Call, OutOfReach
 from pytest_yd.procedures.handset.chamber import Link, Pose, shortfall
 from pytest_yd.procedures.handset.dut import Dut
 from pytest_yd.procedures.handset.patterns import Pattern
+from pytest_yd.procedures.handset.route import order_at_stop
 from pytest_yd.procedures.handset.scan import Scan, Scanned
 from pytest_yd.procedures.handset.watch import Point, Watch
 from pytest_yd.roles.rf import Analyser, NoTrigger, Trace
@@ -116,6 +117,9 @@ class Receiver:
             for channel in self._band.channels
         )
         self._set_range(self._band.usual_dbm + PEAK_GAIN - least_loss + self._headroom)
+
+    def order(self, backwards: bool) -> list[tuple[int, int]]:
+        return order_at_stop(len(self._band.channels), backwards)
 
     def read(self, pose: Pose, channel: int, expected: Point) -> Point:
         """Return a Reading, unless the signal is too weak for one."""
@@ -226,7 +230,8 @@ def radiated_power(dut: Dut, call: Call, analyser: Analyser) -> dict[int, PowerS
 def scan_power(call: Call, analyser: Analyser, name: str) -> dict[int, PowerScan]:
     """Return the scan of each of the band's three channels."""
     watch = Watch(call, Receiver(call, analyser), call.chamber.bench.checkpoint(name))
-    scanned = Scan(watch, name, _step()).run(len(Reading._fields))
+    turning = call.chamber.method.turning == "continuous" and call.chamber.reads_while_turning
+    scanned = Scan(watch, name, _step(), turning).run(len(Reading._fields))
     return {
         channel: _summary(scanned, n, call.band) for n, channel in enumerate(call.band.channels)
     }

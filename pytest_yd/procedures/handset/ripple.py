@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from itertools import product
-from typing import Literal
 
 import numpy as np
 
@@ -11,12 +10,12 @@ from pytest_yd.config.range import POLARISATIONS, Polarisation, Ripple
 from pytest_yd.config.site_record import Cut
 from pytest_yd.errors import Inconclusive
 from pytest_yd.judging.limits import tables
-from pytest_yd.procedures.handset.chamber import Chamber
+from pytest_yd.procedures.handset.chamber import Chamber, Pose
+from pytest_yd.procedures.handset.cuts import Axis, read_cut
 from pytest_yd.roles.rf import Analyser, Generator
 from pytest_yd.roles.station import Prompt
 from pytest_yd.units import Array, Quantity, dbm, hz, mean_power, quantity, to_linear, value
 
-Axis = Literal["phi", "theta"]
 Place = tuple[int, int, int]  # X, Y and Z, each -1, 0 or 1 offset from the centre
 
 _ON_PHI: tuple[Place, ...] = tuple((x, 0, z) for x in (0, 1) for z in (0, 1, -1))
@@ -55,6 +54,17 @@ class Series:
         if self.axis == "phi":
             return np.arange(0, 360, step, dtype=np.float64)
         return np.arange(-last, last + step / 2, step, dtype=np.float64)
+
+    def poses(self, system: str) -> list[Pose]:
+        """A conical range reaches a negative theta from the other side of phi."""
+        angles = self.angles.tolist()
+        if self.axis == "phi":
+            return [(90.0, angle, self.polarisation) for angle in angles]
+        far = system == "conical"
+        return [
+            (-a, 180.0, self.polarisation) if far and a < 0 else (a, 0.0, self.polarisation)
+            for a in angles
+        ]
 
     def places(self, substitute: str) -> tuple[Place, ...]:
         return _ON_PHI if self.axis == "phi" else _ON_THETA + _LOWEST[substitute]
@@ -119,22 +129,17 @@ def measure_cut(
         )
 
     analyser.set_range(quantity(math.ceil(expected) + 15.0, "dBm"), quantity(10.0, "dB"))
-    floor, levels, angles = read(_FLOOR_DWELL), [], series.angles.tolist()
+    floor, poses = read(_FLOOR_DWELL), series.poses(chamber.described.system)
     generator.send(frequency, setup.level, "cw")
-    for angle in angles:
-        theta, phi = (90.0, angle) if series.axis == "phi" else (angle, 0.0)
-        if theta < 0 and chamber.described.system == "conical":
-            theta, phi = -theta, 180.0
-        chamber.aim(theta, phi, series.polarisation)
-        levels.append(read())
-        bench.progress(f"ripple {series.name} {series.label(place)}", len(levels), len(angles))
+    work = f"ripple {series.name} {series.label(place)}"
+    levels, off = read_cut(chamber, series.axis, poses, read, work)
     generator.rf_off()
     if abs(mean_power(levels) - expected) > 10:
         raise Inconclusive(
             f"the probe reads {mean_power(levels):.1f} dBm where {expected:.1f} dBm is expected: "
             "check its cable and its orientation"
         )
-    return Cut(day=bench.clock.now().date(), floor=floor, dbm=levels)
+    return Cut(day=bench.clock.now().date(), floor=floor, dbm=levels, off=off)
 
 
 def _metres(place: Place) -> Array:

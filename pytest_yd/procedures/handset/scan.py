@@ -1,5 +1,6 @@
 """A scan of the sphere (4.2), with the proof that the switch and both axes took part in it."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from pytest_yd.config.range import POLARISATIONS
 from pytest_yd.finding import Finding
 from pytest_yd.messages import msg
-from pytest_yd.procedures.handset.route import Stop, order_at_stop, route, shape
+from pytest_yd.procedures.handset.route import Stop, route, shape
 from pytest_yd.procedures.handset.watch import (
     CONTRAST,
     Drifted,
@@ -19,6 +20,7 @@ from pytest_yd.procedures.handset.watch import (
 from pytest_yd.units import Array, quantity
 
 _SAME = 0.1  # dB between two readings of one thing, besides the meter's slack
+_SLOPE = 0.02  # dB more for each degree that the axis may have turned
 _DEPTH = 15.0  # dB under the peak, from where a reading is too steep in angle to prove anything
 _SYSTEMS = {
     "conical": msg("Scanned in conical cuts, on distributed axes."),
@@ -34,6 +36,7 @@ class Scanned:
     reference: Reference
     system: str
     seen_to_turn: bool  # by the operator, since the pattern does not show it
+    turned_within: float  # degrees of each stop, where readings were taken while turning
 
     def describe(self, found: Finding) -> Finding:
         """Return a result with how it was scanned and checked."""
@@ -47,8 +50,14 @@ class Scanned:
         if self.seen_to_turn:
             notes.append(msg("The pattern is round, so the operator confirmed that the axes turn."))
         largest = Finding(quantity(drift, "dB"), f"θ {theta:g}°, φ {phi:g}°")
+        turning = msg(
+            'method.turning is "continuous": readings were taken while the axis turned, '
+            "each within {degrees:g}° of its grid point",
+            degrees=self.turned_within,
+        )
         return replace(
             found,
+            deviations=(*found.deviations, *[turning] * bool(self.turned_within)),
             notes=(*found.notes, *notes),
             recorded={msg("drift in the reference direction"): largest, **found.recorded},
         )
@@ -57,10 +66,11 @@ class Scanned:
 class Scan:
     """All three channels and both polarisations at each stop. What is finished is not repeated."""
 
-    def __init__(self, watch: Watch, name: str, step: float) -> None:
+    def __init__(self, watch: Watch, name: str, step: float, turning: bool = False) -> None:
         self._watch, self._name, self._step = watch, name, step
         self._chamber, self._channels = watch.call.chamber, watch.call.band.channels
         self._stops = route(step, self._chamber.described.system)
+        self._within = step / 2 if turning else 0.0
 
     def run(self, width: int) -> Scanned:
         """`width` is how many numbers the meter gives for a point."""
@@ -82,7 +92,7 @@ class Scan:
                     found[c, p, stop.ring, stop.cut] = point or np.nan
         assert watch.reference
         seen = watch.kept.get("proof") == "seen"
-        return Scanned(found, watch.reference, self._chamber.described.system, seen)
+        return Scanned(found, watch.reference, self._chamber.described.system, seen, self._within)
 
     def _attempt(self) -> None:
         if self._watch.reference is None:
@@ -98,13 +108,13 @@ class Scan:
         last: Readings = []
         doubted = False
         for number, stop in enumerate(stops):
-            if self._measure(stop, backwards=number % 2 == 1):
+            if self._measure(number):
                 # The first of a run of stops that a stuck switch or axis would explain.
                 was_doubted, doubted = doubted, self._looks_stuck(self._kept(stop), last)
                 if doubted and not was_doubted:
                     watch.check()
                     watch.forget([_key(stop)])
-                    self._measure(stop, backwards=number % 2 == 1)
+                    self._measure(number)
                 self._chamber.bench.progress(self._name, number + 1, len(stops))
                 watch.check_if_due(number + 1, len(stops), 2 * shape(self._step)[1])
             last = self._kept(stop)
@@ -120,23 +130,49 @@ class Scan:
             )
         watch.kept.put("proof", "measured" if all(shown) else "seen")
 
-    def _measure(self, stop: Stop, backwards: bool) -> bool:
+    def _measure(self, number: int) -> bool:
         """Finish a stop; return whether anything was left to do."""
-        watch = self._watch
+        watch, stop = self._watch, self._stops[number]
         readings = watch.kept.get(_key(stop)) or [[None, None] for _ in self._channels]
-        order = order_at_stop(len(self._channels), backwards)
+        order = watch.meter.order(backwards=number % 2 == 1)
         left = [(c, p) for c, p in order if readings[c][p] is None]
-        for c, p in left:
-            pose = stop.theta, stop.phi, POLARISATIONS[p]
-            readings[c][p] = watch.meter.read(pose, self._channels[c], [])
-            if watch.meter.link == "downlink" or (c, p) == left[-1]:  # a search takes long
-                watch.keep(_key(stop), readings)
-        return bool(left)
+        if not left:
+            return False
+        with self._passing(number, self._channels[left[0][0]]):
+            for c, p in left:
+                pose = stop.theta, stop.phi, POLARISATIONS[p]
+                readings[c][p] = watch.meter.read(pose, self._channels[c], [])
+                if watch.meter.link == "downlink":  # a search takes long
+                    watch.keep(_key(stop), readings)
+        if watch.meter.link == "uplink":
+            watch.keep(_key(stop), readings)
+        return True
+
+    def _passing(self, number: int, channel: int) -> AbstractContextManager[None]:
+        """If the axis is to turn, it goes from midway to the stop before to midway to the next."""
+        if not self._within:
+            return nullcontext()
+        stop, conical = self._stops[number], self._chamber.described.system == "conical"
+
+        def midway(other: Stop) -> tuple[float, float]:
+            # Along a cut only, and not across the pole.
+            along = other.theta == stop.theta if conical else other.phi == stop.phi
+            other = other if along and other.theta * stop.theta > 0 else stop
+            return (stop.theta + other.theta) / 2, (stop.phi + other.phi) / 2
+
+        before, after = (
+            self._stops[max(number - 1, 0)],
+            self._stops[min(number + 1, len(self._stops) - 1)],
+        )
+        if not self._chamber.rests_at(midway(before)):
+            self._watch.call.visit(*midway(before), self._chamber.polarisation, channel)
+        return self._chamber.turning((stop.theta, stop.phi), midway(after))
 
     def _looks_stuck(self, readings: Readings, last: Readings) -> bool:
         watch = self._watch
         same = _SAME + watch.meter.slack
-        if all(watch.apart(*each) < same for each in zip(readings, self._channels, strict=True)):
+        alike = same + _SLOPE * self._within
+        if all(watch.apart(*each) < alike for each in zip(readings, self._channels, strict=True)):
             return True
         return bool(last) and all(
             abs(new[0] - old[0]) < same if new and old else new == old

@@ -21,7 +21,8 @@ _LOSSES_THAT_FAIL = 3
 _MOST_PROBES = 16
 _MOST_LEVELS = 60
 _PLACED = 0.08  # dB, and below in log odds: how well probes must place the threshold
-_PLACED_ODDS = 0.36
+_PLACED_ODDS = 0.3
+_PLACED_FIXED = 0.25  # dB, for counts of fixed length
 
 
 class Trial(NamedTuple):
@@ -113,6 +114,7 @@ class Search:
 
     def _probe(self, counter: Counter, belief: Belief, reach: tuple[float, float]) -> None:
         wanted = max(_PLACED, _PLACED_ODDS / self.curve.slope)
+        wanted = wanted if self.rule.sequential else _PLACED_FIXED
         for _ in range(_MOST_PROBES):
             estimate, spread = belief.estimate()
             depth = self.curve.probe_depth
@@ -121,7 +123,8 @@ class Search:
             # Long enough to cut the spread to a third, or to what is wanted.
             aim = max(spread / 3, 0.9 * wanted)
             trials = (aim**-2 - spread**-2) / self.curve.probe_information
-            frames = min(max(math.ceil(trials / self.rule.per_frame), 4), 100)
+            least = math.ceil(4 / self.rule.per_frame**0.2)
+            frames = min(max(math.ceil(trials / self.rule.per_frame), least), 100)
             counter(min(max(on_grid(estimate - depth), reach[0]), reach[1]), frames)
 
     def _next_level(self, estimate: float, low: float, high: float, tried: int) -> float:
@@ -134,4 +137,6 @@ class Search:
             return round(low + self.step, 2)
         if high - estimate <= 1.5 * self.step:
             return round(high - self.step, 2)
-        return on_grid(estimate - self.step / 2)
+        # A sequential count is slowest on the threshold. One of fixed length is best begun there:
+        # whichever way it goes, the next level is then across the threshold.
+        return on_grid(estimate - self.step / 2 * self.rule.sequential)

@@ -13,7 +13,7 @@ from pytest_yd.errors import Inconclusive
 from pytest_yd.finding import Finding, Plot
 from pytest_yd.judging.limits import tables
 from pytest_yd.messages import msg
-from pytest_yd.procedures.handset.bands import GSM, Technology
+from pytest_yd.procedures.handset.bands import GSM_BURSTS, Technology
 from pytest_yd.procedures.handset.call import Call, OutOfReach
 from pytest_yd.procedures.handset.chamber import Link, Pose
 from pytest_yd.procedures.handset.dut import Dut
@@ -36,6 +36,9 @@ _KEPT = (
 _CLEAR = 8.0  # dB over the sensitivity, where a settled receiver makes next to no errors
 _SLOWEST_AGC = 10.0  # seconds
 _QUICK = msg('method.stopping is "quick": near the target, a count lacks the 95 % confidence')
+_BY_BURST = msg(
+    'method.ber is "burst-by-burst": TIS rests on all the bits of 84 bursts, not on class II bits'
+)
 
 
 @dataclass(frozen=True)
@@ -67,39 +70,45 @@ def stopping_rule(technology: Technology, stopping: str = "confident") -> Stoppi
     if stopping == "quick":
         return quick(rule, (low, high), confidence)
     # Bit errors come in bursts, so no binomial bound holds for them.
-    return rule if technology is GSM else confident(rule, confidence)
+    return rule if technology.name == "gsm" else confident(rule, confidence)
 
 
 def new_search(call: Call) -> Search:
-    technology = call.band.technology
+    technology = GSM_BURSTS if call.burst_by_burst else call.band.technology
     rule = stopping_rule(technology, call.chamber.method.stopping)
     step = db(tables("yd1484")[f"sensitivity.{technology.name}"]["step"])
     return Search(rule, step, ErrorCurve(rule.target, technology.ceiling, technology.usual_slope))
 
 
 class Forecast:
-    """Guesses a point from the last one in its polarisation: the channel or the stop before."""
+    """Guesses a point from the channels already measured there, or else from the point before."""
 
     def __init__(self) -> None:
-        self._last: dict[int, tuple[int, float]] = {}
-        self._changes: dict[tuple[int, int], list[float]] = defaultdict(list)
+        self._last: dict[str, tuple[Pose, dict[int, float]]] = {}  # by polarisation
+        self._misses: dict[tuple[int, ...], list[float]] = defaultdict(list)
 
-    def guess(self, channel: int, polarisation: int) -> tuple[float, float]:
+    def _basis(self, pose: Pose, channel: int) -> tuple[float, tuple[int, ...]]:
+        """Return a first guess, and the channels from which it is made."""
+        at, known = self._last[pose[2]]
+        return sum(known.values()) / len(known), (channel, *known) if at == pose else ()
+
+    def guess(self, pose: Pose, channel: int) -> tuple[float, float]:
         """Return the EIS to expect and its spread."""
-        if polarisation not in self._last:
+        if pose[2] not in self._last:
             return -95.0, 8.0
-        before, eis = self._last[polarisation]
-        changes = self._changes[before, channel]
-        if len(changes) < 4:
-            return eis, 5.0 if before == channel else 1.5
-        low, median, high = np.quantile(changes[-40:], [0.2, 0.5, 0.8])
-        return eis + float(median), max(float(high - low) / 1.7, 0.2)
+        eis, kind = self._basis(pose, channel)
+        if len(misses := self._misses[kind]) < 4:
+            return eis, 1.5 if kind else 5.0
+        low, median, high = np.quantile(misses[-40:], [0.2, 0.5, 0.8])
+        return eis + float(median), max(float(high - low) / 1.7, 0.05)
 
-    def learn(self, channel: int, polarisation: int, eis: float) -> None:
-        if polarisation in self._last:
-            before, last = self._last[polarisation]
-            self._changes[before, channel].append(eis - last)
-        self._last[polarisation] = channel, eis
+    def learn(self, pose: Pose, channel: int, eis: float) -> None:
+        known = {}
+        if pose[2] in self._last:
+            basis, kind = self._basis(pose, channel)
+            self._misses[kind].append(eis - basis)
+            known = self._last[pose[2]][1] if kind else {}
+        self._last[pose[2]] = pose, known | {channel: eis}
 
 
 class Sensitivity:
@@ -109,14 +118,18 @@ class Sensitivity:
     deaf = msg("the handset answers, but no count succeeds even at the call box's highest level")
 
     def __init__(self, call: Call, search: Search) -> None:
-        self._call, self._search, self._forecast = call, search, Forecast()
+        self.call, self._search, self._forecast = call, search, Forecast()
         self.slack = search.step
         self._agc_known = False
 
+    def order(self, backwards: bool) -> list[tuple[int, int]]:
+        """The middle channel comes last, when the two either side tell where its threshold is."""
+        return [(0, 0), (0, 1), (2, 1), (2, 0), (1, 0), (1, 1)]
+
     def read(self, pose: Pose, channel: int, expected: Point) -> Point:
-        call, side = self._call, POLARISATIONS.index(pose[2])
+        call = self.call
         call.visit(*pose, channel)
-        guess = (expected[0], 0.2) if expected else self._forecast.guess(channel, side)
+        guess = (expected[0], 0.1) if expected else self._forecast.guess(pose, channel)
         try:
             bracket = self._search.find(call.count, *guess, call.reach)
             if bracket and not self._agc_known and self._waits_longer(bracket.passing.level):
@@ -125,12 +138,12 @@ class Sensitivity:
             bracket = None
         point = _kept(bracket, self._search.rule.target)
         if point and not expected:
-            self._forecast.learn(channel, side, point[0])
+            self._forecast.learn(pose, channel, point[0])
         return point
 
     def _waits_longer(self, passing: float) -> bool:
         """Lengthen the wait until a count right after the largest drop is clean."""
-        call, before = self._call, self._call.settling
+        call, before = self.call, self.call.settling
         if call.reach[1] - passing < 3 * _CLEAR:
             return False
         while call.settling <= _SLOWEST_AGC:
@@ -153,12 +166,13 @@ class Sensitivity:
 def isotropic_sensitivity(dut: Dut, call: Call) -> dict[int, SensitivityScan]:
     """Return the scans of the mounted handset, which are made once."""
     name = _name(dut, call)
-    return dut.once(name, lambda: scan_sensitivity(call, _search(dut, call), name))
+    return dut.once(name, lambda: scan_sensitivity(Sensitivity(call, _search(dut, call)), name))
 
 
-def scan_sensitivity(call: Call, search: Search, name: str) -> dict[int, SensitivityScan]:
+def scan_sensitivity(meter: Sensitivity, name: str) -> dict[int, SensitivityScan]:
     """Return the scan of each of the band's three channels."""
-    watch = Watch(call, Sensitivity(call, search), call.chamber.bench.checkpoint(name))
+    call = meter.call
+    watch = Watch(call, meter, call.chamber.bench.checkpoint(name))
     scanned = Scan(watch, name, _step()).run(len(_KEPT))
     scans = {}
     for found, channel in zip(scanned.found, call.band.channels, strict=True):
@@ -229,7 +243,7 @@ def sweep_channels(
         quantity(float(rates.max()), "%"),
         band.describe(channels[rates.argmax()]),
         source="instrument",
-        deviations=_deviations(call),
+        deviations=scans[watch.channel].deviations,
         figures=(
             Plot("Intermediate channels", ("downlink", downlinks), ("", quantity(rates, "%"))),
         ),
@@ -244,11 +258,12 @@ def _name(dut: Dut, call: Call) -> str:
 
 def _search(dut: Dut, call: Call) -> Search:
     """What it learns of a band's receiver holds in every mounting."""
-    return dut.once(f"search {call.band.name}", lambda: new_search(call))
+    return dut.once(f"search {call.band.name} {call.burst_by_burst}", lambda: new_search(call))
 
 
 def _deviations(call: Call) -> tuple[str, ...]:
-    return (_QUICK,) if call.chamber.method.stopping == "quick" else ()
+    made = {_QUICK: call.chamber.method.stopping == "quick", _BY_BURST: call.burst_by_burst}
+    return tuple(text for text, applies in made.items() if applies)
 
 
 def _step() -> float:

@@ -12,6 +12,7 @@ from pytest_yd.config.site_record import Cut, read_site_record, write_site_recor
 from pytest_yd.errors import NotRun
 from pytest_yd.finding import Finding, Plot
 from pytest_yd.judging.limits import tables
+from pytest_yd.messages import msg
 from pytest_yd.procedures.handset.chamber import Chamber, shortfall
 from pytest_yd.procedures.handset.ripple import Place, Series, all_series, measure_cut
 from pytest_yd.roles.rf import Analyser, Generator
@@ -98,6 +99,9 @@ class Site:
                 "cable loss to the probe": quantity(cable, "dB"),
                 "power into the probe": quantity(dbm(setup.level) - cable, "dBm"),
                 "noise floor": quantity(max(cut.floor for cut in cuts.values()), "dBm"),
+                msg("largest error of angle"): quantity(
+                    max(cut.off for cut in cuts.values()), "deg"
+                ),
             },
             notes=(f"Measured on {min(cut.day for cut in cuts.values())}.",),
         )

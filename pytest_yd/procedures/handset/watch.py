@@ -31,6 +31,9 @@ class Meter(Protocol):
     slack: float  # dB by which two readings of one point may differ by chance
     deaf: str  # what it means when no direction gives a reading
 
+    def order(self, backwards: bool) -> list[tuple[int, int]]:
+        """Return the (channel, polarisation) indices of a stop, in the order to read them."""
+
     def read(self, pose: Pose, channel: int, expected: Point) -> Point:
         """`expected` is an earlier reading of this very point, if there is one."""
 

@@ -135,6 +135,19 @@ def test_a_resumed_scan_repeats_no_finished_stop(run, coarse):
     assert totals(results) == pytest.approx(truths(run, results), abs=0.05)
 
 
+@pytest.mark.parametrize(("prefix", "system"), [(GSM, "great-circle"), (CDMA, "conical")])
+def test_reading_while_turning_is_a_deviation_and_gives_the_same_sum(run, prefix, system):
+    run.method('turning = "continuous"')
+    run.edit('system = "conical"', f'system = "{system}"')
+    results = run(prefix, sim=["handset.call_life=200s"])
+    truth = [
+        run.annex_a(r.conditions["band"], int(r.conditions["channel"]), False) for r in results
+    ]
+    assert totals(results) == pytest.approx(truth, abs=0.05)
+    assert all("within 7.5°" in result.deviations[0] for result in results)
+    assert not run.lab.scene.range.positioner.moving
+
+
 def test_cdma_power_is_read_with_a_weak_forward_link(run, coarse):
     """At -53 dBm the open loop asks for -20 dBm, and 24 dB of power control would give 4 dBm."""
     results = run(CDMA, sim=["cdma800.closed_loop=24dB"])

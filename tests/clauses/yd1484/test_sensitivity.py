@@ -78,6 +78,26 @@ def test_the_quick_rule_is_a_deviation_and_a_bursty_channel_needs_the_whole_coun
     assert "quick" in short.deviations[0]
 
 
+def test_burst_by_burst_counts_are_a_deviation_and_leave_the_channels_their_speech_frames(run):
+    run.method('ber = "burst-by-burst"')
+    points, channels = Points(), "6.2-intermediate-channels[gsm900-free"
+    *results, between = run(GSM, channels, points=points, sim=["gsm900.hits=62:10%"])
+    assert totals(results) == pytest.approx(truths(run, results), abs=0.1)
+    assert all("burst-by-burst" in result.deviations[0] for result in (*results, between))
+    assert points.kept["TIS gsm900 free-space", "2 0"][1][0][3] == 84 * 114
+    assert between.notes[:2] == [
+        "Channels over the limit: 62.",
+        "Each channel was counted to the cap, 9984 bits.",
+    ]
+
+
+def test_a_call_box_without_such_counts_says_so(run):
+    run.method('ber = "burst-by-burst"')
+    run.edit('driver = "rs-cmw500"', 'driver = "rs-cmu200"', "lab2.toml")
+    (result,) = run(GSM + "-ch38]")
+    assert (result.verdict, "remove method.ber" in result.reason) == ("not-run", True)
+
+
 def test_a_slow_agc_is_waited_for(run, sparse):
     *results, between = run(GSM, "6.2-intermediate-channels[gsm900-free", sim=["handset.agc=3s"])
     assert totals(results) == pytest.approx(truths(run, results, 3), abs=0.15)

@@ -5,13 +5,14 @@ from datetime import date, timedelta
 import pytest
 
 from pytest_yd.errors import InputError
+from yd_sim import costs
 
 TRP = "5.4-trp[gsm900-free-space-ch38]"
 KEEP = "# results =", "results ="
 
 
-def moves(run):
-    return run.sent.count(("positioner", "GO"))
+def traces(run):
+    return sum("TRAC:DATA?" in text for _, text in run.sent)
 
 
 def test_ripple_enters_the_budgets_and_is_kept_until_it_expires(run, coarse):
@@ -31,18 +32,18 @@ def test_ripple_enters_the_budgets_and_is_kept_until_it_expires(run, coarse):
     (handset,) = run(TRP)
     assert handset.measurements[0].uncertainty == round(trp.measurements[1].value, 2)
     (again,) = run("D.1")
-    assert (moves(run), again.measurements[1].value) == (0, trp.measurements[1].value)
+    assert (traces(run), again.measurements[1].value) == (0, trp.measurements[1].value)
 
     file = run.folder / "lab2-range" / "ripple.json"
     record = json.loads(file.read_text())
     next(iter(record["cuts"].values()))["day"] = str(date.today() - timedelta(days=366))
     file.write_text(json.dumps(record))
     run("D.1")
-    assert 18 <= moves(run) <= 19  # that one cut
+    assert traces(run) == 18 + 1  # that one cut, and its floor
 
     run.edit('length = "1.2 m"', 'length = "1.3 m"')
     run("C.4.1-ripple[920MHz-theta")
-    assert moves(run) > 100
+    assert traces(run) > 100
 
 
 def test_too_much_ripple_fails_annex_d_and_no_handset_result_passes(run, coarse):
@@ -66,6 +67,35 @@ def test_a_perfect_room_has_no_ripple_at_any_position(run, system):
     assert len(ripples) == 8
     assert "(- 0 -)" in ripples
     assert max(ripples.values()) < 0.01
+
+
+@pytest.mark.parametrize("driver", ["maturo-ncd", "ets-emcenter"])
+def test_a_cut_read_while_turning_is_the_cut_read_at_rest(run, coarse, driver):
+    def ripples():
+        (result,) = run("C.4.2-ripple[1790MHz-phi", sim=["range.reflection=-20dB"])
+        (off,) = (m.value for m in result.measurements if "angle" in m.name)
+        return [m.value for m in result.measurements if "ripple" in m.name], off
+
+    run.edit('driver = "positioner"', 'driver = "manual"', "lab2.toml")
+    at_rest, off = ripples()
+    assert off == 0
+    run.edit('positioner]\ndriver = "manual"', f'positioner]\ndriver = "{driver}"', "lab2.toml")
+    turning, off = ripples()
+    assert 0 < off <= 0.75
+    assert turning == pytest.approx(at_rest, abs=0.02)
+
+
+def test_readings_that_the_axis_outruns_are_taken_at_rest(run, coarse, monkeypatch):
+    monkeypatch.setattr(costs, "SWEEP", 0.5)  # the axis turns 6° meanwhile
+    (result,) = run("C.4.1-ripple[920MHz-theta", sim=["range.reflection=-150dB"])
+    found = {m.name: m.value for m in result.measurements}
+    assert found["largest error of angle"] <= 0.75
+    assert found["standard uncertainty from ripple"] < 0.01
+
+
+def test_an_axis_that_jams_in_a_cut_is_an_error(run, coarse):
+    (result,) = run("C.4.1-ripple[920MHz-theta", sim=["range.stall=155s"])
+    assert (result.verdict, "phi axis stalled" in result.reason) == ("error", True)
 
 
 def test_a_probe_too_near_the_noise_is_inconclusive_and_is_not_kept(run, coarse):

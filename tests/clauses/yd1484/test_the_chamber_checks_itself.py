@@ -105,7 +105,16 @@ def test_without_a_reference_antenna_the_losses_are_said_to_be_taken_as_stated(r
 
 
 @pytest.mark.parametrize(
-    "setting", ["drift=3 dB", "drift=0 dB", "agc_settle=0 s", "agc_settle=1 h", "stopping=never"]
+    "setting",
+    [
+        "drift=3 dB",
+        "drift=0 dB",
+        "agc_settle=0 s",
+        "agc_settle=1 h",
+        "stopping=never",
+        "ber=x",
+        "turning=x",
+    ],
 )
 def test_the_settings_are_bounded(setting):
     key, _, given = setting.partition("=")
