@@ -85,23 +85,36 @@ def fault(rng: random.Random, device: Any) -> tuple[str, tuple[str, ...]]:
     gain, power = unit.max_gain.magnitude, unit.max_power.magnitude
     low, high, limit = rng.choice(COEXISTING)
     start, stop, level = rng.choice(BLOCKERS)
+    spur = rng.choice(("spur", "duplex_spur"))
+    at, beside = rng.uniform(low, high), edge + side * rng.uniform(2.8, 3.4)
+    interferer = f"{rng.uniform(start, stop):.2f}MHz:{6 + over:.1f}dB"
+    port, query = rng.choice(("in", "out")), rng.choice(("power", "gain", "threshold"))
     faults = [
         (f"{part}.gain={gain + side * (3.5 + over):.1f}dB", f"6.3.1-max-gain[{unit.name}]"),
-        (f"{part}.max_power={power + side * (2.7 + over / 2):.1f}dBm", f"6.1-max-power[{unit.name}]"),
+        (
+            f"{part}.max_power={power + side * (2.7 + over / 2):.1f}dBm",
+            f"6.1-max-power[{unit.name}]",
+        ),
         (f"{part}.alc_range={rng.uniform(2, 6):.1f}dB", f"6.2-alc[{unit.name}]"),
         (f"{part}.channel_ripple={3 + over:.1f}dB", f"6.4-ripple[{unit.name}-max"),
-        (f"{part}.vswr_{rng.choice(('in', 'out'))}={1.5 + over / 10:.2f}", f"6.7-vswr[{unit.name}-"),
+        (f"{part}.vswr_{port}={1.5 + over / 10:.2f}", f"6.7-vswr[{unit.name}-"),
         (f"{part}.noise_figure={6 + over:.1f}dB", f"6.8-noise-figure[{unit.name}-max"),
         (f"{name}.delay={10 + over * 10:.1f}us", f"6.6-delay[{name}]"),
-        (f"{name}.frequency_offset={side * (125 + over * 10):.0f}Hz", f"6.5-frequency-error[{name}-low"),
+        (
+            f"{name}.frequency_offset={side * (125 + over * 10):.0f}Hz",
+            f"6.5-frequency-error[{name}-low",
+        ),
         (f"{name}.rho_loss={0.04 + over / 100:.3f}", f"6.11-rho[{name}]"),
-        (f"{name}.spur={edge + side * rng.uniform(2.8, 3.4):.3f}MHz:{-11.5 + over:.1f}dBm", f"6.10.1-mask[{name}-middle-2250k"),
-        (f"{name}.{rng.choice(('spur', 'duplex_spur'))}={rng.uniform(low, high):.2f}MHz:{limit + over:.1f}dBm", f"6.10.2-spurious[{name}-{low}-{high}-middle]"),
-        (f"{name}.blocking={rng.uniform(start, stop):.2f}MHz:{6 + over:.1f}dB:{level}dBm", f"6.14-blocking[{name}-{start}-{stop}]"),
-        (f"{name}.broken=query_{rng.choice(('power', 'gain', 'threshold'))}", "7.2-query-power 7.2-query-gain 7.2-query-settings"),
+        (f"{name}.spur={beside:.3f}MHz:{-11.5 + over:.1f}dBm", f"6.10.1-mask[{name}-middle-2250k"),
+        (
+            f"{name}.{spur}={at:.2f}MHz:{limit + over:.1f}dBm",
+            f"6.10.2-spurious[{name}-{low}-{high}-middle]",
+        ),
+        (f"{name}.blocking={interferer}:{level}dBm", f"6.14-blocking[{name}-{start}-{stop}]"),
+        (f"{name}.broken=query_{query}", "7.2-query-power 7.2-query-gain 7.2-query-settings"),
         (f"hot.{part}.gain={gain - 3.5 - over:.1f}dB", f"8.3-max-gain[heat-{unit.name}]"),
         (f"missing_alarm={rng.choice(('vswr', 'amplifier', 'door'))}", "7.3-alarm"),
-    ]  # fmt: skip
+    ]
     if unit.adjustable:
         where = rng.randint(1, 24)
         faults.append(
@@ -174,9 +187,8 @@ def main() -> int:
             for line in wrong:
                 print(line, flush=True)
     wholes = sum(whole for _, whole in jobs)
-    print(
-        f"SIMULATED: {args.devices} devices, {wholes} of them also whole: {dict(outcomes)}; {failures} went wrong"
-    )
+    print(f"SIMULATED: {args.devices} devices, {wholes} of them also whole: {dict(outcomes)}")
+    print(f"{failures} went wrong")
     return int(failures > 0)
 
 

@@ -36,6 +36,10 @@ class NotRun(Exception):
     """There is no instrument, operator or file for the test. The message names what is missing."""
 
 
+class GoBack(NotRun):
+    """The operator takes a step or an answer back, and the test begins again."""
+
+
 class NotApplicable(Exception):
     """The standard exempts this device. The message says why."""
 

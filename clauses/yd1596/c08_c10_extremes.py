@@ -15,9 +15,10 @@ from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater import levels, noise, quality
 from pytest_yd.procedures.repeater.analyser import Analyser
 from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.environment import Condition, Proof
+from pytest_yd.procedures.repeater.environment import Condition
 from pytest_yd.procedures.repeater.load import at_full_output
 from pytest_yd.procedures.repeater.meters import Counter
+from pytest_yd.procedures.repeater.soak import Proof
 from pytest_yd.procedures.repeater.sources import Generator, NoiseSource
 from pytest_yd.units import Quantity, db, hz
 
@@ -70,11 +71,10 @@ def test_max_gain(
 ) -> None:
     """The maximum gain is still as 6.3.1 asks."""
     with under(condition, dut, judge):
-        level, back_off = (
-            levels.full_drive(link, generator, analyser).input,
-            db(MAXIMUM["back_off"]),
-        )
+        dut.connect(link, "conducted")
         dut.switch_other_link(on=False)
+        level = levels.full_drive(link, generator, analyser).input
+        back_off = db(MAXIMUM["back_off"])
         at_full = levels.gain(generator, analyser, level, "L_inmax")
         below = levels.gain(generator, analyser, level - back_off, f"L_inmax - {back_off:g} dB")
         levels.still_works(link, generator, analyser)
@@ -143,7 +143,8 @@ def test_noise_figure(
     judge: Judge,
 ) -> None:
     """The noise figure is still as 6.8 asks."""
-    usual = levels.usual_gain(link, dut)
+    # Of every link now, so that none needs the chamber opened later.
+    usual = {each: levels.usual_gain(each, dut) for each in dut.device.units}[link]
     with under(condition, dut, judge):
         alone = noise.calibrate(link, noise_source, analyser)
         dut.connect(link, "noise")
@@ -164,7 +165,8 @@ def test_rho(
     """The waveform quality is still as 6.11 asks."""
     with under(condition, dut, judge):
         reference = quality.rho_of_the_bench(link, generator, analyser)
-        levels.full_drive(link, generator, analyser)
+        dut.connect(link, "conducted")
         dut.switch_other_link(on=False)
+        levels.full_drive(link, generator, analyser)
         load = at_full_output(link, (link.middle,), generator, analyser)
         judge("rho", quality.rho_loss(load, analyser, reference))

@@ -1,18 +1,20 @@
 """Roles filled by the operator. Each step is a prompt; a trace is a file that the operator saves."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pytest_yd.errors import InputError, NoReading, NotRun
+from pytest_yd.errors import GoBack, InputError, NoReading, NotRun
+from pytest_yd.messages import joined, msg
 from pytest_yd.readers.networks import read_network
 from pytest_yd.readers.table import Table
 from pytest_yd.readers.traces import read_traces
 from pytest_yd.roles.rf import Detector, Parameter, Response, Trace, Waveform
-from pytest_yd.roles.station import Operator, Prompt
-from pytest_yd.units import Array, Quantity, db, dbm, hz, quantity, show, show_hz, value
+from pytest_yd.roles.station import Operator, Prompt, Step, Window
+from pytest_yd.units import Array, Quantity, db, dbm, hz, show, show_hz, value
 
 
 class Manual:
@@ -25,94 +27,124 @@ class Manual:
         self._range: dict[str, Any] = {}
 
     def _prompt(self, action: str, text: str, **details: Any) -> Prompt:
-        return Prompt(f"manual.{self._role}.{action}", f"{self._role}: {text}", details)
+        text = msg("{role}: {step}", role=msg(self._role), step=text)
+        return Prompt(f"manual.{self._role}.{action}", text, details)
 
     def _do(self, action: str, text: str, **details: Any) -> None:
         self._operator.do(self._prompt(action, text, **details))
 
-    def _read(self, kind: str, action: str, text: str, **details: Any) -> Quantity:
-        return self._operator.read(self._prompt(action, text, **details), kind)
+    def _soon(self, action: str, text: str, **details: Any) -> None:
+        self._operator.soon(Step(self._prompt(action, text, **details)))
+
+    def _secure(self, action: str, text: str) -> None:
+        self._operator.do(replace(self._prompt(action, text), vital=True))
+
+    def _read(
+        self, kind: str, action: str, text: str, expected: Window | None = None, **details: Any
+    ) -> Quantity:
+        return self._operator.read(self._prompt(action, text, **details), kind, expected)
 
     def rf_off(self) -> None:
         if self._radiating:
-            self._do("off", "switch it off.")
+            self._secure("off", msg("switch it off."))
             self._radiating = False
 
     def make_safe(self) -> None:
         self.rf_off()
         if self._undo:
-            self._do(self._undo, "switch it off, or back to room conditions.")
+            room = self._undo == "safe"
+            self._secure(
+                self._undo, msg("set it back to room conditions." if room else "switch it off.")
+            )
             self._undo = ""
 
-    def send(self, frequency: Quantity, level: Quantity, waveform: Waveform) -> None:
-        text = f"send {waveform} at {show_hz(hz(frequency))} and {dbm(level):.2f} dBm."
+    def _emit(self, action: str, text: str, **details: Any) -> None:
         was_on, self._radiating = self._radiating, True  # Ctrl-C may come after it is done
         try:
-            self._do("send", text, hz=hz(frequency), dbm=round(dbm(level), 2), waveform=waveform)
-        except NotRun:
-            self._radiating = was_on
+            self._do(action, text, **details)
+        except NotRun as error:
+            self._radiating = was_on or isinstance(error, GoBack)
             raise
 
+    def send(self, frequency: Quantity, level: Quantity, waveform: Waveform) -> None:
+        text = msg(
+            "send {waveform} at {frequency} and {level:.2f} dBm.",
+            waveform=msg(waveform),
+            frequency=show_hz(hz(frequency)),
+            level=dbm(level),
+        )
+        self._emit("send", text, hz=hz(frequency), dbm=round(dbm(level), 2), waveform=waveform)
+
     def switch(self, on: bool) -> None:
-        self._do("on" if on else "off", f"switch it {'on' if on else 'off'}.")
-        self._radiating = on
+        if on:
+            self._emit("on", msg("switch it on."))
+        else:
+            self._do("off", msg("switch it off."))
+            self._radiating = False
 
     def select(self, path: str) -> None:
-        self._do("select", f"connect the path {path!r}.", path=path)
+        self._do("select", msg("connect the path {path!r}.", path=path), path=path)
 
     def power(self, frequency: Quantity) -> Quantity:
-        text = f"read the power at {show_hz(hz(frequency))}, with no offset."
+        text = msg(
+            "read the power at {frequency}, with no offset.", frequency=show_hz(hz(frequency))
+        )
         return self._read("power", "power", text, hz=hz(frequency))
 
     def frequency(self, near: Quantity) -> Quantity:
-        return self._read("frequency", "frequency", "read the frequency, to 1 Hz.", near=hz(near))
+        text = msg("read the frequency, to 1 Hz.")
+        return self._read("frequency", "frequency", text, near=hz(near))
 
     def regulate(self, temperature: Quantity, humidity: Quantity | None) -> None:
-        degrees = value(temperature, "°C")
-        self._do("set_temperature", f"set {degrees:g} °C.", temperature=degrees)
-        self._undo = "safe"
+        degrees, self._undo = value(temperature, "°C"), "safe"
+        self._soon(
+            "set_temperature", msg("set {degrees:g} °C.", degrees=degrees), temperature=degrees
+        )
         if humidity is None:
-            self._do("humidity_off", "switch humidity control off.")
+            self._soon("humidity_off", msg("switch humidity control off."))
         else:
-            self._do("set_humidity", f"set {show(humidity)} RH.", humidity=value(humidity, "%"))
+            text = msg("set {humidity} RH.", humidity=show(humidity))
+            self._soon("set_humidity", text, humidity=value(humidity, "%"))
 
-    def _plain(self, action: str, unit: str, kind: str, text: str, **details: Any) -> Quantity:
-        """Read what the `commands` driver would get as a bare number in `unit`."""
-        if self._simulated:
-            return quantity(float(self._operator.text(self._prompt(action, text, **details))), unit)
-        return self._read(kind, action, text, **details)
+    def temperature(self, expected: Window | None = None) -> Quantity:
+        return self._read("temperature", "temperature", msg("read the temperature."), expected)
 
-    def temperature(self) -> Quantity:
-        return self._plain("temperature", "°C", "temperature", "read the temperature.")
-
-    def humidity(self) -> Quantity:
-        return self._plain("humidity", "%", "fraction", "read the relative humidity.")
+    def humidity(self, expected: Window | None = None) -> Quantity:
+        return self._read("fraction", "humidity", msg("read the relative humidity."), expected)
 
     def power_on(self, voltage: Quantity) -> None:
-        self._do("on", f"feed the device with {show(voltage)}.", voltage=value(voltage, "V"))
-        self._undo = "off"
+        text, self._undo = msg("feed the device with {voltage}.", voltage=show(voltage)), "off"
+        self._soon("on", text, voltage=value(voltage, "V"))
 
     def power_off(self) -> None:
-        self._do("off", "switch the device's supply off.")
+        self._do("off", msg("switch the device's supply off."))
         self._undo = ""
 
-    def voltage(self) -> Quantity:
-        return self._plain("voltage", "V", "voltage", "read the voltage at the device.")
+    def voltage(self, expected: Window | None = None) -> Quantity:
+        text = msg("read the voltage at the device, without its sign.")
+        return self._read("voltage", "voltage", text, expected)
 
     def bond(self, current: Quantity, max_voltage: Quantity, time: Quantity) -> Quantity:
-        text = f"pass {show(current)} (at most {show(max_voltage)}) for {show(time)}; read the resistance."
-        details = {"current": value(current, "A"), "voltage": value(max_voltage, "V")}
-        return self._plain("bond", "Ω", "resistance", text, time=value(time, "s"), **details)
+        text = msg(
+            "pass {current} (at most {voltage}) for {time}; read the resistance.",
+            current=show(current),
+            voltage=show(max_voltage),
+            time=show(time),
+        )
+        amperes, volts, seconds = value(current, "A"), value(max_voltage, "V"), value(time, "s")
+        return self._read("resistance", "bond", text, current=amperes, voltage=volts, time=seconds)
 
     def withstand(self, voltage: Quantity, time: Quantity) -> bool:
-        text = f"apply {show(voltage)} at 50 Hz for {show(time)}. Did the insulation hold?"
+        text = msg(
+            "apply {voltage} at 50 Hz for {time}. Did the insulation hold?",
+            voltage=show(voltage),
+            time=show(time),
+        )
         prompt = self._prompt("withstand", text, voltage=value(voltage, "V"), time=value(time, "s"))
-        if self._simulated:
-            return self._operator.text(prompt) == "PASS"
         return self._operator.confirm(prompt)
 
     def touch_current(self) -> Quantity:
-        return self._plain("touch_current", "A", "current", "read the touch current (r.m.s.).")
+        return self._read("current", "touch_current", msg("read the touch current (r.m.s.)."))
 
     def knows(self, name: str) -> bool:
         """A management port worked by hand has no commands: every step goes to the operator."""
@@ -131,7 +163,7 @@ class Manual:
         self, prompt: Prompt, start: float, stop: float, points: int, what: str
     ) -> list[Array]:
         """Return the columns of the file that the operator saves, if it is the sweep asked for."""
-        answer = self._operator.text(prompt)
+        answer = self._operator.file(prompt)
         try:
             columns = (
                 json.loads(answer)
@@ -146,7 +178,13 @@ class Manual:
             len(found[0]) < points
             or abs(found[0][0] - start) + abs(found[0][-1] - stop) > 2 * slack
         ):
-            raise NoReading(f"{answer} is not the sweep that was asked for: {prompt.text}")
+            raise NoReading(
+                msg(
+                    "{file} is not the sweep that was asked for: {step}",
+                    file=answer[:200],
+                    step=prompt.text,
+                )
+            )
         return found
 
     def sweep(
@@ -159,11 +197,21 @@ class Manual:
         time: Quantity,
     ) -> Trace:
         low, high = hz(start), hz(stop)
-        text = (
-            f"sweep {show_hz(low)} to {show_hz(high)} in {show(time, 3)}: RBW {show_hz(hz(rbw))}, "
-            f"{detector} detector, {points} points, reference {self._range['reference']:.0f} dBm, "
-            f"attenuation {self._range['attenuation']:.0f} dB, preamplifier "
-            f"{'on' if self._range['preamplifier'] else 'off'}. Export the trace and give its path."
+        text = msg(
+            "sweep {start} to {stop} in {time}: RBW {rbw}, {detector} detector, {points} points, "
+            "reference {reference:.0f} dBm, attenuation {attenuation:.0f} dB, {preamplifier}. "
+            "Export the trace and give its path.",
+            start=show_hz(low),
+            stop=show_hz(high),
+            time=show(time, 3),
+            rbw=show_hz(hz(rbw)),
+            detector=detector,
+            points=points,
+            reference=self._range["reference"],
+            attenuation=self._range["attenuation"],
+            preamplifier=msg(
+                "preamplifier on" if self._range["preamplifier"] else "preamplifier off"
+            ),
         )
         settings = {"start": low, "stop": high, "rbw": hz(rbw), "time": value(time, "s")}
         prompt = self._prompt(
@@ -174,21 +222,30 @@ class Manual:
 
     def zero_span(self, *_: Any, **__: Any) -> Trace:
         raise NotRun(
-            "a scan of the sphere needs an analyser with a driver; or judge a pattern file"
+            msg("a scan of the sphere needs an analyser with a driver; or judge a pattern file")
         )
 
     def rho(self, frequency: Quantity, waveform: Waveform) -> Quantity:
-        text = f"read the waveform quality of {waveform} at {show_hz(hz(frequency))}."
+        text = msg(
+            "read the waveform quality of {waveform} at {frequency}.",
+            waveform=msg(waveform),
+            frequency=show_hz(hz(frequency)),
+        )
         details = {"hz": hz(frequency), "attenuation": self._range["attenuation"]}
-        return self._read("waveform quality", "rho", text, waveform=waveform, **details)
+        return self._read("waveform quality", "rho", text, None, waveform=waveform, **details)
 
     def measure(
         self, parameter: Parameter, start: Quantity, stop: Quantity, points: int, level: Quantity
     ) -> Response:
         low, high = hz(start), hz(stop)
-        text = (
-            f"sweep {parameter} from {show_hz(low)} to {show_hz(high)}, {points} points, at "
-            f"{dbm(level):.1f} dBm; then switch the source off. Save a Touchstone file and give its path."
+        text = msg(
+            "sweep {parameter} from {start} to {stop}, {points} points, at {level:.1f} dBm; then "
+            "switch the source off. Save a Touchstone file and give its path.",
+            parameter=parameter,
+            start=show_hz(low),
+            stop=show_hz(high),
+            points=points,
+            level=dbm(level),
         )
         details = {"start": low, "stop": high, "points": points, "dbm": dbm(level)}
         prompt = self._prompt("measure", text, parameter=parameter, **details)
@@ -201,15 +258,22 @@ def _columns(path: Path, what: str, prompt: Prompt) -> list[Array]:
     if what == "trace":
         trace, *others = read_traces(path)
         if others:
-            raise InputError(path, "", f"holds {len(others) + 1} traces", "Export one alone.")
+            raise InputError(
+                path,
+                "",
+                msg("holds {count} traces", count=len(others) + 1),
+                msg("Export one alone."),
+            )
         rbw, detector = prompt.details["rbw"], prompt.details["detector"]
         if trace.doubts or trace.rbw not in (None, rbw) or trace.detector not in (None, detector):
-            cause = "; ".join(trace.doubts) or "its RBW or detector is not the one asked for"
+            cause = joined("; ", trace.doubts) or msg(
+                "its RBW or detector is not the one asked for"
+            )
             raise InputError(path, "", cause)
         return [trace.frequency, trace.level - trace.offset]
     network = read_network(Table(path))
     to, source = int(what[1]) - 1, int(what[2]) - 1
     if to >= network.s.shape[1] or (network.ohms != 50).any() or not network.s[:, to, source].any():
-        raise InputError(path, "", f"holds no measured {what} at 50 Ω")
+        raise InputError(path, "", msg("holds no measured {parameter} at 50 Ω", parameter=what))
     s = network.s[:, to, source]
     return [network.frequency, s.real, s.imag]

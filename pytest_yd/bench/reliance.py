@@ -35,16 +35,17 @@ class Reliance:
 
     def add(self, found: Sequence[Checked], time: str) -> list[PathCheck]:
         number, first = max((check.round for check in self.checks), default=0) + 1, len(self.checks)
-        for paths, excess, reach in found:
+        for each in found:
             check = PathCheck(
                 id="-".join(filter(None, ("check", self.worker, str(len(self.checks) + 1)))),
-                paths=list(paths),
+                paths=list(each.paths),
                 round=number,
                 worker=self.worker,
                 at=time,
-                hz=sorted(excess),
-                excess=[excess[hz] for hz in sorted(excess)],
-                reach=list(reach),
+                hz=sorted(each.excess),
+                excess=[each.excess[hz] for hz in sorted(each.excess)],
+                reach=list(each.reach),
+                trouble=each.trouble,
             )
             self.checks.append(check)
             self._keep(check)

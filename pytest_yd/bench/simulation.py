@@ -1,6 +1,7 @@
 """The bench's link to a simulated lab: its instruments, its virtual clock and its operator."""
 
 import json
+import re
 import threading
 import time
 from collections.abc import Sequence
@@ -10,11 +11,12 @@ from typing import Any
 import pyvisa
 
 from pytest_yd import units
+from pytest_yd.bench.answers import Question
+from pytest_yd.bench.checklist import SHOWN_BACK
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.errors import BenchError, InputError
-from pytest_yd.roles.station import Prompt
-from pytest_yd.units import Quantity
+from pytest_yd.messages import msg
 from yd_drivers.wire import Wire
 from yd_sim import backend
 from yd_sim.lab import Lab
@@ -29,7 +31,6 @@ class Simulation:
         self, bench: BenchFile, device: Device, seed: int = 0, settings: Sequence[str] = ()
     ) -> None:
         self.lab = Lab(bench, device, seed, settings) if bench.in_process else None
-        self.answers = 0
         self._began, self._began_here = datetime.now().astimezone(), time.monotonic()
         self._lock = threading.Lock()
         self._zero = 0.0
@@ -65,23 +66,23 @@ class Simulation:
     def sleep(self, seconds: float) -> None:
         self.request(sleep=seconds)
 
-    def answer(self, prompt: Prompt) -> Any:
-        self.answers += 1
-        return self.request(prompt=prompt.key, details=dict(prompt.details))
+    def typed(self, question: Question) -> str:
+        """Do the steps, and return what a careful operator would type."""
+        if question.last.key == SHOWN_BACK:
+            return msg("yes")
+        for step in question.steps:
+            reply = self.request(prompt=step.key, details=dict(step.details))
+        if question.form == "confirm":
+            return msg("yes") if reply in (True, "PASS") else msg("no")
+        if question.form == "read" and re.fullmatch(r"[-+.\de]+", reply):  # a panel's bare number
+            return f"{reply} {units.KINDS[question.kind][0]}"
+        return (
+            "" if question.form == "do" else reply if isinstance(reply, str) else json.dumps(reply)
+        )
 
-    def do(self, prompt: Prompt) -> None:
-        self.request(prompt=prompt.key, details=dict(prompt.details))
-
-    def confirm(self, prompt: Prompt) -> bool:
-        return self.answer(prompt) is True
-
-    def read(self, prompt: Prompt, kind: str) -> Quantity:
-        return units.parse(self.answer(prompt), kind)
-
-    def text(self, prompt: Prompt, secret: bool = False) -> str:
-        answer = self.answer(prompt)
-        self.answers -= secret
-        return answer if isinstance(answer, str) else json.dumps(answer)
+    def answer(self, question: Question) -> Any:
+        typed = self.typed(question)
+        return typed if question.form == "file" else question.understand(typed)
 
     def close(self) -> None:
         if self.lab is None:

@@ -8,20 +8,26 @@ from typing import Any
 import pyvisa
 
 from pytest_yd.bench import drivers
+from pytest_yd.bench.answers import Person
+from pytest_yd.bench.checklist import Checklist
+from pytest_yd.bench.desk import Desk
 from pytest_yd.bench.manual import Manual
 from pytest_yd.bench.manual_range import ManualRange
 from pytest_yd.bench.reliance import Reliance
 from pytest_yd.bench.simulation import Simulation
-from pytest_yd.bench.terminal import Console, Progress, TerminalOperator, WallClock
+from pytest_yd.bench.terminal import Console, Progress, WallClock
 from pytest_yd.config.bench import ROLES, BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.errors import BenchError, NotRun
 from pytest_yd.evidence.journal import Points
 from pytest_yd.evidence.model import InstrumentRecord
-from pytest_yd.roles.station import Checked, Checkpoint, Clock, Operator, Ratings
+from pytest_yd.messages import joined, msg, tr
+from pytest_yd.roles.station import Checked, Checkpoint, Clock, Live, Operator, Ratings
+from pytest_yd.roles.wiring import Wiring
 from yd_drivers.base import Driver
 
 Log = Callable[[float, str, str, str], None]
+SOURCES = ("generator", "vna", "call_box")  # what puts out RF, as in config.bench.ROLES
 
 
 class Station:
@@ -35,11 +41,12 @@ class Station:
         points: Points | None = None,
         log: Log = lambda seconds, name, direction, text: None,
         console: Console = nullcontext,
+        person: Person | None = None,
     ) -> None:
         self.config, self._device, self._simulation = config, device, simulation
-        self._person = simulation or TerminalOperator(console)
-        self.operator: Operator = self._person
         self.clock: Clock = simulation or WallClock()
+        self.checklist = Checklist(person or simulation or Desk(console), self.clock)
+        self.operator: Operator = self.checklist
         self.progress = Progress(self.clock, console, modelled=simulation is not None)
         self._console = console
         self.points = points or Points()
@@ -47,17 +54,17 @@ class Station:
         self.resets = self.silences = 0
         self.notes: list[str] = []  # of the test that is running
         self.touched: dict[str, None] = {}  # the roles that it has used
+        self.wirings: dict[str, Wiring] = {}  # the set-ups that it has used
+        self.live: Live | None = None
+        self.rf_may_be_on = False
         self._ratings = {role: drivers.ratings(config, role) for role in ROLES}
-        stamp = simulation.stamp if simulation else self.clock.seconds
+        self.began = self.clock.now()
+        # The bench's seconds, for any thread: a served simulator is not asked.
+        self.seconds_here = stamp = simulation.stamp if simulation else self.clock.seconds
         self._log = lambda name, direction, text: log(stamp(), name, direction, text)
         self._filled: dict[str, Driver | Manual] = {}
         self._idn: dict[str, str] = {}
         self._used: dict[str, InstrumentRecord] = {}
-
-    @property
-    def answers(self) -> int:
-        """How many readings and answers the operator has given."""
-        return self._person.answers
 
     def has(self, role: str) -> bool:
         return role in self.config.instruments
@@ -66,7 +73,16 @@ class Station:
         return self.has(role) and self.config.instruments[role].driver == drivers.MANUAL
 
     def begin(self, test_id: str) -> None:
-        self.points.test, self.notes, self.touched = test_id, [], {}
+        self.notes, self.touched, self.wirings = [], {}, {}
+        self.points.begin(test_id)
+        self.checklist.begin(test_id)
+        self.progress.end()
+
+    def wired(self, wiring: Wiring) -> None:
+        self.wirings[wiring.name] = wiring
+
+    def show(self, live: Live) -> None:
+        self.live = live
 
     def note(self, text: str) -> None:
         self.notes.append(text)
@@ -83,7 +99,7 @@ class Station:
 
     def say(self, text: str) -> None:
         with self._console():
-            print(f"\n{text}", flush=True)
+            print(f"\n{tr(text)}", flush=True)
 
     def rely(self, path: str, low: float, high: float) -> None:
         self.reliance.rely(path, low, high)
@@ -102,9 +118,12 @@ class Station:
     def role(self, role: str) -> Any:
         if role not in self._used:
             if not self.has(role):
-                raise NotRun(f"the bench has no {role}")
+                raise NotRun(msg("the bench has no {roles}", roles=msg(role)))
             self._used[role] = self.record(role)
+        if isinstance(self._filled[role], Driver):
+            self.checklist.catch_up()
         self.touched[role] = None
+        self.rf_may_be_on |= ROLES[role] in SOURCES
         return self._filled[role]
 
     def used(self) -> list[InstrumentRecord]:
@@ -144,7 +163,7 @@ class Station:
         try:
             return pyvisa.ResourceManager(self.config.visa_library)
         except (OSError, ValueError) as error:
-            raise BenchError(f"cannot load visa_library: {error}") from None
+            raise BenchError(msg("cannot load visa_library: {error}", error=error)) from None
 
     def _everywhere(self, roles: list[str], action: Callable[[str], None]) -> list[str]:
         """Act on all the roles at once, so that one that hangs holds up no other."""
@@ -154,9 +173,14 @@ class Station:
             try:
                 action(role)
             except Exception as error:
-                problems.append(str(error) if role in str(error) else f"{role}: {error}")
+                problems.append(
+                    str(error)
+                    if role in str(error)
+                    else msg("{role}: {error}", role=msg(role), error=error)
+                )
 
         wired = [role for role in roles if isinstance(self._filled[role], Driver)]
+        roles = sorted(roles, key=lambda role: role not in wired)
         wired = [] if self.config.in_process else wired
         threads = [threading.Thread(target=guarded, args=(role,), daemon=True) for role in wired]
         for thread in threads:
@@ -183,13 +207,22 @@ class Station:
     def rf_off(self) -> None:
         self.silences += 1
         if problems := self._everywhere(list(self._used), lambda r: self._filled[r].rf_off()):
-            raise BenchError("RF may still be on: " + "; ".join(problems))
+            raise BenchError(msg("RF may still be on: {causes}", causes=joined("; ", problems)))
+        self.rf_may_be_on = False
 
     def make_safe(self) -> list[str]:
         """Make safe all that the run has used; return what could not be."""
         self.resets += 1
         self.silences += 1
-        return self._everywhere(list(self._used), lambda role: self._filled[role].make_safe())
+        self.checklist.drop()
+        # First what needs no person, who may be away.
+        wired = [role for role in self._used if not self.by_hand(role)]
+        problems = self._everywhere(wired, lambda role: self._filled[role].make_safe())
+        by_hand = [role for role in self._used if self.by_hand(role)]
+        self.rf_may_be_on &= bool(problems) or any(ROLES[role] in SOURCES for role in by_hand)
+        problems += self._everywhere(by_hand, lambda role: self._filled[role].make_safe())
+        self.rf_may_be_on &= bool(problems)
+        return problems
 
     def close(self) -> None:
         for filled in self._filled.values():

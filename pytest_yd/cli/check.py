@@ -4,7 +4,6 @@ import argparse
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, redirect_stdout
-from dataclasses import replace
 from pathlib import Path
 
 from pytest_yd.bench.exercise import session
@@ -13,9 +12,13 @@ from pytest_yd.bench.station import Station
 from pytest_yd.bench.terminal import duration
 from pytest_yd.cli.path_losses import print_losses
 from pytest_yd.config.load import load_bench, load_device
+from pytest_yd.console.forecast import AWAY_SECONDS, Forecast
 from pytest_yd.errors import BenchError, InputError
+from pytest_yd.evidence.model import Result
+from pytest_yd.judging.clause import clause_order
 from pytest_yd.judging.overall import UNCALIBRATED
-from pytest_yd.plugin.rehearsal import rehearse, twin
+from pytest_yd.messages import joined, msg, tr
+from pytest_yd.plugin.foresight import foresee, simulated_copy
 from pytest_yd.running.plan import select
 from pytest_yd.running.setup import RunSetup
 
@@ -46,27 +49,31 @@ def _instruments(setup: RunSetup, connect: bool) -> Iterator[tuple[bool, str]]:
         for role in filter(station.has, setup.standard.roles):
             entry = setup.bench.instruments[role]
             try:
-                idn = station.record(role).idn if connect else "not opened"
+                idn = station.record(role).idn if connect else msg("not opened")
             except BenchError as error:
                 yield False, str(error)
                 continue
-            line, due = (
-                f"{role} ({entry.driver}): {idn or 'no identification'}",
-                entry.calibration_due,
-            )
+            idn, due = idn or msg("no identification"), entry.calibration_due
+            name = role if tr(role) == role else f"{tr(role)} {role}"
+            line = msg("{role} ({driver}): {idn}", role=name, driver=entry.driver, idn=idn)
             if due is None:
                 needless = role in UNCALIBRATED
-                yield needless, line if needless else f"{line}; no calibration_due"
+                yield needless, line if needless else line + msg("; no calibration_due")
+            elif due >= station.clock.now().date():
+                yield True, line + msg("; calibration due {due}", due=due)
             else:
-                valid = due >= station.clock.now().date()
-                yield valid, f"{line}; calibration {'due' if valid else 'EXPIRED'} {due}"
+                yield False, line + msg("; calibration EXPIRED {due}", due=due)
     finally:
         station.close()
 
 
+def _say(text: str, indent: str = "") -> None:
+    print(indent + tr(text), flush=True)
+
+
 def _exercise(setup: RunSetup, rehearsed: session.RecordingStation, path: Path) -> bool:
     """Return whether the instruments took everything."""
-    print("Exercising the instruments, with RF off and nothing moving...", flush=True)
+    _say(msg("Exercising the instruments, with RF off and nothing moving..."))
     parts = []
     with (
         hold(instruments_of(setup.bench, setup.bench_file.path), setup.bench.name, "yd check"),
@@ -74,52 +81,89 @@ def _exercise(setup: RunSetup, rehearsed: session.RecordingStation, path: Path) 
     ):
         for part in session.exercise(station, rehearsed.scripts):
             parts.append(part)
-            print(session.describe(part), flush=True)
+            _say(session.describe(part))
     session.write(path, parts, setup.bench, setup.device)
-    print(f"Wrote {path}: every command and reply, and no password.")
+    _say(msg("Wrote {path}: every command and reply, and no password.", path=path))
     return not any(part["refused"] for part in parts)
+
+
+def _print_hindrances(results: list[Result]) -> None:
+    hindered = defaultdict(list)
+    for result in results:
+        if result.verdict in ("not-run", "inconclusive", "error", "fail"):
+            hindered[result.verdict, result.reason].append(result.clause)
+    for (verdict, reason), clauses in hindered.items():
+        line = msg(
+            "{count} would be {verdict} ({clauses})",
+            count=len(clauses),
+            verdict=msg(verdict),
+            clauses=", ".join(dict.fromkeys(clauses)),
+        )
+        _say(joined(": ", filter(None, (line, reason))), "  ")
+
+
+def _print_operators_day(forecast: Forecast) -> None:
+    counts = forecast.by_clause()
+    _say(msg("The operator will get {count} prompts.", count=counts.total()))
+    clauses = sorted(filter(None, counts), key=clause_order)
+    each = [f"{clause}: {counts[clause]}" for clause in clauses]
+    each += [msg("at the end: {count}", count=counts[""])] if counts[""] else []
+    if each:
+        _say(msg("by clause: {counts}", counts=joined(", ", each)), "  ")
+    breaks = forecast.breaks()
+    if not breaks:
+        _say(msg("The operator cannot walk away for {time} or more.", time=duration(AWAY_SECONDS)))
+        return
+    total = duration(sum(each.seconds for each in breaks))
+    _say(msg("The operator can walk away for {time} in all (modelled):", time=total))
+    for away in breaks:
+        line = msg(
+            "{start} after the start, for {time} ({clause})",
+            start=f"{away.start // 3600:.0f}:{away.start % 3600 // 60:02.0f}",
+            time=duration(away.seconds),
+            clause=away.clause,
+        )
+        _say(line, "  ")
 
 
 def run(args: argparse.Namespace) -> int:
     setup = RunSetup(load_device(args.dut), load_bench(args.bench))
     tests = select(setup.tests, args.clause)
     setup.protect(tests)
-    label = " (SIMULATED)" if setup.bench.simulated else ""
-    print(
-        f"{setup.device.name} on {setup.bench.name}{label}: the files are valid, and no rating is exceeded"
+    _say(
+        msg(
+            "{device} on {bench}{label}: the files are valid, and no rating is exceeded",
+            device=setup.device.name,
+            bench=setup.bench.name,
+            label=msg(" (SIMULATED)") if setup.bench.simulated else "",
+        )
     )
     print_losses(setup.device, setup.bench)
     if args.exercise and (args.exercise.is_dir() or not args.exercise.parent.is_dir()):
-        raise InputError(
-            args.exercise, "", "cannot be written", "Name a file in an existing folder."
-        )
+        cure = msg("Name a file in an existing folder.")
+        raise InputError(args.exercise, "", msg("cannot be written"), cure)
     sound = True
     needed = [] if args.no_connect else instruments_of(setup.bench, setup.bench_file.path)
     with hold(needed, setup.bench.name, "yd check"):
         for in_order, line in _instruments(setup, not args.no_connect):
-            print(f"  {'ok   ' if in_order else 'FAULT'} {line}")
+            _say((msg("ok    ") if in_order else msg("FAULT ")) + line, "  ")
             sound &= in_order
-    print("Rehearsing on a simulated copy of this bench, with a good device...", flush=True)
-    device = replace(setup.device_file, content=setup.device.model_copy(update={"simulation": ()}))
-    copy = RunSetup(device, replace(setup.bench_file, content=twin(setup.bench)))
+    _say(msg("Rehearsing on a simulated copy of this bench, with a good device..."))
+    copy = simulated_copy(setup)
     station = session.RecordingStation(
         copy.bench, copy.device, copy.simulation(), console=lambda: redirect_stdout(None)
     )
-    results = rehearse(copy, tests, station if args.exercise else None)
-    hindered = defaultdict(list)
-    for result in results:
-        if result.verdict in ("not-run", "inconclusive", "error", "fail"):
-            hindered[result.verdict, result.reason].append(result.clause)
-    for (verdict, reason), clauses in hindered.items():
-        numbers = ", ".join(dict.fromkeys(clauses))
-        print(
-            f"  {len(clauses)} would be {verdict} ({numbers})" + (f": {reason}" if reason else "")
-        )
+    results, forecast = foresee(copy, tests, station if args.exercise else None)
+    _print_hindrances(results)
+    _print_operators_day(forecast)
     due = [result for result in results if result.verdict != "not-applicable"]
-    able = sum(result.verdict in ("pass", "recorded") for result in due)
-    seconds = sum(result.bench_seconds for result in results)
-    print(
-        f"This bench can pass {able} of {len(due)} tests, in about {duration(seconds)} (modelled)."
+    _say(
+        msg(
+            "This bench can pass {able} of {due} tests, in about {time} (modelled).",
+            able=sum(result.verdict in ("pass", "recorded") for result in due),
+            due=len(due),
+            time=duration(forecast.seconds),
+        )
     )
     if args.exercise:
         sound &= _exercise(setup, station, args.exercise)

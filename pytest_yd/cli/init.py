@@ -1,11 +1,14 @@
 """`yd init`"""
 
 import argparse
+import json
 from pathlib import Path
 
 from pytest_yd.config.load import DEVICE_TYPES, load_device
 from pytest_yd.evidence.folder import safe_name
+from pytest_yd.messages import msg, tr
 from pytest_yd.offline.readings import write_blank
+from pytest_yd.readers.text import as_text
 from pytest_yd.resources import EXAMPLES
 from pytest_yd.running.plan import plan
 
@@ -27,9 +30,13 @@ def _free(path: Path) -> bool:
 def run(args: argparse.Namespace) -> int:
     if args.dut:
         device = load_device(args.dut)
-        if _free(table := Path(f"{safe_name(device.path.stem)}-readings.csv")):
+        shipped = device.path.resolve().is_relative_to(EXAMPLES.resolve())
+        beside = Path(args.dut).is_file() and not shipped  # a path was given, and not a name
+        folder = Path(args.dut).parent if beside else Path()
+        if _free(table := folder / f"{safe_name(device.path.stem)}-readings.csv"):
             write_blank([test for test in plan(device.content) if not test.exempt], table)
-        print(f'Fill it in, and add under [files] in the bench file: readings = ["{table}"]')
+        line = f"readings = [{json.dumps(as_text(table.resolve().as_posix()), ensure_ascii=False)}]"
+        print(tr(msg("Fill it in, and add under [files] in the bench file: {line}", line=line)))
         return 0
     for kind in [args.type] if args.type else DEVICE_TYPES:
         dut, bench = f"my-{kind}", f"my-{BENCHES[kind]}"

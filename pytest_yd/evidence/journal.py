@@ -23,6 +23,7 @@ class Past:
     instruments: dict[str, InstrumentRecord] = field(default_factory=dict)
     points: dict[tuple[str, str], tuple[str, Any]] = field(default_factory=dict)  # (test, value)
     checks: list[PathCheck] = field(default_factory=list)
+    closing: list[tuple[int, float]] = field(default_factory=list)  # prompts and seconds of each
     whole: int = 0  # bytes up to the end of the last whole line
 
     @property
@@ -70,6 +71,9 @@ def read_journal(path: Path, size: int | None = None) -> Past:
                     past.begin(record["start"])
                 elif "check" in record:
                     past.add_check(PathCheck.model_validate(record["check"]))
+                elif "closing" in record:
+                    prompts, seconds = record["closing"]
+                    past.closing.append((int(prompts), float(seconds)))
                 elif "point" in record:
                     past.points[record["scan"], record["point"]] = record["test"], record["value"]
                 else:
@@ -116,7 +120,18 @@ class Points:
     def __init__(self, journal: Journal | None = None, past: Past | None = None) -> None:
         self.journal = journal
         self.kept = {at: value for at, (_, value) in past.points.items()} if past else {}
-        self.test = ""  # the one that is running
+        self.begin("")
+
+    def begin(self, test: str) -> None:
+        self.test = test  # the one that is running
+        self.own: set[tuple[str, str]] = set()  # the points that it has put
+
+    def take_back(self) -> None:
+        """Forget what the running test has measured."""
+        for name, point in sorted(self.own):
+            if name != HISTORY:
+                self.scan(name).put(point, None)
+        self.own.clear()
 
     def forget_measured(self) -> None:
         self.kept = {at: value for at, value in self.kept.items() if at[0] == HISTORY}
@@ -140,3 +155,4 @@ class Scan:
             record = {"scan": self.name, "point": point, "test": self.points.test, "value": value}
             self.points.journal.write(record)
         self.points.kept[self.name, point] = value
+        self.points.own.add((self.name, point))

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pytest_yd.evidence.record import Record, Text
 from pytest_yd.finding import Source
+from pytest_yd.roles.wiring import Wiring
 
 FORMAT = 1
 # Of the plan and the limits. A release that changes either takes the next number, and leaves the
@@ -123,6 +124,9 @@ class Result(Record):
     notes: list[Text] = []  # flags that do not change the verdict
     started: str = ""
     bench_seconds: float = 0.0
+    prompts: int = 0
+    corrections: list[Text] = []  # what the operator typed or did, and then took back
+    wirings: list[Wiring] = []  # its set-ups, on the first test of a clause that uses each
     deviations: list[Text] = []  # where the method was not the printed one
     instruments: list[str] = []  # the roles that it used
     paths: dict[str, list[tuple[float, float]]] = {}  # that it rests on, and where, in hertz
@@ -150,6 +154,7 @@ class PathCheck(Record):
     hz: list[float] = []
     excess: list[float] = []  # dB of loss beyond the stated, at each frequency
     reach: list[tuple[float, float]] = []  # the frequencies that those points stand for
+    trouble: Text = ""  # why a point gave no reading
 
     @property
     def bad(self) -> bool:

@@ -30,6 +30,7 @@ class Judge:
         store: DataStore,
         source: Callable[[], Source] = lambda: "instrument",
         body: CodeType | None = None,
+        review: Callable[[Measurement], None] = lambda failure: None,
     ) -> None:
         self.limits = limits
         self.measurements: list[Measurement] = []
@@ -40,7 +41,7 @@ class Judge:
         # The line of `body` that first did not pass, for a debugger.
         self.place: TracebackType | None = None
         self._id, self._criteria, self._store = test_id, criteria, store
-        self._source, self._body = source, body
+        self._source, self._body, self._review = source, body, review
 
     def __call__(
         self,
@@ -67,6 +68,8 @@ class Judge:
         kept.source = finding.source or self._source()
         if finding.uncertainty is not None:
             kept.uncertainty = finding.uncertainty
+        if kept.verdict == "fail" and kept.source == "operator":
+            self._review(kept)
         self.measurements.append(kept)
         if kept.verdict in ("fail", "inconclusive") and self.place is None:
             self.place = self._line_of_body()
@@ -83,6 +86,11 @@ class Judge:
         for path in finding.files:
             self.attach(path)
         return kept
+
+    def again(self) -> None:
+        """The test begins again. What has failed stands."""
+        if not any(found.verdict == "fail" for found in self.measurements):
+            self.measurements, self.figures, self.files, self.place = [], [], [], None
 
     def _assess(self, row: Limit, finding: Finding) -> Measurement:
         value = finding.value

@@ -85,6 +85,8 @@ def _doubt(found: Measurement, rounds: list[list[Difference]]) -> str:
     in_db = found.unit.startswith("dB")
     uncertainty = found.uncertainty if in_db and found.uncertainty else UNSTATED_DB
     if abs(worst.excess) > max(GROSS_DB, uncertainty):
+        if worst.check.trouble:
+            return msg("{worst}: {cause}", worst=worst, cause=worst.check.trouble)
         return msg("{worst}; mend it, or correct the bench file", worst=worst)
     total = max(sum({each.check.id: each.size for each in side}.values()) for side in rounds)
     near = in_db and found.margin is not None and abs(found.margin) < total

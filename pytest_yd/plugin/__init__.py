@@ -41,7 +41,21 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="add this run to a job; with no selection, run what it lacks",
     )
     add("--yd-resume", metavar="DIR", help="go on with an interrupted run")
-    add("--yd-lang", type=str.lower, choices=("en", "zh"), help="language of the report")
+    add(
+        "--yd-lang",
+        type=str.lower,
+        choices=("en", "zh"),
+        help="language of prompts and report",
+    )
+    add(
+        "--yd-console",
+        nargs="?",
+        const=0,
+        type=int,
+        metavar="PORT",
+        help="prompts and progress on a web page on 127.0.0.1",
+    )
+    add("--yd-train", action="store_true", help="on a simulated bench, answer the prompts yourself")
     add("--yd-seed", type=int, metavar="N", help="seed of the simulator's noise")
     add(
         "--yd-sim",
@@ -62,5 +76,7 @@ def pytest_configure(config: pytest.Config) -> None:
         from pytest_yd.plugin.session import start
 
         start(config)
-    elif option.yd_bench or option.yd_clauses or option.yd_out or option.yd_sim:
+    elif option.yd_console is not None or any(
+        (option.yd_bench, option.yd_clauses, option.yd_out, option.yd_sim, option.yd_train)
+    ):
         raise pytest.UsageError("name the device too, as --dut=repeater-x")

@@ -7,7 +7,7 @@ from typing import Any
 
 import pytest
 
-from pytest_yd.errors import NotRun
+from pytest_yd.errors import GoBack, NotRun
 from pytest_yd.evidence.model import Result
 from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import PlannedTest
@@ -93,11 +93,24 @@ class Execution:
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Wrapper:
         try:
-            yield
+            try:
+                yield
+            except GoBack as why:
+                self._again(item, why)
         except BaseException as error:
             self._end(item, error)
             raise
         self._end(item, None)
+
+    def _again(self, item: pytest.Item, why: GoBack | None) -> None:
+        while why and self.executor and self.attempt:
+            self.executor.go_back(why)
+            self.attempt.judge.again()
+            try:
+                item.runtest()
+                why = None
+            except GoBack as once_more:
+                why = once_more
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_teardown(self, item: pytest.Item) -> Wrapper:

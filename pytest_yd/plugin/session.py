@@ -1,7 +1,7 @@
 """A run with `--dut`: its files are read, its bench is locked, and its folder is kept."""
 
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.paths import after_checks
 from pytest_yd.messages import speaking, tr
 from pytest_yd.plugin import fixtures, summary
+from pytest_yd.plugin.attendance import Attendance
 from pytest_yd.plugin.closing import closing_checks
 from pytest_yd.plugin.collection import Collection, planned
 from pytest_yd.plugin.execution import Execution
@@ -100,6 +101,7 @@ class Session:
         if spread and (needed or past):
             cause = "a resumed run is not spread" if past else "workers cannot share instruments"
             raise InputError(setup.bench_file.path, "pytest-xdist", cause, "Leave out -n.")
+        self._attendance = Attendance(config, setup, spread, self._held)
         self._held.enter_context(hold(needed, setup.bench.name, f"testing {setup.device.name}"))
         self._simulation = setup.simulation()
         if spread:  # the workers collect, and must be told the folder before they do
@@ -145,9 +147,12 @@ class Session:
         offset = recorder.bench_seconds if recorder else 0.0
         self.log = ScpiLog(self.path / log, offset, not setup.bench.in_process)
         points = Points(recorder.journal, self._past) if recorder else None
+        attendance = self._attendance
+        person, console = attendance.person(self._simulation), attendance.terminal
         station = Station(
-            setup.bench, setup.device, self._simulation, points, self.log, self._console
+            setup.bench, setup.device, self._simulation, points, self.log, console, person
         )
+        attendance.open_page(station, self.interrupts.request)
         if recorder:
             station.reliance = Reliance(recorder.past.checks, recorder.add_check)
         elif worker:
@@ -165,6 +170,7 @@ class Session:
         with _usage_errors():
             self._open(tests)
             self._go_live()
+        self._attendance.expect(tests, [test for test in tests if not self._is_settled(test.id)])
         with closing_checks(session, self.execution, self.recorder, tests):
             return (yield)
 
@@ -174,17 +180,8 @@ class Session:
             if self.recorder:
                 self.recorder.add_check(PathCheck.model_validate(check))
 
-    @contextmanager
-    def _console(self) -> Iterator[None]:
-        capture: Any = self.config.pluginmanager.getplugin("capturemanager")
-        if capture is None:
-            yield
-            return
-        capture.suspend_global_capture(in_=True)
-        try:
-            yield
-        finally:
-            capture.resume_global_capture()
+    def _is_settled(self, test_id: str) -> bool:
+        return bool(self.recorder and self.recorder.settled(test_id))
 
     def _settled(self, test_id: str) -> Result | None:
         known = self.recorder.settled(test_id) if self.recorder else None
@@ -254,13 +251,16 @@ class Session:
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
         with self.interrupts.shield():
             if self.execution.executor:
-                self.execution.executor.close()
+                closing = self.execution.executor.close()
                 self.log.close()
             if self._nothing_lacks and exitstatus == pytest.ExitCode.NO_TESTS_COLLECTED:
                 session.exitstatus = pytest.ExitCode.OK
                 self._finish_job(session)
             if not self.recorder:
                 return
+            if self.execution.executor:
+                with suppress(OSError):  # the report's own writing will say so
+                    self.recorder.add_closing(*closing)
             stopped = (pytest.ExitCode.INTERRUPTED, pytest.ExitCode.INTERNAL_ERROR)
             interrupted = exitstatus in stopped or bool(session.shouldfail)
             self.run = self.recorder.summary(interrupted, self.options.language)
@@ -272,6 +272,8 @@ class Session:
                 self.trouble = f"cannot write to {self.path}: {error}"
                 session.exitstatus = pytest.ExitCode.INTERRUPTED
             self._finish_job(session)
+            if executor := self.execution.executor:
+                self._attendance.end(self.run, self.path, executor.unsafe, self.trouble)
 
     def _worker_withdrew(self, run: Run) -> bool:
         """Under xdist the closing checks arrive after pytest has counted the outcomes."""

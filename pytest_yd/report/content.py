@@ -13,6 +13,7 @@ from pytest_yd.judging.overall import gaps
 from pytest_yd.messages import joined, msg
 from pytest_yd.report import numbers
 from pytest_yd.report.plots import draw
+from pytest_yd.report.plots.wiring import wiring_svg
 from pytest_yd.report.words import Translator
 
 VERDICT_WORDS = {
@@ -58,6 +59,7 @@ class Picture:
     svg: str  # empty where the data file cannot be drawn
     file: str
     wide: bool
+    narrow: bool = False
 
 
 @dataclass(frozen=True)
@@ -211,6 +213,10 @@ class Content:
             )
             for figure in result.figures
         ]
+        pictures += [
+            Picture(t("Set-up"), wiring_svg(wiring, t), "", False, narrow=True)
+            for wiring in (result.wirings if self._pictures else ())
+        ]
         return Test(
             result.id,
             result.nodeid,
@@ -270,7 +276,7 @@ class Content:
         if result.stated_paths:
             remarks.append(f"{t('Losses taken as stated')}: {', '.join(result.stated_paths)}")
         remarks += [f"{t('Deviation')}: {t(text)}" for text in result.deviations]
-        return remarks + [t(text) for text in (*gaps(result), *result.notes)]
+        return remarks + [t(text) for text in (*gaps(result), *result.corrections, *result.notes)]
 
     def line(self, found: Measurement, already_said: str = "") -> Line:
         t, step = self.t, numbers.difference_unit(found.unit)

@@ -124,6 +124,9 @@ def _retests(content: Content) -> Iterator[Row]:
         if calm and len(results) > _MOST_IDS:
             tests = _counted(content, results)
         yield {"tests": tests, "history": history}
+    for result in content.run.results:
+        if taken_back := [text for each in _attempts(result) for text in each.corrections]:
+            yield {"tests": short_id(result), "history": "\n".join(map(t, taken_back))}
 
 
 def _deviations(content: Content) -> Iterator[Row]:
@@ -253,7 +256,7 @@ def cautions(content: Content, tables: list[Table]) -> list[str]:
     t, filled = content.t, {each.name for each in tables if each.rows}
     voided = [a for result in run.results for a in result.attempts if a.void]
     fails = sum(attempt.verdict == "fail" for attempt in voided)
-    again = sum(len(_measured(result)) > 1 for result in run.results)
+    again = sum(len(_measured(r)) > 1 or bool(r.corrections) for r in run.results)
     sentences = {
         "changes": t("The sample was changed during the test."),
         "voids": t(

@@ -1,11 +1,12 @@
 """What a procedure gets besides instruments: time, an operator, and a place for finished points."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Protocol
 
-from pytest_yd.units import Quantity
+from pytest_yd.roles.wiring import Wiring
+from pytest_yd.units import Array, Quantity
 
 
 class Clock(Protocol):
@@ -24,19 +25,60 @@ class Prompt:
     key: str
     text: str
     details: Mapping[str, Any] = field(default_factory=dict)
+    wiring: Wiring | None = None  # as it is to be afterwards
+    vital: bool = False  # it makes something safe, so comes alone and at once
+
+
+@dataclass(frozen=True)
+class Step:
+    """Something to be done by hand before the next measurement."""
+
+    prompt: Prompt
+    lapsed: Callable[[], object] = lambda: None  # is called if it is never done
+    settle: float = 0.0  # seconds to wait after it
+    # Of two steps that set one thing, only the later is asked; and neither, if it is back as it was.
+    subject: str = ""
+    was: object = None
+    now: object = None
+
+
+Window = tuple[float, float]
 
 
 class Operator(Protocol):
     """Each method raises NotRun when nobody is there, or the person skips the step."""
 
+    def soon(self, step: Step) -> None:
+        """Put a step on the list that is asked, as one, before an instrument is next used."""
+
+    def catch_up(self) -> None:
+        """Ask for that list now."""
+
     def do(self, prompt: Prompt) -> None: ...
 
     def confirm(self, prompt: Prompt) -> bool: ...
 
-    def read(self, prompt: Prompt, kind: str) -> Quantity:
-        """Ask for a quantity of a kind in `units.KINDS`."""
+    def read(self, prompt: Prompt, kind: str, expected: Window | None = None) -> Quantity:
+        """Ask for a quantity of a kind in `units.KINDS`; `expected` is in its first unit."""
+
+    def extremes(self, prompt: Prompt, kind: str, expected: Window) -> Window:
+        """Ask for the lowest and the highest of a log, in the kind's first unit."""
 
     def text(self, prompt: Prompt, secret: bool = False) -> str: ...
+
+    def file(self, prompt: Prompt) -> str:
+        """Ask for the path of a file that an instrument has saved."""
+
+
+@dataclass(frozen=True)
+class Live:
+    """What an instrument has just read. With `z` it is a pattern: x is phi and y theta."""
+
+    label: str
+    unit: str
+    x: Sequence[float] | Array
+    y: Sequence[float] | Array
+    z: Sequence[float] | Array | None = None
 
 
 class Checkpoint(Protocol):
@@ -57,8 +99,12 @@ class Ratings:
     max_input_dbm: float | None
 
 
-# The paths; their loss beyond the stated, in dB by hertz; the spans that those points stand for.
-Checked = tuple[tuple[str, ...], Mapping[float, float], Sequence[tuple[float, float]]]
+@dataclass(frozen=True)
+class Checked:
+    paths: tuple[str, ...]
+    excess: Mapping[float, float]  # their loss beyond the stated, in dB by hertz
+    reach: Sequence[tuple[float, float]]  # the spans that those points stand for
+    trouble: str = ""  # why a point gave no reading
 
 
 class Bench(Protocol):
@@ -86,6 +132,12 @@ class Bench(Protocol):
 
     def checked(self, found: Sequence[Checked]) -> None:
         """Keep one round of checks of the paths."""
+
+    def wired(self, wiring: Wiring) -> None:
+        """The test that is running uses this set-up."""
+
+    def show(self, live: Live) -> None:
+        """Let the operator watch; nothing of it is kept."""
 
     def checkpoint(self, scan: str) -> Checkpoint: ...
 

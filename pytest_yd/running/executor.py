@@ -2,18 +2,21 @@
 
 import traceback
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from pytest_yd.bench.station import Station
-from pytest_yd.errors import BenchError, Inconclusive, InputError, NotApplicable, NotRun
-from pytest_yd.evidence.model import Result, Verdict
+from pytest_yd.errors import BenchError, GoBack, Inconclusive, InputError, NotApplicable, NotRun
+from pytest_yd.evidence.model import Measurement, Result, Verdict
 from pytest_yd.finding import Source
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.figures import DataStore
 from pytest_yd.judging.judge import Judge
+from pytest_yd.judging.limits import YES_NO
+from pytest_yd.messages import msg
 from pytest_yd.running.interrupts import Interrupts
 from pytest_yd.running.setup import RunSetup
 
@@ -65,6 +68,7 @@ class Attempt:
     judge: Judge
     started: str
     began: float  # on the bench's clock
+    asked: int  # prompts before it
 
 
 class Executor:
@@ -79,6 +83,8 @@ class Executor:
         self.interrupts = interrupts or Interrupts()
         self.positions = setup.standard.planning.Positions(station, setup.device, setup.bench)
         self._started = False
+        self._drawn: set[tuple[str, str]] = set()  # clause and set-up
+        self._accounted = 0, station.clock.seconds()  # prompts and seconds that results hold
         self.unsafe: list[str] = []  # what could not be made safe
 
     def start(self) -> None:
@@ -102,16 +108,31 @@ class Executor:
             raise NotRun(f"the bench has no {', '.join(missing)}")
 
     def begin(self, test: PlannedTest) -> Attempt:
-        station, answers = self.station, self.station.answers
+        station, checklist = self.station, self.station.checklist
+        answers = checklist.answers
 
         def source() -> Source:
-            return "operator" if station.answers > answers else "instrument"
+            return "operator" if checklist.answers > answers else "instrument"
+
+        def review(failure: Measurement) -> None:
+            number = "" if failure.unit == YES_NO else f" {failure.value:.6g} {failure.unit}"
+            checklist.review(msg(failure.name) + number)
 
         station.begin(test.id)
         self.positions.begin(test)
         body = getattr(test.function, "__code__", None)
-        judge = Judge(test.id, test.limits, self.setup.criteria, self._store, source, body)
-        return Attempt(test, judge, timestamp(), station.clock.seconds())
+        judge = Judge(test.id, test.limits, self.setup.criteria, self._store, source, body, review)
+        return Attempt(test, judge, timestamp(), station.clock.seconds(), len(checklist.asked))
+
+    def go_back(self, why: GoBack) -> None:
+        """Take nothing for granted that the running test has set by hand, or measured."""
+        station = self.station
+        station.checklist.drop()
+        station.checklist.again()
+        station.checklist.corrections.append(msg("The test was begun again, since {why}", why=why))
+        station.rf_off()
+        station.points.take_back()
+        self.positions.forget()
 
     def judge_files(self, attempt: Attempt) -> None:
         """Judge a test from the files that stand in for its instruments."""
@@ -147,6 +168,12 @@ class Executor:
         result.paths, result.worker = reliance.take(), reliance.worker
         result.checks_before = len(reliance.checks)
         result.bench_seconds = round(station.clock.seconds() - attempt.began, 3)
+        result.prompts = len(station.checklist.asked) - attempt.asked
+        result.corrections = station.checklist.corrections
+        drawn = {(result.clause, name): wiring for name, wiring in station.wirings.items()}
+        result.wirings = [wiring for at, wiring in drawn.items() if at not in self._drawn]
+        self._drawn |= set(drawn)
+        self._accounted = len(station.checklist.asked), attempt.began + result.bench_seconds
         return result
 
     def expect(self, tests: Sequence[PlannedTest]) -> None:
@@ -158,7 +185,12 @@ class Executor:
         try:
             if paths := set(open_paths):
                 self.start()
-            self.positions.finish(paths)
+            while True:
+                try:
+                    self.positions.finish(paths)
+                    break
+                except GoBack as why:
+                    self.go_back(why)
         except (BenchError, Inconclusive, NotRun) as error:
             return str(error)
         return ""
@@ -167,8 +199,13 @@ class Executor:
         with self.interrupts.shield():
             self.unsafe = self.station.make_safe()
 
-    def close(self) -> None:
+    def close(self) -> tuple[int, float]:
+        """Make the bench safe, and return the prompts and seconds since the last test."""
         at_start = [] if self.station.resets else self.unsafe
         self.make_safe()
         self.unsafe = list(dict.fromkeys([*at_start, *self.unsafe]))
+        (prompts, began), seconds = self._accounted, 0.0
+        with suppress(BenchError):  # a served simulator may be gone
+            seconds = self.station.clock.seconds() - began
         self.station.close()
+        return len(self.station.checklist.asked) - prompts, round(max(seconds, 0.0), 3)

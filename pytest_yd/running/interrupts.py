@@ -1,6 +1,7 @@
 """Ctrl-C and SIGTERM: the first stops the run, and none may stop the way to safety."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +23,15 @@ class Interrupts:
         first, self.seen = not self.seen, True
         if first and not self._shielded:
             raise KeyboardInterrupt
+
+    def request(self) -> None:
+        """Stop the run from another thread, as a signal would, even in the middle of a wait."""
+        if sys.platform == "win32":
+            signal.raise_signal(signal.SIGINT)
+        elif main := threading.main_thread().ident:
+            ours = [number for number in SIGNALS if signal.getsignal(number) == self._handle]
+            for number in ours[:1]:
+                signal.pthread_kill(main, number)
 
     @contextmanager
     def handled(self) -> Iterator[None]:

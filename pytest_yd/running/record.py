@@ -106,6 +106,7 @@ def summarise(
         if found.limit.startswith("ambient.") and found.value is not None:
             ambient[found.limit.partition(".")[2]] = f"{found.value:g} {found.unit}"
     seconds = sum(a.bench_seconds for each in past.attempts.values() for a in each)
+    prompts = sum(a.prompts for each in past.attempts.values() for a in each)
     return Run(
         edition=past.edition,
         standard=standard.name,
@@ -113,7 +114,8 @@ def summarise(
         reasons=reasons,
         simulated=bench.simulated or any(i.simulated for i in instruments),
         interrupted=interrupted,
-        bench_seconds=round(seconds, 1),
+        bench_seconds=round(seconds + sum(each for _, each in past.closing), 1),
+        prompts=prompts + sum(each for each, _ in past.closing),
         started=start["started"],
         software=start.get("software", "pytest-yd 0.1.0"),
         language=start["language"],

@@ -88,7 +88,8 @@ class Recorder:
 
     @property
     def bench_seconds(self) -> float:
-        return sum(a.bench_seconds for attempts in self.past.attempts.values() for a in attempts)
+        tests = sum(a.bench_seconds for attempts in self.past.attempts.values() for a in attempts)
+        return tests + sum(seconds for _, seconds in self.past.closing)
 
     def settled(self, test_id: str) -> Result | None:
         """Return a test's earlier result, unless it is to be tried again."""
@@ -107,6 +108,11 @@ class Recorder:
     def add_check(self, check: PathCheck) -> None:
         self.past.add_check(check)
         self.journal.write({"check": check.model_dump(exclude_defaults=True)})
+
+    def add_closing(self, prompts: int, seconds: float) -> None:
+        """Keep what the last checks, and making the bench safe, have cost."""
+        self.past.closing.append((prompts, seconds))
+        self.journal.write({"closing": [prompts, seconds]})
 
     def standing(self, test_id: str) -> Result:
         return combine(as_checked(self.past, test_id))

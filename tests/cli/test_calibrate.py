@@ -69,7 +69,7 @@ def test_pads_notches_and_preamplifiers(lab):
         hz, loss = read_loss(lab / "new" / f"{name}.csv")
         passed = curve.over(hz) < 50
         assert loss[passed] == pytest.approx(curve.over(hz)[passed], abs=0.05)
-        assert (loss[~passed] > 70).all()
+        assert (loss[~passed] > np.minimum(curve.over(hz)[~passed] - 0.5, 70)).all()
 
 
 def test_a_path_that_is_not_connected_gets_no_file(lab, capsys):

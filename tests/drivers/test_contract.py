@@ -25,8 +25,8 @@ def station(role, driver, cabling="through"):
     edits = {f"instruments.{role}.driver": driver, "paths.input": "4 dB", "paths.output": "6 dB"}
     edits |= {"paths.vna_input": "5 dB", "paths.vna_output": "15 dB"}
     bench, device = load_bench("lab2", edits).content, load_device("repeater-x").content
-    simulation = Simulation(bench, device)
-    simulation.lab.scene.cabling = cabling
+    simulation = Simulation(bench, device, 0, ["bench.ideal=true"])
+    simulation.lab.scene.wiring.cabling = cabling
     live = Station(bench, device, simulation)
     live.role("analyser").set_range(parse("0 dBm"), parse("10 dB"))
     yield live, simulation.lab

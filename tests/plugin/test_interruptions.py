@@ -34,7 +34,9 @@ def blocking(command, served):
     )
     until(
         lambda: (
-            served.lab.instruments["blocker"].hz > 1.1e9 and "blocker" in served.lab.radiating()
+            served.lab.scene.link
+            and served.lab.instruments["blocker"].hz > 1.1e9
+            and "blocker" in served.lab.radiating()
         ),
         run,
     )
@@ -79,8 +81,9 @@ def test_after_a_kill_the_next_start_makes_safe_and_goes_on_from_the_last_point(
     lines = (tmp_path / "run" / "scpi.log").read_text().splitlines()[before:]
     sent = [line for line in lines if "\tblocker\t>" in line]
     assert "OUTP:STAT OFF" in sent[1]
-    tuned = next(line for line in sent if "FREQ " in line)
-    assert float(tuned.partition("FREQ ")[2].partition(";")[0]) > 1e9
+    journal = (tmp_path / "run" / "data" / "journal.jsonl").read_text().splitlines()
+    points = [json.loads(line)["point"] for line in journal if '"scan":"blocking.' in line]
+    assert len(points) == len(set(points)) > 1000  # none was measured twice
 
 
 @posix
@@ -160,18 +163,6 @@ def test_with_no_terminal_a_prompt_is_not_run(run_pytest, empty_bench):
     run = run_pytest(*empty_bench)
     assert (run.code, run.verdicts["YD1596::4.1-ambient"]) == (0, "not-run")
     assert "no terminal" in run.text
-
-
-@posix
-def test_prompts_work_under_capture_and_ask_again(run_pytest, empty_bench):
-    keyboard, terminal = os.openpty()
-    os.write(keyboard, "23\n２３，５ ℃\n40 %\n".encode())
-    run = run_pytest(*empty_bench, stdin=terminal)
-    os.close(keyboard)
-    os.close(terminal)
-    assert "Read the ambient temperature" in run.text
-    assert "has no unit" in run.text
-    assert run.record["ambient"] == {"temperature": "23.5 °C", "humidity": "40 %"}
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ FILTER = ((0, 0.3, 1.0, 2.0, 2.9, 7, 12, 20, 60), (0, 2, 16, 38, 52, 58, 65, 85,
 DUPLEXER = ((0, 2, 10, 20, 40, 80), (0, 0, 15, 45, 90, 140))
 # MHz from a carrier, and dBc in 30 kHz at the rated power
 REGROWTH = ((0.6, 0.885, 1.25, 1.98, 2.25, 4, 6, 8), (-58, -62, -66, -74, -80, -95, -150, -300))
-EXTERNAL_FILTER_DB = 60.0  # below 1917 MHz, where the device file declares one
+EXTERNAL_FILTER_DB, EXTERNAL_FILTER_HZ = 60.0, 1917e6  # below this, where one is declared
 HARMONICS_DBC = {2: -95.0, 3: -105.0}
 SATURATION_SHARPNESS = 6  # of Rapp's amplifier model
 ECHO = 0.02  # of a signal that is fed into the output
@@ -32,6 +32,17 @@ class Settings:
     threshold: float = 0.0
     # A slow ALC: the dB that it holds, those that it is heading for, and since when.
     alc: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+
+def _parted(line: Line) -> list[Line]:
+    """Return a line as its parts below and above the external filter's edge."""
+    low, high = line.hz - line.width / 2, line.hz + line.width / 2
+    if not low < EXTERNAL_FILTER_HZ < high:
+        return [line]
+    return [
+        replace(line, hz=(a + b) / 2, mw=line.mw * (b - a) / line.width, width=b - a)
+        for a, b in ((low, EXTERNAL_FILTER_HZ), (EXTERNAL_FILTER_HZ, high))
+    ]
 
 
 class Amplifier:
@@ -78,8 +89,8 @@ class Amplifier:
         """Return the share of the power that reaches the output port, by output frequency."""
         low, high = self.low + self.link.shift, self.high + self.link.shift
         loss = np.interp(np.maximum(low - hz, hz - high) / 1e6, *DUPLEXER)
-        if self.link.declared.external_filter and low > 1917e6:  # not between two units
-            loss = loss + np.where(hz < 1917e6, EXTERNAL_FILTER_DB, 0.0)
+        if self.link.declared.external_filter and low > EXTERNAL_FILTER_HZ:  # not between two units
+            loss = loss + np.where(hz < EXTERNAL_FILTER_HZ, EXTERNAL_FILTER_DB, 0.0)
         return to_linear(-loss)
 
     def _squeeze(self, linear_mw: float, now: float | None = None) -> float:
@@ -122,7 +133,7 @@ class Amplifier:
             mw *= min(a.mw / b.mw, 1)
             products.append(Line(2 * a.hz - b.hz, mw, 2 * a.width + b.width, steady=False))
             products.append(Line(3 * a.hz - 2 * b.hz, mw * 3e-3, 3 * a.width, steady=False))
-        products = [line for line in products if line.hz > 0]
+        products = [part for line in products if line.hz > 0 for part in _parted(line)]
         shares = self._duplexer(np.array([line.hz for line in products], dtype=float))
         return [
             Line(line.hz, line.mw * share, line.width, steady=False)

@@ -10,6 +10,7 @@ from yd_sim.world import World
 
 DEGREES_A_SECOND = 1 / 60
 HUMIDITY_A_SECOND = 2 / 60
+PATIENCE_MINUTES = 360
 
 
 class Facility(Declared):
@@ -28,6 +29,7 @@ class Chamber(Facility):
         self.room = self.target = self._now = (room.ambient_temperature, room.ambient_humidity)
         self._at = self.lab.seconds
         self.exposed = False
+        self._recorder: list[tuple[float, float, float]] = []
 
     def state(self) -> tuple[float, float]:
         """Return the temperature and humidity, which move towards their targets at a finite rate."""
@@ -37,6 +39,7 @@ class Chamber(Facility):
             _towards(self._now[1], self.target[1], passed * HUMIDITY_A_SECOND),
         )
         self.exposed |= abs(self._now[0] - self.room[0]) > 10
+        self._recorder.append((self._at, *self._now))
         return self._now
 
     def _aim(self, temperature: float, humidity: float) -> None:
@@ -60,6 +63,22 @@ class Chamber(Facility):
 
     def panel_humidity(self) -> str:
         return f"{self.state()[1] + self.lab.rng.normal(0, 0.2):.1f}"
+
+    def panel_wait(self, warm: list[float], humid: list[float] | None) -> None:
+        """The operator waits until it is well within its tolerance, or gives up."""
+        for _ in range(PATIENCE_MINUTES):
+            windows = zip(self.state(), (warm, humid), strict=True)
+            if all(
+                not window or window[0] + 0.5 <= now <= window[1] - 0.5 for now, window in windows
+            ):
+                return
+            self.lab.spend(60)
+
+    def panel_log(self, what: str, seconds: float) -> str:
+        self.state()
+        since, column = self._at - seconds - 2 * costs.OPERATOR - 1, 2 if what == "humidity" else 1
+        seen = [line[column] for line in self._recorder if line[0] >= since]
+        return f"{min(seen):.1f} {max(seen):.1f}"
 
 
 class Espec(Chamber):

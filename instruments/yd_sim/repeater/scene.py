@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pytest_yd import units
-from pytest_yd.config.repeater import Repeater
+from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.units import Array, dbm, to_linear, value
 from yd_sim.repeater.amplifier import Amplifier, Settings
 from yd_sim.repeater.facilities import BY_ROLE, Chamber, Espec
@@ -162,6 +162,24 @@ class Scene:
             else leaving.through(wiring.gain(role))
         )
 
+    def _reflection(self, amplifier: Amplifier, hz: Array, port: str) -> NDArray[np.complex128]:
+        """A duplexer joins one link's input and the other's output to one connector."""
+        own = amplifier.link
+        other = next(
+            link
+            for link in self.links.values()
+            if link.unit == own.unit and link.direction != own.direction
+        )
+        opposite = "input" if port == "output" else "output"
+
+        def distance(link: Link, end: str) -> float:
+            return abs(link.middle + (link.shift if end == "output" else 0) - float(hz.mean()))
+
+        if distance(own, port) <= distance(other, opposite):
+            return amplifier.reflection(hz, port)
+        truth = self.truth.of(other.name, self._conditions())
+        return Amplifier(other, truth, self.settings[other.name]).reflection(hz, opposite)
+
     def network(self, parameter: str, hz: Array, dbm: float) -> NDArray[np.complex128]:
         amplifier, cabling = self._amplifier(), self.wiring.cabling
         before, delay = self.wiring.gain("vna_input")(hz), np.exp(-2j * np.pi * hz * CABLE_DELAY)
@@ -170,7 +188,7 @@ class Scene:
                 return np.asarray(PAD_REFLECTION * delay)
             if amplifier is None or not cabling.endswith("-match"):
                 return np.full(len(hz), 0.99 + 0j)
-            return amplifier.reflection(hz, cabling.partition("-")[0])
+            return self._reflection(amplifier, hz, cabling.partition("-")[0])
         cables = np.sqrt(before * self.wiring.gain("vna_output")(hz)) * delay
         if cabling != "transmission" or amplifier is None:
             return np.asarray(cables if cabling == "vna-through" else np.zeros_like(cables))

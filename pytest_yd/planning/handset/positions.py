@@ -33,6 +33,11 @@ class Positions:
     def begin(self, test: PlannedTest) -> None:
         self.dut.mounting = test.args.get("mounting", self.dut.device.mountings[0])
 
+    def forget(self) -> None:
+        """The operator has gone back, so the mounting is asked for anew."""
+        if self.dut.config.range is not None:
+            self.dut.chamber.forget_mounting()
+
     def at(self, role: str) -> object:
         if role in ("dut", "positioner"):
             return self.dut if role == "dut" else self.dut.chamber

@@ -6,7 +6,8 @@ from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.judging.clause import Axis, Case
 from pytest_yd.judging.limits import Limit
 from pytest_yd.planning.repeater.rows import LIMITS, emission_spans, spurious_rows
-from pytest_yd.procedures.repeater.environment import Climate, Condition
+from pytest_yd.procedures.repeater.environment import Condition
+from pytest_yd.procedures.repeater.soak import Climate
 from pytest_yd.units import quantity, show, show_hz, value
 
 ROOM_CELSIUS = 23.0

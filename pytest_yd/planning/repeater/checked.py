@@ -10,6 +10,7 @@ from pytest_yd.planning.repeater.protection import cablings
 from pytest_yd.procedures.repeater.analyser import split
 from pytest_yd.procedures.repeater.checks import METER, Wanted, Way
 from pytest_yd.procedures.repeater.dut import OUTPUT, Dut
+from pytest_yd.procedures.repeater.emissions import tolerable_loss
 from pytest_yd.procedures.repeater.sources import PATHS
 from pytest_yd.procedures.repeater.spans import Span, merged, port_span
 
@@ -43,8 +44,11 @@ def _ways(test: PlannedTest, link: Link, dut: Dut) -> Iterator[tuple[str, str, S
             yield role, OUTPUT, link.band
     for row in test.limits:
         if row.key.startswith(("mask.", "spurious.")):
-            for span in rows.emission_spans(row, link):
-                pieces, _ = split(span, link, dut.config.paths, dut.bench.ratings("analyser"))
+            region, ratings = rows.region(row, link), dut.bench.ratings("analyser")
+            for span in region.spans:
+                pieces, _ = split(
+                    span, link, dut.config.paths, ratings, tolerable_loss(dut, link, region)
+                )
                 yield from ((_widest(dut, piece), path, piece) for piece, path in pieces)
         elif row.key.startswith("blocking."):
             interferer = rows.interferer(row, link)

@@ -49,6 +49,11 @@ class Positions:
     def begin(self, test: PlannedTest) -> None:
         self.dut.begin(test.args.get("link", self.dut.device.links[0]))
 
+    def forget(self) -> None:
+        """The operator has gone back, so the cabling and the settings are asked for anew."""
+        self.dut.forget()
+        self.dut.forget_cabling()
+
     def at(self, role: str) -> Dut | Port:
         dut, device = self.dut, self.dut.device
         if role == "dut":

@@ -59,7 +59,8 @@ def region(row: Limit, link: Link, interferer: float | None = None) -> Region:
     slope = db(row["slope"]) / 1e6 if "slope" in row.numbers else 0.0
     level = link.channels[0] - hz(row["start"]), link.channels[-1] + hz(row["start"])
     in_mask = row.key.startswith("mask.")
-    return Region(spans, hz(row["bandwidth"]), row.unit, in_mask, slope, level, tuple(notes))
+    bandwidth, lowest = hz(row["bandwidth"]), -math.inf if row.high is None else row.high
+    return Region(spans, bandwidth, row.unit, in_mask, slope, level, tuple(notes), lowest)
 
 
 def interferer(row: Limit, link: Link) -> Interferer:

@@ -11,6 +11,7 @@ from pytest_yd.config.range import POLARISATIONS, Losses, Polarisation, Range
 from pytest_yd.errors import NotRun
 from pytest_yd.judging.limits import tables
 from pytest_yd.messages import msg
+from pytest_yd.procedures.handset import picture
 from pytest_yd.roles.chamber import Positioner, Turning
 from pytest_yd.roles.station import Bench, Prompt
 from pytest_yd.units import Quantity, db, quantity, value
@@ -58,16 +59,17 @@ class Chamber:
         self._angles: tuple[float, float] | None = None
         self._polarisation: Polarisation | None = None
 
+    def forget_mounting(self) -> None:
+        self._mounted = None
+
     def mount(self, mounting: Mounting, battery: bool) -> bool:
         """Have the handset mounted, if it is not; return whether it is free of cables (4.3.2)."""
+        self.bench.wired(wiring := picture.mounted(self.bench, self.described, mounting))
         if mounting != self._mounted:
             where = _PLACES[mounting.position] + _ANTENNA[mounting.antenna]
             details = {"position": mounting.position, "antenna": mounting.antenna}
-            self.rearrange(
-                Prompt(
-                    "mount", f"Mount the handset {where}. Switch it on, with auto-answer.", details
-                )
-            )
+            text = f"Mount the handset {where}. Switch it on, with auto-answer."
+            self.rearrange(Prompt("mount", text, details, wiring))
             question = (
                 "Is the handset running on its own charged battery, with no cable attached?"
                 if battery

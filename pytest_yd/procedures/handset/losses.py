@@ -87,7 +87,7 @@ class LossChecks:
             for frequencies in _by_antenna(sorted(stated, reverse=link == "uplink")):
                 for polarisation, more in self._antenna(link, frequencies, asks_over).items():
                     excess[polarisation] |= more
-            found += [((path_name(link, p),), excess[p], self._reach[link]) for p in excess]
+            found += [Checked((path_name(link, p),), excess[p], self._reach[link]) for p in excess]
         self._bench.checked(found)
         if "uplink" not in self._stated:
             text = msg("Put the call box and the analyser back on their own cables.")

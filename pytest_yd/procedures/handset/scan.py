@@ -17,6 +17,7 @@ from pytest_yd.procedures.handset.watch import (
     Reference,
     Watch,
 )
+from pytest_yd.roles.station import Live
 from pytest_yd.units import Array, quantity
 
 _SAME = 0.1  # dB between two readings of one thing, besides the meter's slack
@@ -71,6 +72,7 @@ class Scan:
         self._chamber, self._channels = watch.call.chamber, watch.call.band.channels
         self._stops = route(step, self._chamber.described.system)
         self._within = step / 2 if turning else 0.0
+        self._shown: dict[tuple[int, int], tuple[float, float, float]] = {}
 
     def run(self, width: int) -> Scanned:
         """`width` is how many numbers the meter gives for a point."""
@@ -116,6 +118,7 @@ class Scan:
                     watch.forget([_key(stop)])
                     self._measure(number)
                 self._chamber.bench.progress(self._name, number + 1, len(stops))
+                self._show(stop)
                 watch.check_if_due(number + 1, len(stops), 2 * shape(self._step)[1])
             last = self._kept(stop)
         watch.check_if_due(len(stops), len(stops))
@@ -129,6 +132,18 @@ class Scan:
                 )
             )
         watch.kept.put("proof", "measured" if all(shown) else "seen")
+
+    def _show(self, stop: Stop) -> None:
+        """Let the operator watch the middle channel's stronger polarisation."""
+        watch, sign = self._watch, -1 if self._watch.meter.link == "downlink" else 1
+        level = sign * max(map(watch.strength, self._kept(stop)[1]))
+        self._shown[stop.ring, stop.cut] = (
+            stop.cut * self._step,
+            (stop.ring + 1) * self._step,
+            level,
+        )
+        label = "EIS" if sign < 0 else "EIRP"
+        self._chamber.bench.show(Live(label, "dBm", *zip(*self._shown.values(), strict=True)))
 
     def _measure(self, number: int) -> bool:
         """Finish a stop; return whether anything was left to do."""

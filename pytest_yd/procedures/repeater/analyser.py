@@ -9,13 +9,14 @@ from typing import TypeVar
 from pytest_yd.config.paths import Filter, Paths
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive, NoReading, NotRun
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.dut import OUTPUT, Dut
 from pytest_yd.procedures.repeater.port import Port
 from pytest_yd.procedures.repeater.response import band_power
 from pytest_yd.procedures.repeater.spans import Span
 from pytest_yd.roles import rf
 from pytest_yd.roles.rf import Detector, Trace, Waveform
-from pytest_yd.roles.station import Ratings
+from pytest_yd.roles.station import Live, Ratings
 from pytest_yd.units import Quantity, db, dbm, hz, quantity, show_hz, value
 
 MIXER_DBM = -5.0  # the most of the rated power that is let through the attenuator
@@ -43,9 +44,13 @@ def is_safe(path: Filter, link: Link, rating: float | None) -> bool:
 
 
 def split(
-    span: Span, link: Link, paths: Paths, ratings: Ratings
+    span: Span, link: Link, paths: Paths, ratings: Ratings, enough: float = -math.inf
 ) -> tuple[list[tuple[Span, str]], list[Span]]:
-    """Split a span among the paths with the lowest floor; also return what none can reach."""
+    """Split a span among the paths with the lowest floor; also return what none can reach.
+
+    So that few paths are used, the widest filter that stops the carrier, or else the plain path, is
+    taken wherever it loses no more than `enough` dB.
+    """
     if paths.output is None:
         raise NotRun("the bench file has no paths.output")
     losses = {OUTPUT: paths.output.loss}
@@ -63,6 +68,11 @@ def split(
         carrier = dbm(link.max_power) - losses[name].at(link.middle + link.shift)
         return losses[name].at(frequency) + attenuation_for(carrier)
 
+    def width(name: str) -> float:
+        return sum(reach[1] - reach[0] for reach, its in ways if its == name)
+
+    passing = {name for (low, high), name in ways if low <= link.middle + link.shift <= high}
+    usual = [*sorted(sorted(set(losses) - passing), key=width)[-1:], OUTPUT]
     pieces: list[tuple[Span, str]] = []
     missing = []
     for low, high in pairwise(sorted({*span, *edges})):
@@ -70,7 +80,9 @@ def split(
         if not usable:
             missing.append((low, high))
             continue
-        _, best = min((floor(name, (low + high) / 2), name) for name in usable)
+        floors = {name: floor(name, (low + high) / 2) for name in usable}
+        good = [name for name in usual if floors.get(name, math.inf) <= enough]
+        best = good[0] if good else min(sorted(floors), key=floors.__getitem__)
         if pieces and pieces[-1][1] == best and pieces[-1][0][1] == low:
             low = pieces.pop()[0][0]
         pieces.append(((low, high), best))
@@ -187,7 +199,9 @@ class Analyser(Port):
         """Sweep through the path in use, with levels at the repeater."""
         loss, trace = self.dut.loss(self._path), self.raw(span, rbw, detector, points, time)
         self._rely(span)
-        return Trace(trace.x, trace.dbm + loss.over(trace.x) + self.dut.circulator)
+        trace = Trace(trace.x, trace.dbm + loss.over(trace.x) + self.dut.circulator)
+        self.dut.bench.show(Live(msg("level"), "dBm", trace.x, trace.dbm))
+        return trace
 
     def _rely(self, span: Span) -> None:
         """A look at the carrier in a filter's stop band is only a sign of life."""

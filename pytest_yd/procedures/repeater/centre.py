@@ -8,8 +8,9 @@ from datetime import date
 from pytest_yd.config.fields import parse_day
 from pytest_yd.errors import Inconclusive, NotRun
 from pytest_yd.finding import Finding
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.roles.station import Prompt
+from pytest_yd.roles.station import Prompt, Step
 from pytest_yd.units import quantity, value
 
 ALARM_POLL = 5.0
@@ -30,7 +31,10 @@ def _alarm_becomes(dut: Dut, alarm: str, words: str, raised: bool, patience: int
                 if (word in shown) == raised:
                     return True
             return False
-    question = dut.remote.prompt("query_alarms", f"is the {words} alarm shown?", alarm=alarm)
+    text = msg("is the {name} alarm shown?", name=msg(words))
+    if raised:
+        text = msg("does the {name} alarm show within {wait:.0f} s?", name=msg(words), wait=wait)
+    question = dut.remote.prompt("query_alarms", text, alarm=alarm)
     return dut.bench.operator.confirm(question) == raised
 
 
@@ -40,23 +44,27 @@ def raises_alarm(dut: Dut, alarm: str, words: str, driven: bool = False) -> bool
     # A repeater that is slow to raise an alarm is slower still to clear it.
     if not _alarm_becomes(dut, alarm, words, raised=False, patience=2):
         return False
-    warning = "RF IS ON, 5 dB under full power. " if driven else ""
-    operator.do(Prompt("fault", f"{warning}Cause a {words} fault.", {"alarm": alarm, "on": True}))
+    warning = msg("RF IS ON, 5 dB under full power. ") if driven else ""
+    text = warning + msg("Cause a {name} fault.", name=msg(words))
+    operator.soon(Step(Prompt("fault", text, {"alarm": alarm, "on": True})))
     try:
         return _alarm_becomes(dut, alarm, words, raised=True)
     finally:
         dut.bench.rf_off()
         if alarm == "supply":  # it may have started again
             dut.forget()
-        operator.do(Prompt("fault", "Undo the fault.", {"alarm": alarm, "on": False}))
+        undo = msg("RF is off. Undo the fault.")
+        operator.do(Prompt("fault", undo, {"alarm": alarm, "on": False}, vital=True))
 
 
 def admits(dut: Dut, right_user: bool, right_password: bool) -> bool:
     centre = dut.remote
     if (port := centre.port("login")) is None:
-        user = "a valid user" if right_user else "an invalid user"
-        password = "the right" if right_password else "a wrong"
-        text = f"log in as {user} with {password} password. Are you in?"
+        text = msg(
+            "log in as {user} with {password}. Are you in?",
+            user=msg("a valid user" if right_user else "an invalid user"),
+            password=msg("the right password" if right_password else "a wrong password"),
+        )
         prompt = centre.prompt("login", text, user=right_user, password=right_password)
         return dut.bench.operator.confirm(prompt)
     user = dut.device.control.user
@@ -80,7 +88,10 @@ def records(dut: Dut, kind: str) -> list[date]:
         reply = port.ask(f"query_{kind}")
         reply = reply if _DATE.search(reply) else port.ask(f"query_{kind}")
     else:
-        text = f"query the record of {kind}. Type its oldest and newest date (year-month-day), or none."
+        text = msg(
+            "query the record of {kind}. Type its oldest and newest date (year-month-day), or none.",
+            kind=msg(kind),
+        )
         reply = dut.bench.operator.text(dut.remote.prompt(f"query_{kind}", text))
     days = []
     for found in _DATE.findall(reply):
@@ -95,7 +106,10 @@ def record_age(dut: Dut, kind: str, days: float) -> Finding:
     ages = [(today - day).days for day in records(dut, kind)]
     age = max((age for age in ages if age <= UNSET_CLOCK_DAYS), default=0)
     by_hand = dut.remote.port(f"query_{kind}") is None
-    question = f"Has the repeater had {kind} to record for over three months, by its own clock?"
+    question = msg(
+        "Has the repeater had {kind} to record for over three months, by its own clock?",
+        kind=msg(kind),
+    )
     too_new = age < days and not dut.bench.operator.confirm(Prompt("aged", question))
     doubt = "the repeater is too new to show three months of records" if too_new else ""
     return Finding(

@@ -20,7 +20,7 @@ from pytest_yd.procedures.repeater.meters import Vna
 from pytest_yd.procedures.repeater.response import band_power
 from pytest_yd.procedures.repeater.sources import Generator, NoiseSource
 from pytest_yd.procedures.repeater.spans import Span, merged
-from pytest_yd.roles.station import Prompt
+from pytest_yd.roles.station import Checked, Prompt
 from pytest_yd.units import dbm, quantity, show_hz, to_db
 
 METER = "power_meter"
@@ -61,6 +61,7 @@ class Found:
 
     excess: dict[float, float] = field(default_factory=dict)
     reach: list[Span] = field(default_factory=list)
+    trouble: str = ""  # why a point gave no reading
 
 
 Round = dict[tuple[str, ...], Found]
@@ -121,7 +122,7 @@ class Checks:
 
     def _keep(self, found: Round) -> None:
         self._bench.checked(
-            [(paths, each.excess, merged(each.reach)) for paths, each in found.items()]
+            [Checked(p, each.excess, merged(each.reach), each.trouble) for p, each in found.items()]
         )
 
     def _acceptable(self, found: Round) -> bool:
@@ -169,8 +170,8 @@ class Checks:
             if point not in found.excess:
                 try:
                     found.excess[point] = round(measure(point), 3)
-                except NoReading:
-                    found.excess[point] = NOTHING_DB
+                except NoReading as error:
+                    found.excess[point], found.trouble = NOTHING_DB, str(error)
         if len(points) == 1:
             link = min(self._dut.device.units, key=lambda each: abs(each.middle - points[0]))
             found.reach.append(link.band if link.middle == points[0] else (points[0], points[0]))
@@ -211,8 +212,9 @@ class Checks:
             stronger = level + 10 if level == LEVEL_DBM else level  # a sensor has a high floor
             return self._sensed(source, frequency, min(stronger, AT_RECEIVER_DBM + loss)) - loss
         self._dut.route(listener)
+        rbw, (low, high) = 30e3 if frequency >= 1e6 else 1e3, self._bench.ratings("analyser").hz
+        frequency = min(max(frequency, low + 2.5 * rbw), high - 2.5 * rbw)
         sent = source.unguarded(frequency, min(level, AT_RECEIVER_DBM + loss))
-        rbw = 30e3 if frequency >= 1e6 else 1e3
         span = frequency - 2.5 * rbw, frequency + 2.5 * rbw
         trace = Analyser(self._dut).raw(span, rbw, "rms", MIN_POINTS, 300 / rbw)
         return sent - loss - band_power(trace.x, trace.dbm, rbw)

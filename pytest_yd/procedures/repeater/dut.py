@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import NoReturn, Protocol
 
 from pytest_yd.config.bench import BenchFile
@@ -10,32 +11,19 @@ from pytest_yd.config.loss import Curve
 from pytest_yd.config.paths import SignalPath
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.errors import Inconclusive, NotRun
+from pytest_yd.messages import msg
+from pytest_yd.procedures.repeater.cablings import CABLINGS, Drawing, in_words
+from pytest_yd.procedures.repeater.cablings import OUTPUT as OUTPUT
 from pytest_yd.procedures.repeater.environment import NORMAL, Environment
 from pytest_yd.procedures.repeater.management import Management
 from pytest_yd.procedures.repeater.spans import port_span
-from pytest_yd.roles.station import Bench, Prompt
+from pytest_yd.roles.station import Bench, Prompt, Step
+from pytest_yd.roles.wiring import Wiring
 from pytest_yd.units import Quantity, db, dbm, value
 
-CABLINGS = {
-    "conducted": "generators → combiner → {link} input; {link} output → pad → analyser, "
-    "with the power meter and the counter on its coupler",
-    "interferer": "generator → {link} input; generator2 → circulator → {link} output; "
-    "the circulator's third port → pad → analyser",
-    "transmission": "VNA port 1 → pad → {link} input; {link} output → pad → VNA port 2",
-    "input-match": "VNA port 1, calibrated at the cable's end → {link} input; a power load on its output",
-    "output-match": "VNA port 1, calibrated at the cable's end → {link} output; a load on its input",
-    "noise": "noise source → {link} input; {link} output → noise pad → analyser",
-    "through": "the generator's path → adapter → the analyser's path, without the repeater",
-    "vna-through": "VNA port 1 → pad → adapter → pad → VNA port 2, without the repeater",
-    "noise-through": "noise source straight to the analyser",
-    "noise-check": "noise source → its own pad or cable → analyser, without the repeater",
-    "sensor": "generators → combiner → the power sensor, without the repeater",
-    "circulator-sensor": "generator2 → circulator → the power sensor in the repeater's place",
-}
-OUTPUT = "output"
 OTHER_LINK = {
-    True: "The other link was on, with its input terminated.",
-    False: "The other link was off.",
+    True: msg("The other link was on, with its input terminated."),
+    False: msg("The other link was off."),
 }
 MOST_ASKINGS = 3
 
@@ -66,6 +54,14 @@ class Checker(Protocol):
     def before(self, cabling: str) -> None: ...
 
 
+def _warned(trouble: str, text: str) -> str:
+    return (
+        msg("Something is wrong: {trouble}. {step}", trouble=trouble, step=text)
+        if trouble
+        else text
+    )
+
+
 class Dut:
     """It remembers what holds already, so that no step is asked for twice."""
 
@@ -86,6 +82,7 @@ class Dut:
         self.probes: Prober | None = None
         self.checks: Checker | None = None
         self._cabled_link, self._proven = "", False
+        self._wiring = cache(self._draw)
         self._hopeless: dict[tuple[str, str], str] = {}
         self._connected = False  # in the test that is running
         self._settings: dict[tuple[str, str], float] = {}
@@ -192,11 +189,25 @@ class Dut:
         if not self.environment.powered:
             self.environment.establish()
         self._catch_up()
-        if self._settings.get(key) != state:
-            self._settings.pop(key, None)
+        if self._settings.get(key) == state:
+            return
+        was = self._settings.pop(key, None)
+        if self.local.by_hand(command):
+            prompt, lapsed = self.local.step(command, key[1], **fields), self.forget
+            self.bench.operator.soon(Step(prompt, lapsed, self.settle, "/".join(key), was, state))
+        else:
             self.local.set(command, key[1], **fields)
-            self._settings[key] = state
             self.bench.clock.sleep(self.settle)
+        self._settings[key] = state
+
+    def shown(self, link: Link, setting: str, state: float) -> None:
+        """A test of chapter 7 has made this setting, and measured that it holds."""
+        self._settings[setting, link.name] = state
+
+    def forget_cabling(self) -> None:
+        """Any link may be cabled, and on."""
+        self.cabling = self.path = ""
+        self._cabled_link, self._proven = self.link.name, False
 
     def forget(self, link: Link | None = None, setting: str = "") -> None:
         """Have a link's "gain" or "on" made again, or all settings: something else changed them."""
@@ -235,15 +246,16 @@ class Dut:
                 self.switch(self._other_link, on=False)
             if self.probes and link and not trouble:
                 self.probes.leaving(cabling)
-            text = f"RF is off. Connect: {CABLINGS[cabling].format(link=name)}."
-            if trouble:
-                text = f"Something is wrong: {trouble}. {text}"
-            self.bench.operator.do(Prompt("cabling", text, {"cabling": cabling, "link": name}))
+            text = msg("RF is off. Connect: {cabling}.", cabling=in_words(cabling, link))
+            details, wiring = {"cabling": cabling, "link": name}, self._wiring(cabling, self.link)
+            prompt = Prompt("cabling", _warned(trouble, text), details, wiring)
+            self.bench.operator.soon(Step(prompt, self.forget_cabling))
             self.cabling, self._cabled_link, self.last_cabling = cabling, name, cabling
             self.path = "" if self.bench.has("switch") else OUTPUT
             if self.probes and link:
                 self.probes.arrived(cabling)
         self._connected = True
+        self.bench.wired(self._wiring(cabling, self.link))
         self._catch_up()
         if not self.path and cabling in ("conducted", "interferer", "through"):
             self.route(OUTPUT)
@@ -253,22 +265,26 @@ class Dut:
         if path != self.path and self.config.paths.filters:
             self.bench.rf_off()
             self.path = ""
-            if self.bench.has("switch"):
+            if self.bench.has("switch") and not self.bench.by_hand("switch"):
                 self.bench.role("switch").select(path)
             else:
                 self._route_by_hand(path)
         self.path = path
 
     def _route_by_hand(self, path: str) -> None:
-        warning = ""
+        text = msg("RF is off. Connect the analyser through the path {path!r}.", path=path)
+        warning, wiring = "", self._wiring(self.cabling or "conducted", self.link, path)
         for _ in range(MOST_ASKINGS):
-            text = f"{warning}RF is off. Connect the analyser through the path {path!r}."
-            self.bench.operator.do(Prompt("path", text, {"path": path}))
+            prompt = Prompt("path", _warned(warning, text), {"path": path}, wiring)
+            self.bench.operator.soon(Step(prompt, self.forget_cabling))
             self.path = path
             if not (trouble := self.probes.path_trouble() if self.probes else None):
                 return
-            self.path, warning = "", f"Something is wrong: {trouble.text}. "
+            self.path, warning = "", trouble.text
         raise Inconclusive(trouble.text if trouble else "")
+
+    def _draw(self, cabling: str, link: Link, path: str = OUTPUT) -> Wiring:
+        return Drawing(self.config, link).wiring(cabling, path)
 
     def loss(self, name: str) -> Curve:
         """Return the stated loss of a key of [paths], or of a filter."""

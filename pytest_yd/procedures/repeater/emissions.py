@@ -6,23 +6,25 @@ from itertools import permutations
 
 import numpy as np
 
+from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive
 from pytest_yd.finding import Finding, highest
 from pytest_yd.procedures.repeater import scan
 from pytest_yd.procedures.repeater.analyser import CARRIER_WIDTH, PRECISE, QUICK, Analyser, split
-from pytest_yd.procedures.repeater.dut import OUTPUT
+from pytest_yd.procedures.repeater.dut import OUTPUT, Dut
 from pytest_yd.procedures.repeater.levels import NO_CARRIER, NO_SOURCE
 from pytest_yd.procedures.repeater.load import Load
 from pytest_yd.procedures.repeater.noise import THERMAL_DBM_PER_HZ
 from pytest_yd.procedures.repeater.response import integrated, over_floor
 from pytest_yd.procedures.repeater.spans import Span
-from pytest_yd.units import Array, mean_power, quantity, show_hz, to_db, to_linear
+from pytest_yd.units import Array, dbm, mean_power, quantity, show_hz, to_db, to_linear
 
 RBW = 30e3  # within the mask
 # How far under L_outmax the carrier may read before the repeater counts as silent. A filter's
 # rejection is known only roughly.
 SILENT_DB = {True: 6.0, False: 25.0}
 LOUD_DB = {True: 15.0, False: 25.0}  # and how far over it, before the path counts as another
+ASSUMED_FLOOR, ROOM_DB = -145.0, 10.0  # dBm/Hz of a poor analyser; the true floor is measured
 PEAK_OVER_RMS_DB = 4.0  # at the least, for noise
 NEAR_CEILING_DB, MOVED_DB = 1.0, 0.7
 MORE_ATTENUATION = (10.0, 20.0, 30.0)
@@ -46,6 +48,7 @@ class Region:
     slope: float = 0.0  # dB per hertz, by which a level counts more the further it lies outside...
     slope_from: Span = (0.0, 0.0)  # ...this span
     notes: tuple[str, ...] = ()
+    lowest: float = -np.inf  # the level down to which it must be seen
 
     @property
     def rbw(self) -> float:
@@ -55,6 +58,14 @@ class Region:
         """Return what refers a level on a slope to the slope's start."""
         low, high = self.slope_from
         return self.slope * np.maximum(low - frequencies, frequencies - high)
+
+
+def tolerable_loss(dut: Dut, link: Link, region: Region) -> float:
+    """Return the dB of loss that a region can afford, where filters are changed by hand."""
+    if dut.bench.has("switch") and not dut.bench.by_hand("switch"):
+        return -np.inf
+    lowest = region.lowest + (dbm(link.max_power) if region.unit == "dBc" else 0.0)
+    return lowest - ROOM_DB - ASSUMED_FLOOR - float(to_db(region.bandwidth))
 
 
 def _carriers(load: Load, analyser: Analyser, time: float = QUICK) -> float:
@@ -133,7 +144,8 @@ def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: fl
     load.switch_on(OUTPUT if relative else "")
     carrier = _carriers(load, analyser, PRECISE) if relative else 0.0
     ratings = dut.bench.ratings(analyser.role)
-    parted = [split(span, load.link, dut.config.paths, ratings) for span in region.spans]
+    enough = tolerable_loss(dut, load.link, region)
+    parted = [split(span, load.link, dut.config.paths, ratings, enough) for span in region.spans]
     pieces = [piece for found, _ in parted for piece in found]
     gaps = [f"{show_hz(a)} to {show_hz(b)}" for _, missing in parted for a, b in missing]
     unproven = f"no path and analyser of the bench covers {', '.join(gaps)}" if gaps else ""
@@ -154,6 +166,8 @@ def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: fl
         found = replace(found, doubt=doubt)
     where, floors = scanned.hz[scanned.worst], dut.bench.checkpoint("floor")
     key = f"{load.link.name}/{region.spans[0][0]:.0f}/{region.bandwidth:.0f}"
+    if found.number <= ceiling and dut.local.by_hand("amplifier_off"):
+        return replace(found, notes=region.notes)  # no floor could change that verdict
     if found.number > ceiling or floors.get(key) is None:
         piece, path = next(p for p in pieces if p[0][0] - 1 <= where <= p[0][1] + 1)
         floors.put(key, _floor(analyser, region, where, piece, path))
@@ -168,13 +182,15 @@ def check_interferer(load: Load, analyser: Analyser) -> None:
     """Refuse an interferer that does not show at the analyser, as the output reflects it."""
     assert load.interferer is not None
     dut, frequency = analyser.dut, load.interferer[0]
-    dut.bench.rf_off()
-    dut.route(OUTPUT)
-    dut.switch(load.link, on=False)
-    without_it = analyser.power(frequency, QUICK)
-    load.interfere()
-    if analyser.power(frequency, QUICK) < without_it + 3:
-        raise Inconclusive(NO_SOURCE.format("generator2"))
+    for on in (True, False):  # the link is switched off only if its noise hides the reflection
+        dut.bench.rf_off()
+        dut.route(OUTPUT)
+        dut.switch(load.link, on)
+        without_it = analyser.power(frequency, QUICK)
+        load.interfere()
+        if analyser.power(frequency, QUICK) >= without_it + 3:
+            return
+    raise Inconclusive(NO_SOURCE.format("generator2"))
 
 
 def products(load: Load, analyser: Analyser) -> Iterator[tuple[str, Finding]]:

@@ -1,38 +1,22 @@
 """The conditions around the repeater: its supply voltage, and the climate chamber."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.repeater import Repeater
 from pytest_yd.errors import Inconclusive
-from pytest_yd.finding import Finding, Plot
-from pytest_yd.roles import facility
+from pytest_yd.finding import Finding, Source
+from pytest_yd.messages import msg
+from pytest_yd.procedures.repeater import soak
+from pytest_yd.procedures.repeater.soak import Climate, Proof
 from pytest_yd.roles.station import Bench, Prompt
 from pytest_yd.units import quantity, value
 
-POLL_SECONDS, POLL_BY_HAND_SECONDS = 60.0, 900.0
-STABLE_SECONDS = 300.0  # within tolerance for this long before a soak counts
 VOLTAGE_TOLERANCE = 0.01
-Window = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class Climate:
-    """What the chamber must hold, in °C and per cent, and for how many seconds."""
-
-    name: str
-    celsius: float
-    warm: Window
-    seconds: float
-    humidity: float | None = None
-    humid: Window | None = None
-    powered: bool = True
+STANDS_SECONDS = 600.0  # for so long, a reading by hand is not asked for again
 
 
 @dataclass(frozen=True)
@@ -51,14 +35,6 @@ NORMAL = Condition()
 OWN = "own"  # the name of a condition that a lab's own test has set
 
 
-@dataclass
-class Proof:
-    """What shows that a condition held."""
-
-    logs: list[Plot] = field(default_factory=list)
-    readings: dict[str, Finding] = field(default_factory=dict)
-
-
 class Environment:
     def __init__(self, bench: Bench, device: Repeater, config: BenchFile, room: Climate) -> None:
         self._bench, self._method, self._room = bench, config.method, room
@@ -71,7 +47,8 @@ class Environment:
         self._resets = bench.resets
         self._volts: float | None = None  # None is not known; 0 is off
         self._soaked: Condition | None = None
-        self._unreachable: dict[Climate, str] = {}
+        self._unreachable: set[Climate] = set()
+        self._read: dict[str, tuple[float, Finding]] = {}  # when, and what, of chamber and supply
         self._proof = Proof()
 
     @contextmanager
@@ -82,25 +59,37 @@ class Environment:
             self.establish()
             yield
             if condition.climate is not None:
-                celsius, _, inside = self._reading(
-                    self._room if condition.recovered else condition.climate
-                )
-                proof.readings["chamber temperature"] = self._finding("climate", celsius, "°C")
-                if not inside:
-                    self._soaked = None
-                    raise Inconclusive("the chamber left its tolerance during the measurement")
+                self._check_climate(self._room if condition.recovered else condition.climate)
             if condition.volts is not None:
-                volts = self._checked(condition.volts)
-                proof.readings["supply voltage"] = self._finding("supply", volts, "V")
+                if not self._stands("supply"):
+                    self._check_supply(condition.volts)
+                proof.readings[msg("supply voltage")] = self._read["supply"][1]
         except BaseException:
             self.drives.clear()
             raise
         finally:
             self.condition, self._proof = NORMAL, Proof()
 
-    def _finding(self, role: str, number: float, unit: str) -> Finding:
-        by_hand = self._bench.by_hand(role)
-        return Finding(quantity(number, unit), source="operator" if by_hand else "instrument")
+    def _note(self, role: str, number: float, unit: str) -> None:
+        source: Source = "operator" if self._bench.by_hand(role) else "instrument"
+        found = Finding(quantity(number, unit), source=source)
+        self._read[role] = self._bench.clock.seconds(), found
+
+    def _stands(self, role: str) -> bool:
+        if not (self._bench.by_hand(role) and role in self._read):
+            return False
+        return self._bench.clock.seconds() - self._read[role][0] < STANDS_SECONDS
+
+    def _check_climate(self, climate: Climate) -> None:
+        inside = True
+        if not self._stands("climate"):
+            celsius, humidity = soak.reading(self._bench, climate)
+            self._note("climate", celsius, "°C")
+            inside = climate.holds(celsius, humidity)
+        self._proof.readings[msg("chamber temperature")] = self._read["climate"][1]
+        if not inside:
+            self._soaked = None
+            raise Inconclusive(msg("the chamber left its tolerance during the measurement"))
 
     def establish(self, powered: bool = True) -> None:
         """Bring about the condition in force, unless it already holds."""
@@ -108,7 +97,7 @@ class Environment:
             self._resets, self._volts, self._soaked = self._bench.resets, None, None
         wanted, climate = self.condition, self.condition.climate
         if climate is None:
-            if self._history.get("disturbed") and wanted.name != OWN:
+            if self.disturbed and wanted.name != OWN:
                 self._soak(self._room)
         elif self._soaked != wanted:
             self._soaked = None
@@ -120,10 +109,15 @@ class Environment:
         volts = self.nominal if wanted.volts is None else wanted.volts
         self._power(volts if powered else 0.0)
 
+    @property
+    def disturbed(self) -> bool:
+        """Whether the repeater would have to recover before a test at room conditions."""
+        return bool(self._history.get("disturbed"))
+
     def disturb(self, name: str) -> None:
         """Have the repeater put in the chamber; it must recover before a test at room conditions."""
         if not self._history.get("exposed"):
-            text = "Put the repeater, fully assembled, in the climate chamber."
+            text = msg("Put the repeater, fully assembled, in the climate chamber.")
             self._bench.operator.do(Prompt("chamber", text))
         self._history.put("disturbed", name)
         self._history.put("exposed", "in part")
@@ -145,72 +139,53 @@ class Environment:
         was_off, self._volts = not self._volts, None
         if not self._bench.has("supply"):
             if not volts or self.power_cycles:
-                text = f"Switch the repeater's supply {'on' if volts else 'off'}."
+                text = msg(
+                    "Switch the repeater's supply on."
+                    if volts
+                    else "Switch the repeater's supply off."
+                )
                 self._bench.operator.do(Prompt("power", text, {"on": bool(volts)}))
         elif volts:
             self._bench.role("supply").power_on(quantity(volts, "V"))
+            if self._bench.by_hand("supply"):  # the step and its reading are one prompt
+                self._check_supply(volts)
             self._bench.clock.sleep(value(self._method.warm_up, "s") if was_off else 2.0)
-            self._checked(volts)
+            if not self._bench.by_hand("supply"):
+                self._check_supply(volts)
         else:
             self._bench.role("supply").power_off()
         if not volts or (was_off and self._bench.has("supply")):
             self.power_cycles += 1
         self._volts = volts
 
-    def _checked(self, volts: float) -> float:
-        supply: facility.Supply = self._bench.role("supply")
-        reading = abs(value(supply.voltage(), "V"))
-        if abs(reading - volts) > VOLTAGE_TOLERANCE * volts:
+    def _check_supply(self, volts: float) -> None:
+        supply, by_hand = self._bench.role("supply"), self._bench.by_hand("supply")
+        window = volts * (1 - VOLTAGE_TOLERANCE), volts * (1 + VOLTAGE_TOLERANCE)
+        reading = abs(value(supply.voltage(window) if by_hand else supply.voltage(), "V"))
+        if not window[0] <= reading <= window[1]:
             self._volts = None
-            raise Inconclusive(f"supply reads {reading:g} V when set to {volts:g} V")
-        return reading
-
-    def _reading(self, climate: Climate) -> tuple[float, float, bool]:
-        chamber: facility.Climate = self._bench.role("climate")
-        warm, humid = climate.warm, climate.humid
-        celsius = value(chamber.temperature(), "°C")
-        humidity = value(chamber.humidity(), "%") if humid else math.nan  # none below freezing
-        inside = warm[0] <= celsius <= warm[1] and (not humid or humid[0] <= humidity <= humid[1])
-        return celsius, humidity, inside
+            raise Inconclusive(
+                msg(
+                    "supply reads {reading:g} V when set to {volts:g} V",
+                    reading=reading,
+                    volts=volts,
+                )
+            )
+        self._note("supply", reading, "V")
 
     def _soak(self, climate: Climate) -> None:
-        """Set the chamber, and wait until it has been within tolerance, unbroken, long enough."""
-        if climate in self._unreachable:
-            raise Inconclusive(self._unreachable[climate])
-        clock, chamber = self._bench.clock, self._bench.role("climate")
-        poll = POLL_BY_HAND_SECONDS if self._bench.by_hand("climate") else POLL_SECONDS
-        humidity = None if climate.humidity is None else quantity(climate.humidity, "%")
-        chamber.regulate(quantity(climate.celsius, "°C"), humidity)
-        began = since = clock.seconds()
-        log = []
-        try:
-            while True:
-                celsius, moisture, inside = self._reading(climate)
-                now = clock.seconds()
-                log.append(((now - began) / 60, celsius, moisture))
-                since = since if inside and len(log) > 1 else now
-                if now - since >= climate.seconds + STABLE_SECONDS:
-                    break
-                if since - began > value(self._method.climate_timeout, "s"):
-                    self._unreachable[climate] = (
-                        f"climate did not hold {climate.celsius:g} °C and its humidity; "
-                        "see the log, or raise method.climate_timeout"
-                    )
-                    raise Inconclusive(self._unreachable[climate])
-                self._bench.progress("soak", now - since, climate.seconds + STABLE_SECONDS)
-                clock.sleep(poll)
-        finally:
-            if log:
-                self._proof.logs += _plots(np.array(log), climate)
+        timeout = value(self._method.climate_timeout, "s")
+        self._read.pop("climate", None)
+        if climate in self._unreachable or not soak.soak(
+            self._bench, climate, timeout, self._proof
+        ):
+            self._unreachable.add(climate)
+            raise Inconclusive(
+                msg(
+                    "climate did not hold {celsius:g} °C and its humidity; "
+                    "see the log, or raise method.climate_timeout",
+                    celsius=climate.celsius,
+                )
+            )
         if climate is self._room:
             self._history.put("disturbed", "")
-
-
-def _plots(log: np.ndarray, climate: Climate) -> Iterator[Plot]:
-    minutes = ("time", quantity(log[:, 0], "min"))
-    yield Plot(
-        "climate log", minutes, ("temperature", quantity(log[:, 1], "°C")), None, climate.warm
-    )
-    if climate.humid:
-        humidity = ("relative humidity", quantity(log[:, 2], "%"))
-        yield Plot("climate log", minutes, humidity, None, climate.humid)

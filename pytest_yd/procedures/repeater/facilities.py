@@ -2,8 +2,9 @@
 
 from pytest_yd.errors import Inconclusive
 from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.environment import OWN, Condition, Window
+from pytest_yd.procedures.repeater.environment import OWN, Condition
 from pytest_yd.procedures.repeater.port import Port
+from pytest_yd.roles.station import Window
 from pytest_yd.units import Quantity, value
 
 
@@ -29,6 +30,7 @@ class Chamber(_Bounded):
         environment.disturb(OWN)
         environment.condition = Condition(OWN, volts=environment.condition.volts)
         self.instrument.regulate(temperature, humidity)
+        self.dut.bench.operator.catch_up()  # the test may now wait by its own clock
 
     def temperature(self) -> Quantity:
         found: Quantity = self.instrument.temperature()

@@ -261,7 +261,7 @@ def usual_gain(link: Link, dut: Dut) -> float | None:
     if found := dut.bench.checkpoint("drive").get(f"{NORMAL.name}/{link.name}"):
         return Drive(**found).gain
     able = dut.bench.has("generator") and dut.bench.has("analyser") and dut.config.paths.input
-    if not (able and dut.config.paths.output and dut.environment.condition is NORMAL):
+    if not (able and dut.config.paths.output) or dut.environment.disturbed:
         return None
     return known_drive(link, Generator(dut, "generator"), Analyser(dut)).gain
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from pytest_yd.config.repeater import CHANNEL_HZ, Link
 from pytest_yd.errors import Inconclusive
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater import levels
 from pytest_yd.procedures.repeater.analyser import Analyser
 from pytest_yd.procedures.repeater.management import Management
@@ -76,14 +77,14 @@ def reports_power(driven: Working, port: Management, within: float) -> bool:
 
 
 def _gains(link: Link) -> list[float]:
+    """The maximum comes last, since the link is left at it."""
     return sorted({db(link.max_gain), db(link.min_gain)})
 
 
 def reports_gain(driven: Working, port: Management, within: float) -> bool:
     for gain in _gains(driven.link):
         driven.dut.set_gain(driven.link, quantity(gain, "dB"))
-        measured = driven.gain()
-        if not _close(port.read("query_gain", driven.link.name, "dB"), measured, within):
+        if not _close(port.read("query_gain", driven.link.name, "dB"), driven.gain(), within):
             return False
     return True
 
@@ -93,11 +94,15 @@ def sets_gain(driven: Working, port: Management, within: float) -> bool:
     driven.dut.forget(link, "gain")
     for gain in _gains(link):
         fields = {"gain": gain, "attenuation": db(link.max_gain) - gain}
-        accepted, measured = port.accepts("set_gain", link.name, **fields), driven.gain()
-        if not (accepted and _close(port.read("query_gain", link.name, "dB"), measured, within)):
+        accepted = port.accepts("set_gain", link.name, **fields)
+        reported, measured = port.read("query_gain", link.name, "dB"), driven.gain()
+        if not (accepted and _close(reported, measured, within)):
             return False
         errors.append(measured - gain)
-    return max(errors) - min(errors) <= min(within, (db(link.max_gain) - db(link.min_gain)) / 2)
+    if max(errors) - min(errors) > min(within, (db(link.max_gain) - db(link.min_gain)) / 2):
+        return False
+    driven.dut.shown(link, "gain", db(link.max_gain))
+    return True
 
 
 def keeps_threshold(link: Link, setter: Management, reader: Management) -> bool:
@@ -116,8 +121,12 @@ def switches_amplifier(driven: Working, port: Management, within: float) -> bool
     works = port.accepts("amplifier_off", name)
     works &= driven.output() < on - OFF_DB
     works &= port.accepts("amplifier_on", name)
-    works &= _close(driven.output(), on, 1.0)
-    return works and _close(port.read("query_power", name, "dBm"), on, within)
+    driven.dut.bench.clock.sleep(driven.dut.settle)
+    works &= _close(port.read("query_power", name, "dBm"), on, within)
+    if _close(driven.output(), on, 1.0):
+        driven.dut.shown(driven.link, "on", True)
+        return works
+    return False
 
 
 def _tuned(link: Link) -> Span:
@@ -148,9 +157,11 @@ def sets_frequency(driven: Working, port: Management, shift: float) -> bool:
         works &= _close(driven.tone(centre + shift), passing, 6.0)
         change = driven.tone(edge) - before
     finally:
-        port.accepts("set_frequency", name, frequency=centre / 1e6)
+        port.restore("set_frequency", name, frequency=centre / 1e6)
     others = [abs(edge - each) for each in driven.link.channels[1:] if driven.link.selective]
     if abs(shift) < VISIBLE_HZ or min(others, default=math.inf) < CHANNEL_HZ / 2 + VISIBLE_HZ:
-        driven.dut.bench.note("The move is too small to show in the gain; it was only read back.")
+        driven.dut.bench.note(
+            msg("The move is too small to show in the gain; it was only read back.")
+        )
         return works
     return works and (change > 3 if shift < 0 else change < -3)

@@ -2,24 +2,26 @@
 
 import os
 import re
+from dataclasses import replace
 
 from pytest_yd import units
 from pytest_yd.config.repeater import Repeater
 from pytest_yd.errors import BenchError
+from pytest_yd.messages import msg
 from pytest_yd.roles.facility import Control
-from pytest_yd.roles.station import Bench, Prompt
+from pytest_yd.roles.station import Bench, Prompt, Step
 
-PORTS = {"dut": "At the repeater", "dut_remote": "At the management centre"}
+PORTS = {"dut": msg("At the repeater"), "dut_remote": msg("At the management centre")}
 STEPS = {
-    "set_gain": "set the {link} gain to {gain:g} dB",
-    "amplifier_on": "switch the {link} link on",
-    "amplifier_off": "switch the {link} link off",
-    "set_threshold": "set the {link} power alarm threshold to {threshold:g} dBm",
-    "set_frequency": "set the centre of the {link} pass band to {frequency:.9g} MHz",
-    "query_gain": "query the {link} gain",
-    "query_power": "query the {link} output power",
-    "query_threshold": "query the {link} power alarm threshold",
-    "query_frequency": "query the centre of the {link} pass band",
+    "set_gain": msg("set the {link} gain to {gain:g} dB."),
+    "amplifier_on": msg("switch the {link} link on."),
+    "amplifier_off": msg("switch the {link} link off."),
+    "set_threshold": msg("set the {link} power alarm threshold to {threshold:g} dBm."),
+    "set_frequency": msg("set the centre of the {link} pass band to {frequency:.9g} MHz."),
+    "query_gain": msg("query the {link} gain."),
+    "query_power": msg("query the {link} output power."),
+    "query_threshold": msg("query the {link} power alarm threshold."),
+    "query_frequency": msg("query the centre of the {link} pass band."),
 }
 _LAST_NUMBER = re.compile(r"(?:^|[\s=:,])([+-]?\d+(?:\.\d+)?)\s*([A-Za-z]*)$")
 
@@ -36,22 +38,39 @@ class Management:
         port: Control = self._bench.role(self._role)
         return port if port.knows(command) else None
 
+    def by_hand(self, command: str) -> bool:
+        return self.port(command) is None
+
     def prompt(self, name: str, text: str, **details: str | float) -> Prompt:
-        return Prompt(f"{self._role}.{name}", f"{PORTS[self._role]}: {text}", details)
+        text = msg("{place}: {step}", place=PORTS[self._role], step=text)
+        return Prompt(f"{self._role}.{name}", text, details)
+
+    def step(self, name: str, link: str, **fields: float) -> Prompt:
+        return self.prompt(name, msg(STEPS[name], link=msg(link), **fields), link=link, **fields)
 
     def password(self) -> str:
         if not self._password:
             variable = self._control.password_variable
-            prompt = Prompt("password", f"The repeater's password (or set {variable} next time).")
+            text = msg("The repeater's password (or set {variable} next time).", variable=variable)
+            prompt = Prompt("password", text)
             self._password = os.environ.get(variable) or self._bench.operator.text(prompt, True)
         return self._password
 
+    def restore(self, name: str, link: str, **fields: float) -> None:
+        """Put a setting back, however the test ends."""
+        if self.by_hand(name):
+            self._bench.operator.do(replace(self.step(name, link, **fields), vital=True))
+        else:
+            self.accepts(name, link, **fields)
+
     def accepts(self, name: str, link: str, **fields: float) -> bool:
-        """Send a setting, and return whether the repeater took it."""
+        """Send a setting, and return whether the repeater took it. By hand, only its effect tells."""
         port = self.port(name)
         if port is None:
-            text = f"{STEPS[name].format(link=link, **fields)}. Did it accept that?"
-            return self._bench.operator.confirm(self.prompt(name, text, link=link, **fields))
+            step = self.step(name, link, **fields)
+            text = step.text + msg(" If it refuses, go on all the same.")
+            self._bench.operator.soon(Step(replace(step, text=text)))
+            return True
         word = self._control.link_word(link)
         if port.act(name, link=word, **fields):
             return True
@@ -61,18 +80,22 @@ class Management:
         return port.act(name, link=word, **fields)
 
     def set(self, name: str, link: str, **fields: float) -> None:
-        """Make a setting on which a measurement depends."""
-        step = STEPS[name].format(link=link, **fields)
-        if self.port(name) is None:
-            self._bench.operator.do(self.prompt(name, f"{step}.", link=link, **fields))
-        elif not self.accepts(name, link, **fields):
-            raise BenchError(f"{self._role}: the repeater refused {name} ({step})")
+        """Send a setting on which a measurement depends."""
+        if not self.accepts(name, link, **fields):
+            step = msg(STEPS[name], link=msg(link), **fields)
+            text = msg(
+                "{port}: the repeater refused {name}: {step}",
+                port=msg(self._role),
+                name=name,
+                step=step,
+            )
+            raise BenchError(text)
 
     def read(self, name: str, link: str, unit: str) -> float | None:
         """Return the number that ends the reply to a query, or None if there is none."""
         port = self.port(name)
         if port is None:
-            prompt = self.prompt(name, f"{STEPS[name].format(link=link)}.", link=link)
+            prompt = self.step(name, link)
             return units.value(self._bench.operator.read(prompt, units.kind(unit)), unit)
         word = self._control.link_word(link)
         found = _LAST_NUMBER.search(port.ask(name, link=word))

@@ -1,10 +1,13 @@
 """The power meter, the counter and the network analyser, as seen from the repeater's ports."""
 
+import numpy as np
+
 from pytest_yd.errors import Inconclusive
 from pytest_yd.procedures.repeater.port import Port
 from pytest_yd.procedures.repeater.spans import Span
 from pytest_yd.roles.rf import Parameter, Response
-from pytest_yd.units import Quantity, dbm, hz, quantity
+from pytest_yd.roles.station import Live
+from pytest_yd.units import Quantity, dbm, hz, quantity, to_db
 
 
 class PowerMeter(Port):
@@ -49,6 +52,8 @@ class Vna(Port):
         start, stop = (quantity(end, "Hz") for end in span)
         level = quantity(min(setting, ratings.dbm[1]), "dBm")
         response: Response = self.instrument.measure(parameter, start, stop, points, level)
+        magnitude = to_db(np.abs(response.s) ** 2 + 1e-30)
+        self.dut.bench.show(Live(parameter, "dB", response.hz, magnitude))
         if note and setting > ratings.dbm[1]:
             short = setting - ratings.dbm[1]
             self.dut.bench.note(

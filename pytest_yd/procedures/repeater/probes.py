@@ -20,6 +20,7 @@ from pytest_yd.units import db, dbm, to_db
 
 UNDER_RATED_DB, UNDER_RATING_DB = 20.0, 10.0
 SURPRISE_DB = 6.0  # further from the prediction than this, the operator is asked once more
+STEP_DB = 2.0
 SILENT_DB = 35.0  # further under it, nothing is there
 SECOND_UNDER_DB = 18.0  # through the combiner, generator2 is no further under the first
 LISTENERS = {"analyser": OUTPUT, "power_meter": "power_meter", "counter": "counter"}
@@ -33,12 +34,18 @@ class Probes:
         self._old: Response | None = None  # what the VNA saw before the cables were moved
         self._quiet: Response | None = None  # and after, with the link still off
         self._came_from, self._first = "", 0.0
+        self._connector = ""  # that the VNA is on
 
     def leaving(self, cabling: str) -> None:
         """The old cabling is about to give way to this one, and both links are off."""
         self._came_from, self._old = self._dut.last_cabling, None
-        if cabling.endswith("-match") and self._came_from:
-            self._old = self._reflection(cabling)
+        link, was_on, self._connector = self._dut.link, self._connector, ""
+        if cabling.endswith("-match"):
+            # Behind a duplexer, one link's input and the other's output are one connector.
+            donor = (link.direction == "forward") == (cabling == "input-match")
+            self._connector = f"{link.unit} {'donor' if donor else 'service'}"
+            if self._came_from and not (was_on == self._connector and "match" in self._came_from):
+                self._old = self._reflection(cabling)
 
     def arrived(self, cabling: str) -> None:
         self._quiet = self._reflection(cabling) if cabling.endswith("-match") else None
@@ -108,9 +115,22 @@ class Probes:
         level = self._weak(list(LISTENERS)) - db(link.max_gain)
         return max(level, source.lowest(link.middle))
 
-    def _excess(self, source: Generator) -> float:
+    def _levels_off(self, allowed: float, room: float) -> bool:
+        """Raise the tone while the instruments bear it; return whether the output stops rising."""
+        link, source = self._dut.link, Generator(self._dut, "generator")
+        most = min(dbm(link.max_power) + allowed, dbm(link.ratings.saturated_power) + room - 1)
+        start, excess = self._input(source) + self._dut.gain, self._first
+        for raised in np.arange(STEP_DB, dbm(link.max_power) - start, STEP_DB).tolist():
+            if start + raised + excess > most:
+                break
+            before, excess = excess, self._excess(source, raised)
+            if excess < before - STEP_DB / 2:
+                return True
+        return False
+
+    def _excess(self, source: Generator, raised: float = 0.0) -> float:
         """Return the dB by which a weak tone comes out stronger than is predicted."""
-        link, level = self._dut.link, self._input(source)
+        link, level = self._dut.link, self._input(source) + raised
         source.tune(link.middle, level, "cw")
         span = link.middle + link.shift - 40e3, link.middle + link.shift + 40e3
         trace = Analyser(self._dut).trace(
@@ -137,7 +157,10 @@ class Probes:
         present = [(p, r) for r, p in LISTENERS.items() if self._bench.has(r) and getattr(paths, p)]
         room = min(self._level_at(path, role) for path, role in present)
         self._first = self._excess(Generator(self._dut, "generator"))
-        found = self._judged(self._first, max(room, SURPRISE_DB))
+        allowed = max(room, SURPRISE_DB)
+        if self._first > allowed and self._levels_off(allowed, room):
+            allowed = np.inf  # it is the gain that is high, and not the most that can come out
+        found = self._judged(self._first, allowed)
         if found and not found.harmless:
             return found
         return self._second_generator(cabling) or found

@@ -89,7 +89,7 @@
   let picture(item) = block(breakable: false, {
     text(size: 7.5pt, item.title) + h(4pt) + text(size: 6pt, fill: soft, item.file)
     if item.svg == "" { linebreak() + flagged(t("The data of this figure are missing or damaged.")) } else {
-      block(above: 3pt, image(bytes(item.svg), format: "svg", width: if item.wide { 80% } else { 100% }))
+      block(above: 3pt, image(bytes(item.svg), format: "svg", width: if item.wide { 80% } else if item.narrow { 5.5cm } else { 100% }))
     }
   })
   if test.pictures.len() > 0 {

@@ -8,7 +8,7 @@ from pytest_yd.units import parse
 from yd_sim import vnas
 from yd_sim.repeater import facilities
 from yd_sim.repeater.port import Port
-from yd_sim.repeater.scene import Scene
+from yd_sim.repeater.wiring import Wiring
 
 
 @pytest.mark.parametrize("stuck_on", ["output", "forward-reject"])
@@ -23,15 +23,17 @@ def test_a_stuck_switch_does_not_hide_a_spur(simulate, monkeypatch, stuck_on):
     assert (run.verdicts, "check the switch" in run.reason) == ({"inconclusive"}, True)
 
 
-def test_a_selective_repeater_cannot_show_a_missing_neighbour_so_its_cable_is_tried(
-    simulate, monkeypatch
-):
-    sent = Scene._sent
+def test_a_carrier_that_its_neighbour_would_hide_has_its_cable_tried(simulate, monkeypatch):
+    sent = Wiring.sent
     monkeypatch.setattr(
-        Scene, "_sent", lambda s, role, path: () if role == "generator3" else sent(s, role, path)
+        Wiring, "sent", lambda s, role, path: None if role == "generator2" else sent(s, role, path)
     )
-    run = simulate("6.12-rho[forward-lowest]", dut="repeater-channel")
-    assert (run.verdicts, "generator3" in run.reason) == ({"inconclusive"}, True)
+    close = {"forward.channels": ["2135 MHz", "2136 MHz"]}
+    unchecked = {"method.check_paths": False}
+    run = simulate(
+        "6.12-rho[forward-lowest]", dut="repeater-channel", device=close, bench=unchecked
+    )
+    assert (run.verdicts, "generator2" in run.reason) == ({"inconclusive"}, True)
 
 
 def test_a_vna_without_its_correction_gives_no_vswr(simulate, monkeypatch):

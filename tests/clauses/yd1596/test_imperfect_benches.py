@@ -5,6 +5,7 @@ import pytest
 from pytest_yd.errors import InputError
 from yd_sim.repeater import facilities
 from yd_sim.repeater.scene import Scene
+from yd_sim.repeater.wiring import Wiring
 
 ROW = "6.10.2-spurious[forward-880-915-middle]"
 
@@ -105,7 +106,9 @@ def test_nothing_harmful_is_applied_without_the_operators_yes(simulate, monkeypa
         Scene, "operate", lambda s, key, d: key not in ("blocker", "safety") and operate(s, key, d)
     )
     monkeypatch.delattr(facilities.SafetyTester, "panel_withstand")
-    run = simulate(test, device={"forward.max_input_out_of_band": "0 dBm"})
+    run = simulate(
+        test, device={"forward.max_input_out_of_band": "0 dBm"}, bench={"method.check_paths": False}
+    )
     assert run.verdicts == {"not-run"}
     assert run.lab.instruments["blocker"].dbm == -30
 
@@ -155,10 +158,12 @@ def test_the_keysight_bench_gives_the_same_values(simulate):
     ],
 )
 def test_a_generator_whose_cable_is_off_gives_no_easy_pass(simulate, monkeypatch, test, role):
-    sent = Scene._sent
-    monkeypatch.setattr(
-        Scene, "_sent", lambda s, name, path: () if name == role else sent(s, name, path)
-    )
+    sent = Wiring.sent
+
+    def off_once_checked(wiring, name, path):
+        return None if name == role and wiring.link else sent(wiring, name, path)
+
+    monkeypatch.setattr(Wiring, "sent", off_once_checked)
     run = simulate(test)
     assert (run.verdicts, role in run.reason) == ({"inconclusive"}, True)
 
@@ -176,4 +181,4 @@ def test_the_operator_chooses_paths_without_a_switch_and_unplugs_only_a_link_tha
     monkeypatch.setattr(Scene, "operate", watched)
     run = simulate(f"{ROW} 6.7", "forward.spur=900MHz:-90dBm", bench={"instruments.switch": None})
     assert (run.failed, run.verdicts) == ({ROW}, {"pass", "fail"})
-    assert live == [False] * 5
+    assert live == [False] * 6

@@ -9,7 +9,8 @@ from pytest_yd.cli import main
 from pytest_yd.config.load import load_device
 from pytest_yd.running.plan import plan
 
-LINKS, LOADS = 2, 4 * 2  # middle, lowest, highest and two carriers; each also overdriven
+LINKS, LOADS = 2, 6 * 2  # middle, lowest, highest and three pairs; each also overdriven
+PLACES = 3  # mid-band, and at each edge
 FIVE_ITEMS = LINKS * (1 + 1 + 3 + 2 + 1)  # gain, power, frequency error, noise figure, rho
 INVENTORY = {
     "4.1": 1,
@@ -26,16 +27,16 @@ INVENTORY = {
     "6.7": LINKS * 2,
     "6.8": LINKS * 2,
     "6.9": LINKS * (4 + 1),  # Table 3, and 2.5 to 2.7 MHz
-    "6.10.1": LINKS * (6 * 6 + 2 * 4),  # Table 4 has six rows for one carrier, four for several
+    "6.10.1": LINKS * (6 * 6 + 6 * 4),  # Table 4 has six rows for one carrier, four for several
     "6.10.2": LOADS * (6 + 9 + 6 + 10),  # Tables 5 and 6, and 5 and 7
     "6.11": LINKS,
-    "6.12": LINKS * 2 + (6 + 9 + 6 + 10),
-    "6.13": 6,
+    "6.12": PLACES * (LINKS * 2 + (6 + 9 + 6 + 10)),
+    "6.13": PLACES * 6,
     "6.14": LINKS * (2 + 9),
     "7.1": 3 + 1,
-    "7.2": 3 + 2,
+    "7.2": LINKS * 3 + 2,
     "7.3": 9,
-    "7.4": 4 * 2,
+    "7.4": LINKS * 4 * 2,
     "7.5": 4 + 2,
     "8.2": 2 * FIVE_ITEMS,
     "8.3": 2 * FIVE_ITEMS,
@@ -117,11 +118,11 @@ def test_supply_voltages(dut, volts):
 def test_each_class_has_exactly_its_exemptions():
     assert exempt(planned("repeater-x")) == {}
     assert exempt(planned("repeater-channel")) == {"7.3": 1}
-    assert exempt(planned("repeater-wideband")) == {"6.5": 2, "7.3": 1, "7.4": 2}
+    assert exempt(planned("repeater-wideband")) == {"6.5": 2, "6.13": 6, "7.3": 1, "7.4": 4}
     noise = {"6.8": 2, "8.2": 4, "8.3": 4, "8.4": 4, "10": 4}
     assert exempt(planned("repeater-fibre")) == noise | {"7.3": 1}
     fixed_gain = noise | {"6.3.2": 2, "6.3.3": 2, "6.4": 2}
-    unmanaged = {"7.2": 5, "7.3": 9, "7.4": 8, "7.5": 6}
+    unmanaged = {"7.2": 8, "7.3": 9, "7.4": 16, "7.5": 6}
     assert exempt(planned("repeater-indoor")) == fixed_gain | unmanaged | {
         "6.5": 2,
         "9.1": 1,

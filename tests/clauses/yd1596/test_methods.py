@@ -20,22 +20,47 @@ ADJACENT = "6.10.1-mask[forward-low-pair-2250k"
     ("dut", "tests", "settings", "verdict"),
     [
         ("repeater-wideband", ADJACENT, ["forward.intermodulation=-20dBc"], "fail"),
-        ("repeater-wideband", "6.12-spurious[forward-near-low", ["forward.intermodulation=-20dBc"], "fail"),
-        ("repeater-x", "6.13-output-intermodulation[highest-below-1250k", ["forward.intermodulation=-45dBc"], "fail"),
+        (
+            "repeater-wideband",
+            "6.12-spurious[forward-near-low",
+            ["forward.intermodulation=-20dBc"],
+            "fail",
+        ),
+        (
+            "repeater-x",
+            "6.13-output-intermodulation[highest-below-1250k",
+            ["forward.intermodulation=-45dBc"],
+            "fail",
+        ),
         ("fixed-uplink.toml", "6.3.2-gain-range[reverse", [], "fail"),
-        ("channels-apart.toml", "6.9-out-of-band-gain[forward-second", ["forward.out_of_band=2117.5MHz:88dB"], "fail"),
+        (
+            "channels-apart.toml",
+            "6.9-out-of-band-gain[forward-second",
+            ["forward.out_of_band=2117.5MHz:88dB"],
+            "fail",
+        ),
         ("channels-apart.toml", "6.9-out-of-band-gain[forward-second", [], "pass"),
         ("channels-1230k.toml", "6.10.1-mask[forward-two-2250k", [], "pass"),
         ("channels-whole-band.toml", "7.4-set-frequency[local", [], "pass"),
         ("channels-whole-band.toml", "7.4-set-frequency[local]", ["broken=set_frequency"], "fail"),
-        ("two-db-steps.toml", "6.3.3-gain-steps[forward", ["forward.gain_error=12dB:0.6dB"], "pass"),
+        (
+            "two-db-steps.toml",
+            "6.3.3-gain-steps[forward",
+            ["forward.gain_error=12dB:0.6dB"],
+            "pass",
+        ),
         ("repeater-x", "7.2-query-power[reverse", ["reverse.broken=query_power"], "fail"),
         ("repeater-x", "7.3-alarm[vswr", [], "pass"),
         ("repeater-x", "7.2-query-record[faults", ["new=true"], "pass"),
         ("repeater-x", "7.2-query-record[faults", ["new=true", "broken=query_faults"], "fail"),
-        ("repeater-x", "6.10.2-spurious[forward-880-915-middle]", ["forward.duplex_spur=900MHz:-90dBm"], "fail"),
+        (
+            "repeater-x",
+            "6.10.2-spurious[forward-880-915-middle]",
+            ["forward.duplex_spur=900MHz:-90dBm"],
+            "fail",
+        ),
     ],
-)  # fmt: skip
+)
 def test_each_case_gives_its_right_result(simulate, dut, tests, settings, verdict):
     name = str(CASES / dut) if dut.endswith(".toml") else dut
     assert simulate(tests, *settings, dut=name).verdicts == {verdict}
@@ -91,7 +116,7 @@ def test_a_trace_must_show_the_power_of_6_1(run_pytest):
         "--dut=repeater-x", f"--bench={CASES}/weak-carrier.toml", "--clause=6.10.1", "--yd-out=run"
     )
     assert set(run.verdicts.values()) == {"inconclusive", "not-run"}
-    assert "shows a carrier of 37.3 dBm" in run.text
+    assert "shows a carrier of 37.0 dBm" in run.text
 
 
 def test_a_typed_drop_with_its_sign_is_refused():

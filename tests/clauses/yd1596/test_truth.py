@@ -53,7 +53,7 @@ def test_a_spur_fails_its_row_of_table_6_and_no_other(simulate):
     run = simulate(
         "6.10.2-spurious[forward-8 6.10.2-spurious[forward-93", "forward.spur=900MHz:-90dBm"
     )
-    assert len(run.failed) == 8
+    assert len(run.failed) == 12  # six loads, each also overdriven
     assert all("880-915" in name for name in run.failed)
     floors = [
         m.value for r in run.results for m in r.measurements if m.name == "floor of the bench"
