@@ -60,11 +60,17 @@ class Station:
         self._ratings = {role: drivers.ratings(config, role) for role in ROLES}
         self.began = self.clock.now()
         # The bench's seconds, for any thread: a served simulator is not asked.
-        self.seconds_here = stamp = simulation.stamp if simulation else self.clock.seconds
-        self._log = lambda name, direction, text: log(stamp(), name, direction, text)
+        self.seconds_here = simulation.stamp if simulation else self.clock.seconds
+        self._write_log, self._securing = log, False
         self._filled: dict[str, Driver | Manual] = {}
         self._idn: dict[str, str] = {}
         self._used: dict[str, InstrumentRecord] = {}
+
+    def _log(self, name: str, direction: str, text: str) -> None:
+        """Sees each message before it is sent, even through a driver that was fetched earlier."""
+        if direction == ">" and not self._securing:
+            self.checklist.catch_up()
+        self._write_log(self.seconds_here(), name, direction, text)
 
     def has(self, role: str) -> bool:
         return role in self.config.instruments
@@ -183,13 +189,17 @@ class Station:
         roles = sorted(roles, key=lambda role: role not in wired)
         wired = [] if self.config.in_process else wired
         threads = [threading.Thread(target=guarded, args=(role,), daemon=True) for role in wired]
-        for thread in threads:
-            thread.start()
-        for role in roles:
-            if role not in wired:
-                guarded(role)
-        for thread in threads:
-            thread.join()
+        self._securing = True  # what makes safe waits for no step by hand
+        try:
+            for thread in threads:
+                thread.start()
+            for role in roles:
+                if role not in wired:
+                    guarded(role)
+            for thread in threads:
+                thread.join()
+        finally:
+            self._securing = False
         return problems
 
     def start(self, roles: tuple[str, ...]) -> list[str]:

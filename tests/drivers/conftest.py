@@ -104,7 +104,8 @@ def rack():
             bench, declared = load_bench("lab2", edits).content, load_device(dut, device).content
             simulation = Simulation(bench, declared, 0, settings)
             stack.callback(simulation.close)
-            simulation.lab.scene.wiring.cabling = "through"
+            if declared.type == "repeater":
+                simulation.lab.scene.wiring.cabling = "through"
             connected = {
                 role: drivers.connect(role, bench, declared, simulation, simulation.manager)
                 for role in bench.instruments

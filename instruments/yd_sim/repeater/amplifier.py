@@ -17,7 +17,8 @@ FILTER = ((0, 0.3, 1.0, 2.0, 2.9, 7, 12, 20, 60), (0, 2, 16, 38, 52, 58, 65, 85,
 DUPLEXER = ((0, 2, 10, 20, 40, 80), (0, 0, 15, 45, 90, 140))
 # MHz from a carrier, and dBc in 30 kHz at the rated power
 REGROWTH = ((0.6, 0.885, 1.25, 1.98, 2.25, 4, 6, 8), (-58, -62, -66, -74, -80, -95, -150, -300))
-EXTERNAL_FILTER_DB, EXTERNAL_FILTER_HZ = 60.0, 1917e6  # below this, where one is declared
+SKIRT_HZ, SKIRT_DB = (1917e6, 1920e6), (60.0, 0.0)  # of the external high-pass, where one is declared
+SLICES = 8
 HARMONICS_DBC = {2: -95.0, 3: -105.0}
 SATURATION_SHARPNESS = 6  # of Rapp's amplifier model
 ECHO = 0.02  # of a signal that is fed into the output
@@ -35,13 +36,13 @@ class Settings:
 
 
 def _parted(line: Line) -> list[Line]:
-    """Return a line as its parts below and above the external filter's edge."""
-    low, high = line.hz - line.width / 2, line.hz + line.width / 2
-    if not low < EXTERNAL_FILTER_HZ < high:
+    """Return a line in slices, if it lies on a skirt that treats them differently."""
+    low, width = line.hz - line.width / 2, line.width / SLICES
+    if not (width and low < SKIRT_HZ[1] and low + line.width > SKIRT_HZ[0]):
         return [line]
     return [
-        replace(line, hz=(a + b) / 2, mw=line.mw * (b - a) / line.width, width=b - a)
-        for a, b in ((low, EXTERNAL_FILTER_HZ), (EXTERNAL_FILTER_HZ, high))
+        replace(line, hz=low + (n + 0.5) * width, mw=line.mw / SLICES, width=width)
+        for n in range(SLICES)
     ]
 
 
@@ -89,8 +90,8 @@ class Amplifier:
         """Return the share of the power that reaches the output port, by output frequency."""
         low, high = self.low + self.link.shift, self.high + self.link.shift
         loss = np.interp(np.maximum(low - hz, hz - high) / 1e6, *DUPLEXER)
-        if self.link.declared.external_filter and low > EXTERNAL_FILTER_HZ:  # not between two units
-            loss = loss + np.where(hz < EXTERNAL_FILTER_HZ, EXTERNAL_FILTER_DB, 0.0)
+        if self.link.declared.external_filter and low > SKIRT_HZ[0]:  # not between two units
+            loss = loss + np.interp(hz, SKIRT_HZ, SKIRT_DB)
         return to_linear(-loss)
 
     def _squeeze(self, linear_mw: float, now: float | None = None) -> float:

@@ -28,7 +28,7 @@ def test_a_carrier_that_its_neighbour_would_hide_has_its_cable_tried(simulate, m
     monkeypatch.setattr(
         Wiring, "sent", lambda s, role, path: None if role == "generator2" else sent(s, role, path)
     )
-    close = {"forward.channels": ["2135 MHz", "2136 MHz"]}
+    close = {"forward.channels": ["2132 MHz", "2133 MHz"]}
     unchecked = {"method.check_paths": False}
     run = simulate(
         "6.12-rho[forward-lowest]", dut="repeater-channel", device=close, bench=unchecked
@@ -86,7 +86,7 @@ def test_a_trace_saved_by_hand_must_have_the_bandwidth_asked_for(tmp_path, rbw, 
     )
 
     class Operator:
-        def text(self, prompt):
+        def file(self, prompt):
             return f'"{path}"'
 
     analyser = Manual("analyser", Operator(), simulated=False)
