@@ -35,10 +35,10 @@ def test_frequency_error(
 ) -> None:
     """A tone comes out on the frequency that it went in on."""
     dut.connect(link, "conducted")  # a), c)
-    level = levels.full_drive(link, generator, analyser).input - db(ERROR["back_off"])  # d)
+    full = levels.full_drive(link, generator, analyser).input
     dut.switch_other_link(on=True)
-    generator.tune(hz(frequency), level, "cw")  # b)
-    judge("frequency_error", quality.frequency_error(counter, frequency))  # e)
+    generator.tune(hz(frequency), full - db(ERROR["back_off"]), "cw")  # b), d)
+    judge("frequency_error", quality.frequency_error(counter, frequency, generator, full))  # e)
 
 
 @pytest.mark.clause("6.5", each=[cases.links], exempt=cases.not_tuned)

@@ -120,10 +120,10 @@ def test_frequency_error(
 ) -> None:
     """The frequency error is still as 6.5 asks."""
     with under(condition, dut, judge):
-        level = levels.full_drive(link, generator, analyser).input - db(ERROR["back_off"])
+        full = levels.full_drive(link, generator, analyser).input
         dut.switch_other_link(on=True)
-        generator.tune(hz(frequency), level, "cw")
-        judge("frequency_error", quality.frequency_error(counter, frequency))
+        generator.tune(hz(frequency), full - db(ERROR["back_off"]), "cw")
+        judge("frequency_error", quality.frequency_error(counter, frequency, generator, full))
 
 
 @repeated(

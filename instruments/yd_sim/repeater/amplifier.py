@@ -17,7 +17,10 @@ FILTER = ((0, 0.3, 1.0, 2.0, 2.9, 7, 12, 20, 60), (0, 2, 16, 38, 52, 58, 65, 85,
 DUPLEXER = ((0, 2, 10, 20, 40, 80), (0, 0, 15, 45, 90, 140))
 # MHz from a carrier, and dBc in 30 kHz at the rated power
 REGROWTH = ((0.6, 0.885, 1.25, 1.98, 2.25, 4, 6, 8), (-58, -62, -66, -74, -80, -95, -150, -300))
-SKIRT_HZ, SKIRT_DB = (1917e6, 1920e6), (60.0, 0.0)  # of the external high-pass, where one is declared
+SKIRT_HZ, SKIRT_DB = (
+    (1917e6, 1920e6),
+    (60.0, 0.0),
+)  # of the external high-pass, where one is declared
 SLICES = 8
 HARMONICS_DBC = {2: -95.0, 3: -105.0}
 SATURATION_SHARPNESS = 6  # of Rapp's amplifier model
@@ -79,6 +82,7 @@ class Amplifier:
         else:
             across, dip = (hz - self.low) / span - 0.5, self.low + 0.713 * span
         gain = truth.gain - self._attenuation() - np.interp(self._outside(hz), *FILTER)
+        gain -= np.interp(self._outside(hz), (0.3, 2.0), (0.0, truth.selectivity))
         gain += truth.ripple / 2 * np.sin(2 * np.pi * np.clip(across, -0.5, 0.5) / 0.93)
         if truth.channel_ripple:
             gain -= truth.channel_ripple * np.exp(-(((hz - dip) / 0.1e6) ** 2))
@@ -210,4 +214,6 @@ class Amplifier:
         x = (hz - low) / (self.high - self.low) - (0.283 if port == "input" else 0.871)
         inside = 3e-9 if port == "input" else 4.7e-9  # each port has its own length of line
         vswr = min(peak, 1.1) + max(peak - 1.1, 0) * np.exp(-((x / 0.03) ** 2))
-        return np.asarray((vswr - 1) / (vswr + 1) * np.exp(-2j * np.pi * hz * inside))
+        outside = np.maximum(low - hz, hz - low - self.high + self.low) / 1e6
+        taken = (1 - ((vswr - 1) / (vswr + 1)) ** 2) * to_linear(-np.interp(outside, *DUPLEXER))
+        return np.asarray(np.sqrt(1 - taken) * np.exp(-2j * np.pi * hz * inside))

@@ -27,6 +27,7 @@ class LinkTruth:
     alc_time: float = 0.0  # its time constant
     gain_range: float | None = None
     gain_error: tuple[tuple[float, float], ...] = ()  # from this attenuation on, this much more
+    selectivity: float = 0.0  # beyond the usual filter's, from 2 MHz outside
     ripple: float = 0.8
     channel_ripple: float = 0.0
     vswr_in: float = 1.25
@@ -130,7 +131,11 @@ def _as_built(device: Repeater, link: Link) -> LinkTruth:
     """A good unit: near its declaration, but not on it."""
     filtered = device.if_filter or link.selective
     delay = 7.6e-6 if device.transport == "frequency-shifting" else 3.8e-6 if filtered else 0.9e-6
+    # Table 9 has 0 dBm from 2.5 MHz under the reverse band, where the usual filter has some 46 dB.
+    exposed = link.direction == "reverse" and 1920e6 <= link.band[0] < 1930e6
+    lacking = units.db(link.max_gain) - units.dbm(link.max_power) - 48
     return LinkTruth(
+        selectivity=max(lacking, 0.0) if exposed else 0.0,
         gain=units.db(link.max_gain) + 0.4,
         max_power=units.dbm(link.max_power) + 0.2,
         delay=delay,

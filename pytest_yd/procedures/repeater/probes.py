@@ -14,7 +14,6 @@ from pytest_yd.procedures.repeater.meters import Vna
 from pytest_yd.procedures.repeater.noise import THERMAL_DBM_PER_HZ
 from pytest_yd.procedures.repeater.response import scatter
 from pytest_yd.procedures.repeater.sources import Generator
-from pytest_yd.procedures.repeater.spans import port_span
 from pytest_yd.roles.rf import Response
 from pytest_yd.units import db, dbm, to_db
 
@@ -193,7 +192,10 @@ class Probes:
         return max(dbm(link.max_power) - db(link.max_gain), Vna(self._dut, "vna").lowest)
 
     def _reflection(self, cabling: str) -> Response:
-        span = port_span(self._dut.link, cabling.removesuffix("-match"))
+        """Within one channel, since a channel-selective link has its noise nowhere else."""
+        link = self._dut.link
+        middle = link.middle + (link.shift if cabling == "output-match" else 0.0)
+        span = middle - 0.5e6, middle + 0.5e6
         return Vna(self._dut, "vna").reflection(span, 201, self._reflected_level())
 
     def _match(self, cabling: str) -> Trouble | None:

@@ -1,8 +1,9 @@
 """What the repeater does to the signal itself: its frequency, and its waveform quality."""
 
 from pytest_yd.config.repeater import Link
-from pytest_yd.errors import Inconclusive, NotRun
+from pytest_yd.errors import Inconclusive, NoReading, NotRun
 from pytest_yd.finding import Finding
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.analyser import Analyser, attenuation_for
 from pytest_yd.procedures.repeater.dut import OUTPUT
 from pytest_yd.procedures.repeater.load import Load
@@ -14,8 +15,19 @@ REFERENCE_DBM = 0.0  # at the generator, for the bench alone
 POOR_REFERENCE = 0.98  # below it, the bench's own distortion would hide the repeater's
 
 
-def frequency_error(counter: Counter, sent: Quantity) -> Finding:
-    return Finding(quantity(hz(counter.frequency(sent)) - hz(sent), "Hz"), source=counter.source)
+def frequency_error(counter: Counter, sent: Quantity, generator: Generator, most: float) -> Finding:
+    """Count the tone that is on. If it is too weak for the counter, it goes in at `most` dBm."""
+    deviations: tuple[str, ...] = ()
+    try:
+        counted = counter.frequency(sent)
+    except NoReading:
+        generator.tune(hz(sent), most, "cw")
+        counted = counter.frequency(sent)
+        deviations = (
+            msg("the tone went in at L_inmax, since the counter read nothing below that"),
+        )
+    error = quantity(hz(counted) - hz(sent), "Hz")
+    return Finding(error, source=counter.source, deviations=deviations)
 
 
 def rho_of_the_bench(link: Link, generator: Generator, analyser: Analyser) -> float:

@@ -111,6 +111,18 @@ def test_the_result_says_whether_the_other_link_was_on(simulate):
     assert notes["6.9"] == ["The other link was on, with its input terminated."]
 
 
+def test_a_tone_too_weak_for_the_counter_is_raised_and_that_is_said(simulate):
+    weak = {"reverse.max_power": "10 dBm", "reverse.saturated_power": "16 dBm"}
+    test = "6.5-frequency-error[reverse-low"
+    (result,) = simulate(test, "reverse.frequency_offset=150Hz", device=weak).results
+    assert (result.verdict, len(result.deviations)) == ("fail", 1)
+
+
+def test_the_ports_of_one_channel_in_a_wide_band_are_told_apart(simulate):
+    wide = {"forward.band": "2110-2170 MHz", "forward.channels": ["2132.5 MHz"]}
+    assert simulate("6.7", dut="repeater-channel", device=wide).verdicts == {"pass"}
+
+
 def test_a_trace_must_show_the_power_of_6_1(run_pytest):
     run = run_pytest(
         "--dut=repeater-x", f"--bench={CASES}/weak-carrier.toml", "--clause=6.10.1", "--yd-out=run"
