@@ -50,13 +50,17 @@ _runs = count()
 
 
 def timed(command: list[str], folder: Path, tests: int = 0) -> tuple[float, float]:
-    """Return a command's seconds and peak megabytes."""
+    """Return a command's seconds and peak megabytes.
+
+    With CPU=1 they are processor seconds, for a machine that is busy. Those leave out disk waits.
+    """
     env = os.environ | {"TESTS": str(tests), "PYTHONPATH": str(HERE)}
     began = time.perf_counter()
     process = subprocess.Popen(command, cwd=folder, env=env, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, command
-    return time.perf_counter() - began, usage.ru_maxrss / 1024
+    passed, used = time.perf_counter() - began, usage.ru_utime + usage.ru_stime
+    return used if os.environ.get("CPU") else passed, usage.ru_maxrss / 1024
 
 
 def ours(folder: Path, *options: str, tests: int = 0) -> tuple[float, float, float]:

@@ -31,6 +31,7 @@ REPORT_DB = 0.3  # a handset's reported level comes in steps of 1 dB: 1/√12
 class Contender:
     def __init__(self, search, truth):
         self.search, self.rule, self.step, self.truth = search, search.rule, search.step, truth
+        self.curve = search.curve  # for the checks of the reference direction
 
 
 class Rival(Contender):

@@ -185,7 +185,7 @@ class Scan:
 
     def _looks_stuck(self, readings: Readings, last: Readings) -> bool:
         watch = self._watch
-        same = _SAME + watch.meter.slack
+        same = _SAME + watch.meter.slack / 3  # one stop may be missed; a false alarm costs time
         alike = same + _SLOPE * self._within
         if all(watch.apart(*each) < alike for each in zip(readings, self._channels, strict=True)):
             return True

@@ -13,7 +13,7 @@ from pytest_yd.errors import Inconclusive
 from pytest_yd.finding import Finding, Plot
 from pytest_yd.judging.limits import tables
 from pytest_yd.messages import msg
-from pytest_yd.procedures.handset.bands import GSM_BURSTS, Technology
+from pytest_yd.procedures.handset.bands import CDMA, GSM_BURSTS, Technology
 from pytest_yd.procedures.handset.call import Call, OutOfReach
 from pytest_yd.procedures.handset.chamber import Link, Pose
 from pytest_yd.procedures.handset.dut import Dut
@@ -121,6 +121,9 @@ class Sensitivity:
         self.call, self._search, self._forecast = call, search, Forecast()
         self.slack = search.step
         self._agc_known = False
+        # A point that is only read again, as a check, decides nothing and needs no confidence.
+        rule = stopping_rule(CDMA, "quick") if call.band.technology is CDMA else search.rule
+        self._again = Search(rule, search.step, search.curve)
 
     def order(self, backwards: bool) -> list[tuple[int, int]]:
         """The middle channel comes last, when the two either side tell where its threshold is."""
@@ -129,9 +132,10 @@ class Sensitivity:
     def read(self, pose: Pose, channel: int, expected: Point) -> Point:
         call = self.call
         call.visit(*pose, channel)
+        search = self._again if expected else self._search
         guess = (expected[0], 0.1) if expected else self._forecast.guess(pose, channel)
         try:
-            bracket = self._search.find(call.count, *guess, call.reach)
+            bracket = search.find(call.count, *guess, call.reach)
             if bracket and not self._agc_known and self._waits_longer(bracket.passing.level):
                 return self.read(pose, channel, expected)
         except OutOfReach:
