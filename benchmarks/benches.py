@@ -260,7 +260,7 @@ def main() -> int:
         for faulty, verdict, damaged, how in pool.imap(partial(trial, only=args.only), seeds):
             verdicts[faulty][verdict] += 1
             damages += bool(damaged)
-            if damaged or verdict == "error" or (verdict == "pass") == faulty:
+            if damaged or (verdict == "pass") == faulty:
                 print(f"{verdict}, damaged {damaged}: {how}", flush=True)
     good = verdicts[False]
     print(f"SIMULATED: bad devices on faulty benches: {dict(verdicts[True])}")

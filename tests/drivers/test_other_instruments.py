@@ -15,6 +15,7 @@ METER = {
         "max_input": "15 dBm",
     },
     "instruments.noise_source.driver": "manual",
+    "paths.noise_output": "20.5 dB",
 }
 
 

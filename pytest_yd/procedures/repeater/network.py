@@ -106,7 +106,9 @@ def cable_delay(link: Link, vna: Vna) -> float:
                 raise Inconclusive(
                     "the through does not have the loss of paths.vna_input and paths.vna_output"
                 )
-            known.put(each.name, float(response.group_delay(through.hz, through.s, 200)[1][0]))
+            if (delay := response.line_delay(through.hz, through.s)) is None:
+                raise Inconclusive(response.NOISY)
+            known.put(each.name, delay)
     return float(known.get(link.name))
 
 
@@ -124,7 +126,7 @@ def longest_delay(link: Link, vna: Vna, level: float, cables: float) -> Finding:
     rising = hz.argsort()
     delays = quantity((seconds[rising] - cables) * 1e6, "µs")
     return response.with_noise(
-        highest(hz[rising], delays, source=vna.source), "µs", PEAK_SIGMAS * noise
+        highest(hz[rising], delays, source=vna.source), "µs", PEAK_SIGMAS * noise, noise
     )
 
 

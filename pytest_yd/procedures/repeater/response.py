@@ -51,6 +51,21 @@ def group_delay(hz: Array, s21: NDArray[np.complex128], aperture: int = 1) -> tu
     return hz[:-aperture] + span / 2, (phase[aperture:] - phase[:-aperture]) / span
 
 
+def line_delay(hz: Array, s21: NDArray[np.complex128]) -> float | None:
+    """Return the delay of a plain cable in seconds, or None if noise hides its phase.
+
+    Phasors are averaged before their angle is taken, so that noise adds no whole turns.
+    """
+    delay = 0.0
+    for lag in (1, 10, 100):
+        rest = s21 * np.exp(2j * np.pi * hz * delay)
+        products = rest[lag:] * rest[:-lag].conj()
+        if abs(products.sum()) < 0.5 * np.abs(products).sum():
+            return None
+        delay -= float(np.angle(products.sum()) / (2 * np.pi * (hz[lag] - hz[0])))
+    return delay
+
+
 def vswr(reflection: NDArray[np.complex128]) -> Array:
     """Return (1 + |Γ|) / (1 - |Γ|). A reflection of 1 or more is the worst, not a negative."""
     size = np.abs(reflection)

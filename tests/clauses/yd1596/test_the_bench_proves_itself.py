@@ -115,6 +115,12 @@ def test_a_noisy_vna_does_not_fail_a_good_device(simulate):
     assert "fail" not in run.verdicts
 
 
+def test_noise_on_the_through_takes_nothing_from_the_delay(simulate):
+    noisy = "forward.delay=5.1us", "bench.vna_noise=-105dBm"
+    run = simulate("6.6-delay[forward", *noisy, dut="repeater-fibre")
+    assert (run.verdicts, run.found.value) == ({"fail"}, pytest.approx(5.1, abs=0.03))
+
+
 def test_meter_and_analyser_may_disagree_a_little(simulate):
     run = simulate("6.3", "bench.level.power_meter=0.9dB")
     assert run.verdicts <= {"pass", "inconclusive"}
