@@ -76,7 +76,10 @@ def _cable(cable: Cable, start: Place, end: Place, new: bool, t: Words) -> str:
 
 def wiring_svg(wiring: Wiring, t: Words, before: Wiring | None = None) -> str:
     """What differs from `before` is drawn thick and orange."""
-    old, places = before or wiring, _places(wiring)
+    try:
+        old, places = before or wiring, _places(wiring)
+    except (KeyError, ZeroDivisionError):  # from a damaged record
+        return ""
     had = {box.key for row in old.rows for box in row}
     cables = sorted(wiring.cables, key=lambda cable: cable not in old.cables)  # the new on top
     parts = [_cable(c, places[c.start], places[c.end], c not in old.cables, t) for c in cables]
