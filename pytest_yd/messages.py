@@ -108,6 +108,11 @@ def joined(separator: str, parts: Iterable[object]) -> str:
     return Message(separator, tuple(map(str, parts)))
 
 
+def verbatim(text: str) -> str:
+    """Return a user's text as a message that is never translated. One of ours stays as it is."""
+    return text if isinstance(text, Message) or not text else Message("", (text,))
+
+
 def language() -> str:
     return _spoken
 

@@ -11,6 +11,7 @@ import pytest
 from pytest_yd.cli import main
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.plugin.rehearsal import quiet_station, rehearse
+from pytest_yd.report.words import Translator
 from pytest_yd.running.served import write_bench
 from pytest_yd.running.setup import RunSetup
 from yd_sim.lab import Lab
@@ -102,3 +103,16 @@ def in_process():
         return SimpleNamespace(code=int(code), text=text.getvalue())
 
     return call
+
+
+@pytest.fixture
+def untranslated(monkeypatch):
+    """What every Translator made during the test could not translate."""
+    found, start = set(), Translator.__init__
+
+    def share(self, *given):
+        start(self, *given)
+        self.missing = found
+
+    monkeypatch.setattr(Translator, "__init__", share)
+    return found

@@ -5,6 +5,7 @@ import pytest
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.messages import msg
 from pytest_yd.planning.handset import cases
 from pytest_yd.procedures.handset.dut import Dut
 from pytest_yd.units import quantity
@@ -33,7 +34,7 @@ def test_liquid(megahertz: str, dut: Dut, judge: Judge) -> None:
     """The liquid's dielectric properties were checked, and are near their nominal values."""
     head = dut.site.head
     liquid = head.liquid(megahertz)
-    overdue = dut.site.overdue(head.liquid_due, "the check of the liquid")
+    overdue = dut.site.overdue(head.liquid_due, msg("the check of the liquid"))
     found = quantity(liquid.permittivity, "eps_r"), liquid.conductivity
     for row, stated in zip(judge.limits, found, strict=True):
         judge(row, Finding(stated, source="declared", unproven=overdue))

@@ -5,6 +5,7 @@ import pytest
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import tables
+from pytest_yd.messages import msg
 from pytest_yd.planning.handset import cases
 from pytest_yd.procedures.handset.chamber import Chamber
 from pytest_yd.procedures.handset.dut import Dut
@@ -43,5 +44,5 @@ def test_ripple(
     judge(ABOVE_FLOOR, ripple.above_floor)
     for position, uncertainty in ripple.uncertainties.items():
         found = Finding(uncertainty, position, source="instrument")
-        judge.record("standard uncertainty from ripple", found)
+        judge.record(msg("standard uncertainty from ripple"), found)
     judge.figure(ripple.plot)

@@ -6,6 +6,7 @@ from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.messages import joined, msg
 from pytest_yd.procedures.handset.chamber import Chamber
 from pytest_yd.procedures.handset.dut import Dut
 from pytest_yd.procedures.handset.ports import Analyser, Generator
@@ -31,10 +32,10 @@ def test_budget(
 ) -> None:
     """The budget holds every contribution, and its expanded uncertainty is small enough."""
     found = dut.site.uncertainty(total, generator.instrument, analyser.instrument)
-    missing = ", ".join(found.missing)
+    missing = joined(", ", map(msg, found.missing))
     judge(f"budget.{total}.complete", Finding(not missing, missing, source="file"))
-    unproven = f"the budget lacks {missing}" if missing else found.unproven
+    unproven = msg("the budget lacks {missing}", missing=missing) if missing else found.unproven
     judge(f"budget.{total}.expanded", Finding(found.expanded, source="file", unproven=unproven))
     for name, standard in found.standard.items():
-        judge.record("standard uncertainty", Finding(standard, name, source="file"))
+        judge.record(msg("standard uncertainty"), Finding(standard, name, source="file"))
     judge.attach(found.budget.path)

@@ -6,6 +6,7 @@ from pytest_yd.config.handset import Mounting
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import tables
+from pytest_yd.messages import msg
 from pytest_yd.planning.handset import cases
 from pytest_yd.procedures.handset.dut import Dut
 
@@ -17,7 +18,7 @@ def test_phantom_bubbles(dut: Dut, judge: Judge) -> None:
     """The head phantom was checked for air within the week, and is full."""
     site = dut.site
     checked = site.head.bubble_checked
-    at, doubt = f"checked on {checked}", site.in_future(checked)
+    at, doubt = msg("checked on {checked}", checked=checked), site.in_future(checked)
     judge("bubble.diameter", Finding(site.head.bubble, at, source="declared"))
     judge("bubble.age", Finding(site.age(checked), at, source="declared", doubt=doubt))
 

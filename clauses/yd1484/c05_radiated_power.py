@@ -8,6 +8,7 @@ from pytest_yd.config.handset import Mounting
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.messages import msg
 from pytest_yd.planning.handset import cases
 from pytest_yd.planning.handset.validity import in_this_range
 from pytest_yd.procedures.handset import radiated
@@ -39,7 +40,9 @@ def test_analyser_levels(
     dut.mount(mounting)
     call = dut.call(band, "power", call_box.instrument, positioner)
     for channel, scan in radiated.radiated_power(dut, call, analyser.instrument).items():
-        found = Finding(scan.above_floor, f"channel {channel}", source="instrument")
+        found = Finding(
+            scan.above_floor, msg("channel {channel}", channel=channel), source="instrument"
+        )
         judge("analyser.above_floor", replace(found, doubt=scan.too_weak))
         judge(
             "analyser.under_reference",

@@ -5,6 +5,7 @@ import pytest
 from pytest_yd.errors import NotRun
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater.equipment import declared
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater.dut import Dut
@@ -20,7 +21,13 @@ def test_equipment(dut: Dut, judge: Judge) -> None:
             judge(row, Finding(stated[row.key], source="declared"))
     if missing := [row.key for row in judge.limits if row.key not in stated]:
         table, names = missing[0].rpartition(".")[0], (key.rpartition(".")[2] for key in missing)
-        raise NotRun(f"add under [{table}] in the bench file: {', '.join(names)}")
+        raise NotRun(
+            msg(
+                "add under [{table}] in the bench file: {names}",
+                table=table,
+                names=", ".join(names),
+            )
+        )
 
 
 for group, number in GROUPS.items():

@@ -6,6 +6,7 @@ from pytest_yd.errors import NotRun
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater import cases
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater.dut import Dut
@@ -21,7 +22,7 @@ def test_ambient(dut: Dut, judge: Judge) -> None:
         if stated := dut.config.ambient:
             judge(row, Finding(getattr(stated, row.key.partition(".")[2]), source="declared"))
         else:
-            prompt = Prompt(row.key, f"Read the {row.name}.")
+            prompt = Prompt(row.key, msg("Read the {name}.", name=msg(row.name)))
             judge(row, dut.bench.operator.read(prompt, kind(row.unit)))
 
 
@@ -30,5 +31,11 @@ def test_uncertainty(row: Limit, dut: Dut, judge: Judge) -> None:
     """The bench's uncertainty is within Table 1."""
     name = row.key.removeprefix("uncertainty.")
     if name not in dut.config.uncertainty:
-        raise NotRun(f'add under [uncertainty] in the bench file: {name} = "... {row.unit}"')
+        raise NotRun(
+            msg(
+                'add under [uncertainty] in the bench file: {name} = "... {unit}"',
+                name=name,
+                unit=row.unit,
+            )
+        )
     judge(row, Finding(dut.config.uncertainty[name], source="declared"))

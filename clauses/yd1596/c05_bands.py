@@ -5,6 +5,7 @@ import pytest
 from pytest_yd.config.repeater import Link
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater import cases
 from pytest_yd.planning.repeater.rows import LIMITS
 
@@ -12,5 +13,7 @@ from pytest_yd.planning.repeater.rows import LIMITS
 @pytest.mark.clause("5", each=[cases.links], limits=lambda link: [LIMITS[f"band.{link.direction}"]])
 def test_band(link: Link, judge: Judge) -> None:
     """The declared band lies within the band of its link."""
-    for name, edge in zip(("lower band edge", "upper band edge"), link.declared.band, strict=True):
+    for name, edge in zip(
+        (msg("lower band edge"), msg("upper band edge")), link.declared.band, strict=True
+    ):
         judge("band", Finding(edge, name=name, source="declared"))

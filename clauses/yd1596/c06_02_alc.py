@@ -6,6 +6,7 @@ import pytest
 from pytest_yd.config.repeater import Link
 from pytest_yd.finding import Finding, Plot
 from pytest_yd.judging.judge import Judge
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater import cases
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater import levels
@@ -37,5 +38,5 @@ def test_alc(link: Link, dut: Dut, generator: Generator, analyser: Analyser, jud
 
     for rise, output in zip(rises, quantity(outputs, "dBm"), strict=True):
         judged = judge("alc", Finding(output, f"+{rise:g} dB", source=analyser.source))
-    x, y = ("input above L_inmax", quantity(rises, "dB")), ("output", quantity(outputs, "dBm"))
+    x, y = (msg("input above L_inmax"), quantity(rises, "dB")), ("output", quantity(outputs, "dBm"))
     judge.figure(Plot("ALC", x, y), against=judged)

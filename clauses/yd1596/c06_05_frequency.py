@@ -6,6 +6,7 @@ from pytest_yd.config.repeater import Link
 from pytest_yd.errors import NotRun
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater import cases
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater import levels, quality
@@ -45,5 +46,7 @@ def test_frequency_error(
 def test_frequency_step(link: Link, judge: Judge) -> None:
     """The step in which the centre frequency is set is recorded."""
     if link.declared.frequency_step is None:
-        raise NotRun(f"the device file has no {link.direction}.frequency_step")
-    judge.record("frequency step", Finding(link.declared.frequency_step, source="declared"))
+        raise NotRun(
+            msg("the device file has no {direction}.frequency_step", direction=link.direction)
+        )
+    judge.record(msg("frequency step"), Finding(link.declared.frequency_step, source="declared"))

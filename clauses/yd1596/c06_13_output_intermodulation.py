@@ -8,6 +8,7 @@ from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater import rows
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater import emissions
@@ -47,7 +48,7 @@ def interferers(link: Link, carrier: float) -> Iterator[Case]:
             f"{'above' if offset > 0 else 'below'}-{abs(offset) / 1e3:.0f}k",
             {"interferer": carrier + offset},
             {"interferer": show_hz(carrier + offset)},
-            "" if inside else "this interferer would lie outside the forward band",
+            "" if inside else msg("this interferer would lie outside the forward band"),
         )
 
 
@@ -74,7 +75,7 @@ def test_output_intermodulation(
     dut.connect(link, "interferer")  # a), b)
     dut.set_gain(link, link.max_gain)  # c)
     dut.switch_other_link(on=True)
-    judge.record("loss of the circulator", circulator_loss(link, generator, analyser))
+    judge.record(msg("loss of the circulator"), circulator_loss(link, generator, analyser))
     for name, product in emissions.products(load, analyser):  # h)
         judge.record(name, product)
     for row in judge.limits:  # g), h)

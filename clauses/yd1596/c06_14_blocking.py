@@ -8,6 +8,7 @@ from pytest_yd.config.repeater import Link
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater import cases, rows
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater import blocking, levels
@@ -26,7 +27,7 @@ def interferers(link: Link) -> Iterator[Case]:
             "range": ", ".join(f"{show_hz(low)} – {show_hz(high)}" for low, high in spans),
             "interferer": show(row["level"]),
         }
-        exempt = "" if spans else "all of this row lies in the operating band"
+        exempt = "" if spans else msg("all of this row lies in the operating band")
         yield Case(row.key.partition(".")[2], {"row": row}, conditions, exempt)
 
 

@@ -9,6 +9,7 @@ from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater import cases, rows
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater import centre, maintenance
@@ -20,9 +21,9 @@ from pytest_yd.roles.station import Prompt
 from pytest_yd.units import db, dbm, hz
 
 INDICATORS = {
-    "supply": "Does the repeater show that it is powered?",
-    "power": "Does the repeater show its output power?",
-    "fault": "Does the repeater show when it has a fault?",
+    "supply": msg("Does the repeater show that it is powered?"),
+    "power": msg("Does the repeater show its output power?"),
+    "fault": msg("Does the repeater show when it has a fault?"),
 }
 POWER_WITHIN, GAIN_WITHIN = (db(LIMITS[f"query.{name}"]["within"]) for name in ("power", "gain"))
 
@@ -34,7 +35,7 @@ def may_be_unmanaged(device: Repeater) -> bool:
 
 def unmanaged(device: Repeater) -> str:
     exempt = not device.managed and may_be_unmanaged(device)
-    return "a small unmanaged indoor repeater needs 7.1 only" if exempt else ""
+    return msg("a small unmanaged indoor repeater needs 7.1 only") if exempt else ""
 
 
 def links(device: Repeater) -> list[Case]:
@@ -105,7 +106,7 @@ def test_query_record(record: str, dut: Dut, judge: Judge) -> None:
     dut.environment.establish()
     entries = centre.records(dut, record)  # d)
     if not entries and record == "faults":
-        judge.note("The record of faults was empty, so a fault was provoked.")
+        judge.note(msg("The record of faults was empty, so a fault was provoked."))
         centre.raises_alarm(dut, "door", "door")
         entries = centre.records(dut, record)
     judge("query", bool(entries))
@@ -113,7 +114,9 @@ def test_query_record(record: str, dut: Dut, judge: Judge) -> None:
 
 def alarm_exempt(device: Repeater, row: Limit) -> str:
     optional = row.key == "alarm.self_oscillation" and not device.self_oscillation_alarm
-    return unmanaged(device) or ("this alarm is optional, and not declared" if optional else "")
+    return unmanaged(device) or (
+        msg("this alarm is optional, and not declared") if optional else ""
+    )
 
 
 @pytest.mark.clause(
@@ -136,7 +139,7 @@ def test_alarm(
 
 
 def ports(device: Repeater) -> list[Case]:
-    exempt = "7.4 is not asked of an indoor repeater" if device.indoor else ""
+    exempt = msg("7.4 is not asked of an indoor repeater") if device.indoor else ""
     return [Case(port, {"port": port}, {"control": port}, exempt) for port in ("local", "remote")]
 
 
@@ -173,8 +176,10 @@ def shift(link: Link) -> float:
 
 def cannot_move(device: Repeater, link: Link) -> str:
     if link.declared.fixed_filter:
-        return "its filter is declared as fixed"
-    return cases.not_tuned(device) or ("" if shift(link) else "its band leaves no room to retune")
+        return msg("its filter is declared as fixed")
+    return cases.not_tuned(device) or (
+        "" if shift(link) else msg("its band leaves no room to retune")
+    )
 
 
 @pytest.mark.clause(
@@ -192,9 +197,10 @@ def test_set_frequency(
         works = maintenance.sets_frequency(driven, control(dut, port), shift(link))  # e), f)
     doubt = ""
     if not (works or link.selective or link.declared.tuning_range):
-        doubt = (
-            "the pass band did not move, but may not be meant to; "
-            f"declare {link.direction}.tuning_range or {link.direction}.fixed_filter"
+        doubt = msg(
+            "the pass band did not move, but may not be meant to; declare "
+            "{direction}.tuning_range or {direction}.fixed_filter",
+            direction=link.direction,
         )
     judge("control", Finding(works, doubt=doubt))
 

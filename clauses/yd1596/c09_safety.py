@@ -8,6 +8,7 @@ from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater import rows
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater.dut import Dut
@@ -15,18 +16,18 @@ from pytest_yd.procedures.repeater.safety import SafetyTester
 from pytest_yd.units import quantity, show, value
 
 SUPPLY_POINTS = {
-    "enclosure": "the primary circuit and the enclosure",
-    "secondary": "the primary and the secondary circuit",
-    "primary": "the parts of the primary circuit",
+    "enclosure": msg("the primary circuit and the enclosure"),
+    "secondary": msg("the primary and the secondary circuit"),
+    "primary": msg("the parts of the primary circuit"),
 }
 PORT_POINTS = {
-    "handled": "the communication port and the parts that are held or touched",
-    "other": "the communication port and the other parts and ports",
+    "handled": msg("the communication port and the parts that are held or touched"),
+    "other": msg("the communication port and the other parts and ports"),
 }
 
 
 def no_port(device: Repeater) -> str:
-    return "" if device.supply.telecom_port else "the repeater has no communication port"
+    return "" if device.supply.telecom_port else msg("the repeater has no communication port")
 
 
 def bond_limit(device: Repeater) -> list[Limit]:
@@ -37,7 +38,9 @@ def bond_limit(device: Repeater) -> list[Limit]:
 @pytest.mark.clause(
     "9.1",
     limits=bond_limit,
-    exempt=lambda device: "" if device.supply.earthed else "the repeater has no protective earth",
+    exempt=lambda device: (
+        "" if device.supply.earthed else msg("the repeater has no protective earth")
+    ),
     setup="safety",
 )
 @pytest.mark.operator
@@ -48,13 +51,13 @@ def test_earth_bond(dut: Dut, safety_tester: SafetyTester, judge: Judge) -> None
     time = row["time"]
     if row.key == "bond.drop" and supply.kind == "dc":
         if supply.bond_current is None or supply.bond_time is None:
-            raise NotRun("the device file needs supply.bond_current and supply.bond_time")
+            raise NotRun(msg("the device file needs supply.bond_current and supply.bond_time"))
         current, time = supply.bond_current, supply.bond_time
     reading = safety_tester.bond(current, row["voltage"], time)
     if row.key == "bond.drop":
         reading = quantity(value(reading, "Ω") * value(current, "A"), "V")
     judge(row, Finding(reading, source=safety_tester.source))
-    judge.record("test current", Finding(current, source="declared"))
+    judge.record(msg("test current"), Finding(current, source="declared"))
 
 
 def withstand_limit(device: Repeater) -> list[Limit]:
@@ -82,17 +85,19 @@ def test_withstand(point: str, dut: Dut, safety_tester: SafetyTester, judge: Jud
     """The insulation does not break down under the test voltage."""
     row, between = judge.limit("withstand"), (SUPPLY_POINTS | PORT_POINTS)[point]
     if "up_to" in row.numbers and rows.peak_volts(dut.device) > value(row["up_to"], "V"):
-        raise NotRun(f"the standard gives no test voltage above {show(row['up_to'])} peak")
+        raise NotRun(
+            msg("the standard gives no test voltage above {up_to} peak", up_to=show(row["up_to"]))
+        )
     held = safety_tester.withstand(row["voltage"], row["time"], point, between)
     judge(row, Finding(held, source=safety_tester.source))
-    judge.record("test voltage", Finding(row["voltage"], source="declared"))
+    judge.record(msg("test voltage"), Finding(row["voltage"], source="declared"))
 
 
 @pytest.mark.clause("9.3.1", limits=[LIMITS["touch.supply"]], setup="safety")
 @pytest.mark.operator
 def test_touch_current(safety_tester: SafetyTester, judge: Judge) -> None:
     """Little current flows from the supply circuit to whoever touches the repeater."""
-    current = safety_tester.touch_current("supply", "the enclosure and earth")
+    current = safety_tester.touch_current("supply", msg("the enclosure and earth"))
     judge("touch", Finding(current, source=safety_tester.source))
 
 
@@ -100,6 +105,6 @@ def test_touch_current(safety_tester: SafetyTester, judge: Judge) -> None:
 @pytest.mark.operator
 def test_port_touch_current(safety_tester: SafetyTester, judge: Judge) -> None:
     """Little current flows from any communication port to the other parts."""
-    between = "the worst communication port and the other parts"
+    between = msg("the worst communication port and the other parts")
     current = safety_tester.touch_current("port", between)
     judge("touch", Finding(current, source=safety_tester.source))

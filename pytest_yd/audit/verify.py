@@ -27,6 +27,7 @@ from pytest_yd.judging.overall import run_verdict
 from pytest_yd.messages import msg
 from pytest_yd.running.record import outdated, summarise
 from pytest_yd.running.standards import STANDARDS
+from pytest_yd.running.upgrade import input_name
 
 _COVER = (
     *("edition", "standard", "simulated", "started", "software", "seed", "simulation", "bench"),
@@ -169,7 +170,7 @@ def _files(stored: StoredRun, run: Run, finished: bool) -> Iterator[str]:
     own = {"the device file": names.DEVICE_COPY, "the bench file": names.BENCH_COPY}
     for label in inputs | own:
         if inputs.get(label) not in ({sha256(folder / own[label])} if label in own else kept):
-            yield msg("{label} is not kept as the run read it", label=msg(label))
+            yield msg("{label} is not kept as the run read it", label=input_name(label))
     if finished and (log := inside(folder, names.LOG)):
         with log.open("rb") as file:
             spoken = {line.split(b"\t", 2)[1] for line in file if b"\t" in line}

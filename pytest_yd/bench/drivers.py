@@ -15,6 +15,7 @@ from pytest_yd.config.control import checked_commands
 from pytest_yd.config.identity import Device
 from pytest_yd.config.repeater import Repeater
 from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.messages import msg
 from pytest_yd.roles.station import Clock, Ratings
 from pytest_yd.units import dbm, hz, value
 from yd_drivers.base import Driver, Setup
@@ -43,30 +44,41 @@ def check_drivers(bench: BenchFile, path: Path) -> None:
             continue
         if entry.driver not in installed():
             cure = did_you_mean(entry.driver, [*installed(), MANUAL])
-            raise InputError(path, f"{place}.driver", f"no driver {entry.driver!r}", cure)
+            raise InputError(
+                path, f"{place}.driver", msg("no driver {driver!r}", driver=entry.driver), cure
+            )
         driver = driver_class(entry.driver)
         if ROLES[role] not in driver.offers:
             fitting = [name for name in installed() if ROLES[role] in driver_class(name).offers]
-            cause = f"{entry.driver} cannot be the {role}"
-            raise InputError(path, f"{place}.driver", cause, f"Use {', '.join(fitting)} or manual.")
+            cause = msg("{driver} cannot be the {role}", driver=entry.driver, role=msg(role))
+            raise InputError(
+                path,
+                f"{place}.driver",
+                cause,
+                msg("Use {fitting} or manual.", fitting=", ".join(fitting)),
+            )
         for option in entry.options:
             if option not in driver.takes_options:
                 cure = did_you_mean(option, driver.takes_options)
-                raise InputError(path, f"{place}.options", f"unknown option {option!r}", cure)
+                raise InputError(
+                    path, f"{place}.options", msg("unknown option {option!r}", option=option), cure
+                )
         if driver.takes_commands:
             try:
                 checked_commands(entry.commands, driver.takes_commands)
             except ValueError as error:
                 raise InputError(path, f"{place}.commands", str(error)) from None
         if entry.port and "::" in entry.address and not entry.address.upper().startswith("ASRL"):
-            cure = "Give a serial port's address, as ASRL3::INSTR, or leave the settings out."
-            raise InputError(path, f"{place}.port", "the address is no serial port", cure)
+            cure = msg("Give a serial port's address, as ASRL3::INSTR, or leave the settings out.")
+            raise InputError(path, f"{place}.port", msg("the address is no serial port"), cure)
         if "::" in entry.address and not bench.in_process:  # anything else may be a VISA alias
             try:
                 parse_resource_name(entry.address)
             except InvalidResourceName:
-                cure = "Write it as TCPIP::HOST::INSTR, GPIB0::20::INSTR or ASRL3::INSTR."
-                raise InputError(path, f"{place}.address", "not a VISA address", cure) from None
+                cure = msg("Write it as TCPIP::HOST::INSTR, GPIB0::20::INSTR or ASRL3::INSTR.")
+                raise InputError(
+                    path, f"{place}.address", msg("not a VISA address"), cure
+                ) from None
 
 
 def connect(

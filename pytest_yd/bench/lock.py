@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.errors import InputError
+from pytest_yd.messages import msg, tr
 from pytest_yd.readers.text import as_text
 
 
@@ -29,9 +30,16 @@ def _holder(work: str) -> str:
     try:
         user = getpass.getuser()
     except (OSError, KeyError):
-        user = "an unknown user"
+        user = msg("an unknown user")
     since = f"{datetime.now():%Y-%m-%d %H:%M}"
-    return f"{user} on {socket.gethostname()}, process {os.getpid()}, {work}, since {since}"
+    return msg(
+        "{user} on {host}, process {process}, {work}, since {since}",
+        user=user,
+        host=socket.gethostname(),
+        process=os.getpid(),
+        work=work,
+        since=since,
+    )
 
 
 @contextmanager
@@ -44,11 +52,13 @@ def hold(things: Iterable[str], name: str, work: str) -> Iterator[None]:
             try:
                 held.enter_context(FileLock(stem.with_suffix(".lock"), timeout=0, mode=0o666))
             except Timeout:
-                who = note.read_text("utf-8") if note.exists() else "another run"
-                raise InputError(name, "", f"in use by {who}", "Wait for it, or stop it.") from None
+                who = note.read_text("utf-8") if note.exists() else msg("another run")
+                raise InputError(
+                    name, "", msg("in use by {who}", who=who), msg("Wait for it, or stop it.")
+                ) from None
             note.unlink(missing_ok=True)
             with note.open("x", encoding="utf-8") as file:
-                file.write(as_text(_holder(work)))
+                file.write(as_text(tr(_holder(work))))
         yield
 
 

@@ -232,7 +232,7 @@ class Manual:
             frequency=show_hz(hz(frequency)),
         )
         details = {"hz": hz(frequency), "attenuation": self._range["attenuation"]}
-        return self._read("waveform quality", "rho", text, None, waveform=waveform, **details)
+        return self._read(msg("waveform quality"), "rho", text, None, waveform=waveform, **details)
 
     def measure(
         self, parameter: Parameter, start: Quantity, stop: Quantity, points: int, level: Quantity

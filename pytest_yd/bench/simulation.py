@@ -42,7 +42,7 @@ class Simulation:
         try:
             self._zero = self.seconds()
         except BenchError as error:
-            raise InputError(bench.name, "", str(error), "Start `yd sim` again.") from None
+            raise InputError(bench.name, "", str(error), msg("Start `yd sim` again.")) from None
 
     def request(self, **request: Any) -> Any:
         if self.lab is not None:
@@ -50,7 +50,7 @@ class Simulation:
         with self._lock:
             reply = json.loads(self._wire.ask(json.dumps(request)))
         if "error" in reply:
-            raise BenchError(f"simulator: {reply['error']}")
+            raise BenchError(msg("simulator: {error}", error=reply["error"]))
         return reply["value"]
 
     def stamp(self) -> float:

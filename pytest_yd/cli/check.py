@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--dut", required=True, metavar="NAME")
     add("--bench", required=True, metavar="NAME")
-    add("--clause", action="append", default=[], help="only this clause; repeatable")
+    add("--clause", action="append", default=[], help=tr("only this clause; repeatable"))
     choice = parser.add_mutually_exclusive_group().add_argument
     choice(
         "--exercise",
@@ -35,10 +35,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         const=Path("exercise.json"),
         type=Path,
         metavar="FILE",
-        help="with RF off, send each instrument every kind of command that the run will",
+        help=tr("with RF off, send each instrument every kind of command that the run will"),
     )
     choice(
-        "--no-connect", action="store_true", help="check the files alone, and open no instrument"
+        "--no-connect",
+        action="store_true",
+        help=tr("check the files alone, and open no instrument"),
     )
 
 

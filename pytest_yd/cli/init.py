@@ -5,8 +5,9 @@ import json
 from pathlib import Path
 
 from pytest_yd.config.load import DEVICE_TYPES, load_device
+from pytest_yd.config.templates import template
 from pytest_yd.evidence.folder import safe_name
-from pytest_yd.messages import msg, tr
+from pytest_yd.messages import msg, tell, tr
 from pytest_yd.offline.readings import write_blank
 from pytest_yd.readers.text import as_text
 from pytest_yd.resources import EXAMPLES
@@ -16,13 +17,19 @@ BENCHES = {"repeater": "conducted", "handset": "chamber"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("type", nargs="?", choices=DEVICE_TYPES, help="default: both")
-    parser.add_argument("--dut", metavar="NAME", help="write this device's blank table of readings")
+    parser.add_argument("type", nargs="?", choices=DEVICE_TYPES, help=tr("default: both"))
+    parser.add_argument(
+        "--dut", metavar="NAME", help=tr("write this device's blank table of readings")
+    )
 
 
 def _free(path: Path) -> bool:
     """Say what becomes of a file, and return whether it is to be written."""
-    print(f"kept {path}, which exists" if path.exists() else f"wrote {path}")
+    tell(
+        msg("kept {path}, which exists", path=path)
+        if path.exists()
+        else msg("wrote {path}", path=path)
+    )
     path.parent.mkdir(exist_ok=True)
     return not path.exists()
 
@@ -36,15 +43,15 @@ def run(args: argparse.Namespace) -> int:
         if _free(table := folder / f"{safe_name(device.path.stem)}-readings.csv"):
             write_blank([test for test in plan(device.content) if not test.exempt], table)
         line = f"readings = [{json.dumps(as_text(table.resolve().as_posix()), ensure_ascii=False)}]"
-        print(tr(msg("Fill it in, and add under [files] in the bench file: {line}", line=line)))
+        tell(msg("Fill it in, and add under [files] in the bench file: {line}", line=line))
         return 0
     for kind in [args.type] if args.type else DEVICE_TYPES:
         dut, bench = f"my-{kind}", f"my-{BENCHES[kind]}"
-        for template, path in (
+        for name, path in (
             (f"{kind}.toml", Path("duts", f"{dut}.toml")),
             (f"{BENCHES[kind]}-bench.toml", Path("benches", f"{bench}.toml")),
         ):
             if _free(path):
-                path.write_bytes((EXAMPLES / "templates" / template).read_bytes())
-        print(f"Edit the two, then: yd check --dut {dut} --bench {bench}")
+                path.write_text(template(name), "utf-8", newline="\n")
+        tell(msg("Edit the two, then: yd check --dut {dut} --bench {bench}", dut=dut, bench=bench))
     return 0

@@ -104,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
                 "the folder does not verify, and every page says so: {finding}", finding=findings[0]
             )
         )
-    content = Content(folder, stored, Translator(language), form != "xlsx", findings)
+    content = Content(folder, stored, Translator(language, stored), form != "xlsx", findings)
     target = exports / f"report-{'short-' if brief else ''}{language}.{form}"
     if brief:
         target = _write_short(args, content, target)

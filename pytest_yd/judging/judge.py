@@ -15,7 +15,7 @@ from pytest_yd.finding import Finding, Plot, Source, Sphere
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.figures import DataStore, line_figure, pattern_figure
 from pytest_yd.judging.limits import YES_NO, Limit
-from pytest_yd.messages import msg
+from pytest_yd.messages import msg, verbatim
 from pytest_yd.units import Array, Quantity
 
 
@@ -33,6 +33,7 @@ class Judge:
         review: Callable[[Measurement], None] = lambda failure: None,
     ) -> None:
         self.limits = limits
+        self.own = False  # a lab's own test, whose words are not ours to translate
         self.measurements: list[Measurement] = []
         self.figures: list[Figure] = []
         self.files: list[str] = []
@@ -64,7 +65,9 @@ class Judge:
         else:
             row = _own_limit(limit, finding.value, low, high)
         kept = self._assess(row, finding)
-        kept.name, kept.at = finding.name or kept.name, finding.at
+        kept.name, kept.at = msg(finding.name or kept.name), msg(finding.at)
+        if self.own:
+            kept.name, kept.at = verbatim(finding.name or row.name), verbatim(finding.at)
         kept.source = finding.source or self._source()
         if finding.uncertainty is not None:
             kept.uncertainty = finding.uncertainty

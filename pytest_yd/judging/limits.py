@@ -84,6 +84,8 @@ class Limit:
 
 def cited(text: str) -> str:
     """Return a place in a standard, such as "6.10.2, Table 6", as a message."""
+    if text.startswith("Tables "):
+        return msg("Tables {numbers}", numbers=joined(" and ", text[7:].split(" and ")))
     parts = []
     for part in text.split(", "):
         word, _, number = part.partition(" ")

@@ -45,7 +45,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "--yd-lang",
         type=str.lower,
         choices=("en", "zh"),
-        help="language of prompts and report",
+        help="language of prompts, messages and report",
     )
     add(
         "--yd-console",
@@ -79,4 +79,6 @@ def pytest_configure(config: pytest.Config) -> None:
     elif option.yd_console is not None or any(
         (option.yd_bench, option.yd_clauses, option.yd_out, option.yd_sim, option.yd_train)
     ):
-        raise pytest.UsageError("name the device too, as --dut=repeater-x")
+        from pytest_yd.messages import tr
+
+        raise pytest.UsageError(tr("name the device too, as --dut=repeater-x", option.yd_lang))

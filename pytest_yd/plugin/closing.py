@@ -7,6 +7,7 @@ import pytest
 
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.paths import after_checks
+from pytest_yd.messages import msg, tr
 from pytest_yd.plugin.execution import RESULT, Execution
 from pytest_yd.plugin.summary import explain
 from pytest_yd.running.record import attempts_of
@@ -41,9 +42,14 @@ def _close(session: pytest.Session, execution: Execution, recorder: Recorder | N
     try:
         problem = executor.finish(path for attempt in attempts for path in attempt.open_paths)
     except OSError as error:
-        pytest.exit(f"cannot keep the checks of the paths: {error}", pytest.ExitCode.INTERRUPTED)
+        pytest.exit(
+            tr(msg("cannot keep the checks of the paths: {error}", error=error)),
+            pytest.ExitCode.INTERRUPTED,
+        )
     if problem:
-        executor.station.say(f"The paths could not be checked again: {problem}")
+        executor.station.say(
+            msg("The paths could not be checked again: {problem}", problem=problem)
+        )
     checks = executor.station.reliance.checks
     if (output := getattr(session.config, "workeroutput", None)) is not None:
         output["yd_checks"] = [check.model_dump() for check in checks]
@@ -53,7 +59,7 @@ def _close(session: pytest.Session, execution: Execution, recorder: Recorder | N
         if before is None or before.verdict not in ("pass", "recorded"):
             continue
         if (after := after_checks(before, checks)).verdict == "inconclusive":
-            _withdraw(item, explain(after))
+            _withdraw(item, tr(explain(after)))
 
 
 def _withdraw(item: pytest.Item, reason: str) -> None:

@@ -11,6 +11,7 @@ import pytest
 from pytest_yd.config.handset import Handset
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.judging.clause import PlannedTest, title_of, within
+from pytest_yd.messages import msg, tr
 from pytest_yd.running.plan import clause_number, marks_of, roles_among
 from pytest_yd.running.setup import RunSetup
 
@@ -155,7 +156,9 @@ def label_of(item: pytest.Item) -> str:
     if mark is None:
         return ""
     if len(mark.args) != 1 or not str(mark.args[0]).strip():
-        raise pytest.UsageError(f'{item.nodeid}: give the marker one label, as clause("LAB.1")')
+        raise pytest.UsageError(
+            tr(msg('{nodeid}: give the marker one label, as clause("LAB.1")', nodeid=item.nodeid))
+        )
     return str(mark.args[0]).strip()
 
 

@@ -11,6 +11,7 @@ from pytest_yd.errors import GoBack, NotRun
 from pytest_yd.evidence.model import Result
 from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.messages import msg, tr
 from pytest_yd.plugin.collection import planned
 from pytest_yd.plugin.summary import explain
 from pytest_yd.running import abilities
@@ -19,7 +20,7 @@ from pytest_yd.running.setup import RunSetup
 
 EXECUTION = pytest.StashKey["Execution"]()
 RESULT = pytest.StashKey[Result]()
-ASSERTIONS = "its own assertions hold"
+ASSERTIONS = msg("its own assertions hold")
 _SHOWN = {"name", "value", "unit", "low", "high", "margin", "verdict"}
 Wrapper = Generator[None, Any, Any]
 
@@ -74,7 +75,7 @@ class Execution:
             self.executor.start()
             station, tests, self._unchecked = self.executor.station, self._unchecked, []
             for reason in abilities.shortfalls(station, tests):
-                station.say(f"{reason}. The tests that need it will not be run.")
+                station.say(msg("{reason}. The tests that need it will not be run.", reason=reason))
             self.executor.require(self.attempt.test.needs)
             if reason := abilities.lacking(station, self.attempt.test):
                 raise NotRun(reason)
@@ -146,11 +147,11 @@ class Execution:
         if error is not None and not foreseen(error) and not (skipped and result.verdict == "fail"):
             return
         if result.verdict in ("not-applicable", "not-run"):
-            raise pytest.skip.Exception(explain(result), _use_item_location=True) from None
+            raise pytest.skip.Exception(tr(explain(result)), _use_item_location=True) from None
         if result.verdict not in ("pass", "recorded"):
             option = item.config.option
             source = getattr(option, "tbstyle", "") in ("long", "short") or result.own
-            failure = pytest.fail.Exception(explain(result), pytrace=bool(source and place))
+            failure = pytest.fail.Exception(tr(explain(result)), pytrace=bool(source and place))
             raise failure.with_traceback(place) from None
 
     def _add_properties(self, item: pytest.Item, result: Result) -> None:
@@ -190,7 +191,7 @@ def _as_ours(
     if isinstance(error, pytest.exit.Exception):
         return KeyboardInterrupt()
     if isinstance(error, pytest.skip.Exception | pytest.xfail.Exception):
-        return NotRun(f"skipped: {error.msg}")
+        return NotRun(msg("skipped: {why}", why=error.msg))
     if not attempt.test.own:
         return error
     if attempt.test.clause and item.path.is_file():

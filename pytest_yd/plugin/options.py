@@ -11,6 +11,7 @@ from pytest_yd.config.load import find
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.journal import Past
 from pytest_yd.job.folder import Job, job_of
+from pytest_yd.messages import msg
 
 
 @dataclass(frozen=True)
@@ -78,13 +79,15 @@ def job_folder(config: pytest.Config) -> Path | None:
     option = config.option
     named = None if option.yd_job is None else Path(option.yd_job).resolve()
     if named and option.yd_out:
-        raise InputError("--yd-out", "", "a job keeps its runs in its own folder", "Leave it out.")
+        raise InputError(
+            "--yd-out", "", msg("a job keeps its runs in its own folder"), msg("Leave it out.")
+        )
     if option.yd_resume is None:
         return named
     own = job_of(Path(option.yd_resume))
     if named and named != own:
-        cure = "Resume it without --yd-job, then take it in with `yd job add`."
-        raise InputError(option.yd_resume, "", "is not a run of this job", cure)
+        cure = msg("Resume it without --yd-job, then take it in with `yd job add`.")
+        raise InputError(option.yd_resume, "", msg("is not a run of this job"), cure)
     return own
 
 
@@ -93,27 +96,29 @@ def read_options(
 ) -> Options:
     option, before = config.option, past.start if past else {}
     if past and option.yd_out:
-        raise InputError("--yd-out", "", "a resumed run stays in its folder", "Leave it out.")
+        raise InputError(
+            "--yd-out", "", msg("a resumed run stays in its folder"), msg("Leave it out.")
+        )
     dut = option.yd_dut
     if dut is None:
         dut = before.get("dut") or (job.device_file if job else "")
         if not Path(dut).is_file():
-            cause = f"the device file is no longer at {dut}" if dut else "missing"
-            raise InputError("--dut", "", cause, "Name the device, as --dut=repeater-x.")
+            cause = msg("the device file is no longer at {dut}", dut=dut) if dut else msg("missing")
+            raise InputError("--dut", "", cause, msg("Name the device, as --dut=repeater-x."))
     bench = option.yd_bench or before.get("bench")
     if not bench and not only_looking:
         raise InputError(
-            "--bench", "", "missing", "Name a bench; --bench=lab2 is the simulated one."
+            "--bench", "", msg("missing"), msg("Name a bench; --bench=lab2 is the simulated one.")
         )
     if option.yd_seed is not None and option.yd_seed < 0:
-        raise InputError("--yd-seed", "", "must not be negative")
+        raise InputError("--yd-seed", "", msg("must not be negative"))
     if past:
         for flag, given, name in (
             ("--yd-seed", option.yd_seed, "seed"),
             ("--yd-sim", option.yd_sim, "settings"),
         ):
             if given not in (None, [], before[name]):
-                raise InputError(flag, "", "differs from the run's own", "Leave it out.")
+                raise InputError(flag, "", msg("differs from the run's own"), msg("Leave it out."))
     return Options(
         dut=str(find(dut, "duts")),
         bench=str(find(bench or "lab2", "benches")),

@@ -18,7 +18,7 @@ from pytest_yd.evidence.journal import Points
 from pytest_yd.evidence.model import PathCheck, Result, Run
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.paths import after_checks
-from pytest_yd.messages import speaking, tr
+from pytest_yd.messages import msg, speaking, tr
 from pytest_yd.plugin import fixtures, summary
 from pytest_yd.plugin.attendance import Attendance
 from pytest_yd.plugin.closing import closing_checks
@@ -73,7 +73,7 @@ class Session:
         self._looking = any(config.getoption(name, False) for name in ONLY_LOOKING)
         resume = None if worker else config.option.yd_resume
         if resume is not None:
-            self._held.enter_context(hold([str(Path(resume).resolve())], resume, "a run"))
+            self._held.enter_context(hold([str(Path(resume).resolve())], resume, msg("a run")))
         self._past = past = None if resume is None else past_run(Path(resume))
         folder = None if worker else job_folder(config)
         self._in_job = in_job = InJob(folder) if folder else None
@@ -99,10 +99,16 @@ class Session:
         spread = not worker and config.getoption("dist", "no") != "no"
         needed = instruments_of(setup.bench, setup.bench_file.path)
         if spread and (needed or past):
-            cause = "a resumed run is not spread" if past else "workers cannot share instruments"
-            raise InputError(setup.bench_file.path, "pytest-xdist", cause, "Leave out -n.")
+            cause = (
+                msg("a resumed run is not spread")
+                if past
+                else msg("workers cannot share instruments")
+            )
+            raise InputError(setup.bench_file.path, "pytest-xdist", cause, msg("Leave out -n."))
         self._attendance = Attendance(config, setup, spread, self._held)
-        self._held.enter_context(hold(needed, setup.bench.name, f"testing {setup.device.name}"))
+        self._held.enter_context(
+            hold(needed, setup.bench.name, msg("testing {device}", device=setup.device.name))
+        )
         self._simulation = setup.simulation()
         if spread:  # the workers collect, and must be told the folder before they do
             self._open(chosen)
@@ -137,7 +143,7 @@ class Session:
             out = in_job or resumed or option.yd_out or names.new_folder(stem)
             self.path = Path(out).resolve()
             if self._past is None:
-                self._held.enter_context(hold([str(self.path)], str(out), "a run"))
+                self._held.enter_context(hold([str(self.path)], str(out), msg("a run")))
             self.recorder = Recorder(self.setup, self.path, self.options.plain(), self._past)
         self._held.enter_context(self.interrupts.handled())
 
@@ -215,7 +221,10 @@ class Session:
                 self.log.flush()
             self.recorder.add(**record)
         except OSError as error:
-            pytest.exit(f"cannot write to {self.path}: {error}", pytest.ExitCode.INTERRUPTED)
+            pytest.exit(
+                tr(msg("cannot write to {path}: {error}", path=self.path, error=error)),
+                pytest.ExitCode.INTERRUPTED,
+            )
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
@@ -237,15 +246,23 @@ class Session:
 
     @property
     def _label(self) -> str:
-        return " (SIMULATED)" if self.setup.bench.simulated else ""
+        return msg(" (SIMULATED)") if self.setup.bench.simulated else ""
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_html_report_title(self, report: Any) -> None:
-        report.title = self.setup.standard.name + self._label
+        report.title = tr(self.setup.standard.name + self._label)
 
     def pytest_report_header(self) -> str:
         setup = self.setup
-        return f"yd: {setup.standard.name}, {setup.device.name} on {setup.bench.name}{self._label}"
+        return tr(
+            msg(
+                "yd: {standard}, {device} on {bench}{label}",
+                standard=setup.standard.name,
+                device=setup.device.name,
+                bench=setup.bench.name,
+                label=self._label,
+            )
+        )
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
@@ -269,7 +286,7 @@ class Session:
             try:
                 self.recorder.finish(self.run)
             except OSError as error:
-                self.trouble = f"cannot write to {self.path}: {error}"
+                self.trouble = msg("cannot write to {path}: {error}", path=self.path, error=error)
                 session.exitstatus = pytest.ExitCode.INTERRUPTED
             self._finish_job(session)
             if executor := self.execution.executor:
@@ -283,7 +300,9 @@ class Session:
         try:
             self._job_results = self._in_job.finish() if self._in_job else None
         except (InputError, OSError) as error:
-            self.trouble = f"the run is kept, and `yd job status` will take it in: {error}"
+            self.trouble = msg(
+                "the run is kept, and `yd job status` will take it in: {error}", error=error
+            )
             session.exitstatus = pytest.ExitCode.INTERRUPTED
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
@@ -292,26 +311,40 @@ class Session:
         if self.run:
             self._summarise(self.run, terminalreporter)
         if self._in_job and (job := self._job_results):
-            terminalreporter.section(f"the job {self._in_job.job.path.name}")
+            terminalreporter.section(tr(msg("the job {name}", name=self._in_job.job.path.name)))
             if self._nothing_lacks:
-                terminalreporter.write_line("Nothing is left to run.")
+                terminalreporter.write_line(tr("Nothing is left to run."))
             for line in summary.job_lines(job, self._in_job.job.path):
-                terminalreporter.write_line(line)
+                terminalreporter.write_line(tr(line))
         elif self.trouble and not self.run:
-            terminalreporter.write_line(self.trouble)
+            terminalreporter.write_line(tr(self.trouble))
 
     def _summarise(self, run: Run, terminalreporter: Any) -> None:
-        write, executor = terminalreporter.write_line, self.execution.executor
-        terminalreporter.section(f"{run.standard}: {self.setup.device.name} on {run.bench}")
+        def write(line: str, **style: bool) -> None:
+            terminalreporter.write_line(tr(line), **style)
+
+        executor = self.execution.executor
+        terminalreporter.section(
+            tr(
+                msg(
+                    "{standard}: {device} on {bench}",
+                    standard=run.standard,
+                    device=self.setup.device.name,
+                    bench=run.bench,
+                )
+            )
+        )
         for line in summary.lines(run):
             write(line)
         job = self._in_job.job.path if self._in_job else None
         for line in summary.already_decided(self._decided, self.path, job):
             write(line, yellow=True)
         for problem in executor.unsafe if executor else ():
-            write(f"CHECK BY HAND, not made safe: {problem}", red=True, bold=True)
-        write(self.trouble or f"report: {self.path / names.REPORT}")
+            write(
+                msg("CHECK BY HAND, not made safe: {problem}", problem=problem), red=True, bold=True
+            )
+        write(self.trouble or msg("report: {path}", path=self.path / names.REPORT))
         if run.interrupted or self.trouble:
-            write(f'go on with: pytest --yd-resume="{self.path}"')
+            write(msg('go on with: pytest --yd-resume="{path}"', path=self.path))
         colour = {"pass": "green", "fail": "red", "incomplete": "yellow"}[run.verdict]
         write(summary.verdict_line(run), bold=True, **{colour: True})

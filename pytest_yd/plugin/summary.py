@@ -8,29 +8,36 @@ from pytest_yd.bench.terminal import duration
 from pytest_yd.evidence.model import Measurement, Result, Run
 from pytest_yd.job.results import in_scope, to_do
 from pytest_yd.judging.limits import YES_NO
+from pytest_yd.messages import joined, msg
 
 MOST_FAULTS = 20
 MARGINS = 5
 
 
 def describe(found: Measurement) -> str:
-    where = f" at {found.at}" if found.at else ""
     if found.value is None:
-        return f"{found.name}: no reading"
+        return msg("{name}: no reading", name=msg(found.name))
+    where = msg(" at {place}", place=msg(found.at)) if found.at else ""
     if found.unit == YES_NO:
-        return f"{found.name}: {'yes' if found.value else 'no'}{where}"
-    bounds = [
-        f"{word} {b:.6g}" for word, b in (("min", found.low), ("max", found.high)) if b is not None
-    ]
-    unit = "" if found.unit in ("VSWR", "rho") else f" {found.unit}"
-    return f"{found.name} {found.value:.5g}{unit}{where} ({', '.join(bounds)})"
+        return joined(": ", (msg(found.name), msg("yes" if found.value else "no"))) + where
+    sides = (msg("min {bound}"), found.low), (msg("max {bound}"), found.high)
+    bounds = joined(", ", (msg(side, bound=f"{b:.6g}") for side, b in sides if b is not None))
+    value = f"{found.value:.5g}" + ("" if found.unit in ("VSWR", "rho") else f" {found.unit}")
+    return msg(
+        "{name} {value}{where} ({bounds})",
+        name=msg(found.name),
+        value=value,
+        where=where,
+        bounds=bounds,
+    )
 
 
 def explain(result: Result) -> str:
     failed = [describe(found) for found in result.measurements if found.verdict == "fail"]
     if len(failed) > 3:
         failed[3:] = ["..."]
-    return f"{result.verdict.upper()}: " + "; ".join(filter(None, [*failed, result.reason]))
+    why = joined("; ", filter(None, [*failed, result.reason]))
+    return joined(": ", (msg(result.verdict.upper()), why))
 
 
 def lines(run: Run) -> Iterator[str]:
@@ -45,9 +52,9 @@ def lines(run: Run) -> Iterator[str]:
         seen[fault.clause + fault.verdict] += 1
         ranked.append((seen[fault.clause + fault.verdict], len(ranked), fault))
     for _, _, fault in sorted(sorted(ranked)[:MOST_FAULTS], key=lambda entry: entry[1]):
-        yield f"{fault.id}  {explain(fault)}"
+        yield f"{fault.id}  " + explain(fault)
     if len(faults) > MOST_FAULTS:
-        yield f"... and {len(faults) - MOST_FAULTS} more in the report"
+        yield msg("... and {count} more in the report", count=len(faults) - MOST_FAULTS)
     margins = sorted(
         (found.margin, result.id, describe(found))
         for result in run.results
@@ -56,28 +63,39 @@ def lines(run: Run) -> Iterator[str]:
         if found.unit.startswith("dB") and found.source != "declared"
     )
     if margins:
-        yield "smallest margins that pass:"
+        yield msg("smallest margins that pass:")
     for margin, test_id, words in margins[:MARGINS]:
-        yield f"  {margin:5.2f} dB  {test_id}  {words}"
+        yield f"  {margin:5.2f} dB  {test_id}  " + words
     missing = Counter(r.reason for r in run.results if r.verdict == "not-run")
     for reason, count in missing.most_common(MARGINS):
-        yield f"not run ({count}): {reason}"
+        yield msg("not run ({count}): {reason}", count=count, reason=reason)
     if own := [result for result in run.results if result.own]:
-        yield f"the laboratory's own tests, which are no part of the verdict: {_tally(own)}"
-    time = "modelled bench time" if run.simulated else "bench time"
+        yield msg(
+            "the laboratory's own tests, which are no part of the verdict: {tally}",
+            tally=_tally(own),
+        )
+    time = msg("modelled bench time" if run.simulated else "bench time")
     standard = [result for result in run.results if not result.own]
-    yield f"{_tally(standard)}; {time} {duration(run.bench_seconds)}"
+    yield joined("; ", (_tally(standard), time + f" {duration(run.bench_seconds)}"))
 
 
 def _tally(results: list[Result]) -> str:
     counts = Counter(result.verdict for result in results)
-    return ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
+    return joined(
+        ", ",
+        (
+            msg("{count} {verdict}", count=count, verdict=msg(verdict))
+            for verdict, count in counts.most_common()
+        ),
+    )
 
 
 def verdict_line(run: Run) -> str:
-    reasons = f" ({'; '.join(run.reasons)})" if run.reasons else ""
-    label = " [SIMULATED]" if run.simulated else ""
-    return f"verdict: {run.verdict}{reasons}{label}"
+    reasons = msg(" ({reasons})", reasons=joined("; ", run.reasons)) if run.reasons else ""
+    label = msg(" [SIMULATED]") if run.simulated else ""
+    return msg(
+        "verdict: {verdict}{reasons}{label}", verdict=msg(run.verdict), reasons=reasons, label=label
+    )
 
 
 def already_decided(results: Sequence[Result], run: Path, job: Path | None) -> Iterator[str]:
@@ -85,7 +103,7 @@ def already_decided(results: Sequence[Result], run: Path, job: Path | None) -> I
     if not results:
         return
     test = next((r.id for r in results if r.verdict == "fail"), results[0].id)
-    yield f"{len(results)} already decided, and not measured again. To retest one:"
+    yield msg("{count} already decided, and not measured again. To retest one:", count=len(results))
     folder = f'"{job}"' if job else "JOB"
     if job is None:
         yield f'  yd job add JOB "{run}"'
@@ -100,13 +118,25 @@ def job_lines(job: Run, folder: Path) -> Iterator[str]:
     failed = [result for result in standard if result.verdict == "fail"]
     for result in failed:
         if any(each.verdict == "pass" and not each.void for each in result.attempts):
-            yield f"{result.id} has also passed, but its fail stands"
+            yield msg("{id} has also passed, but its fail stands", id=result.id)
     if failed:
-        yield f'A fail stands until it is voided: yd job void "{folder}" TEST-ID --reason TEXT'
+        yield msg(
+            'A fail stands until it is voided: yd job void "{folder}" TEST-ID --reason TEXT',
+            folder=folder,
+        )
     left = sum(
         bool(to_do(r)) and in_scope(r.clause, scope.clauses if scope else ()) for r in standard
     )
-    yield f"{len(failed)} failed, {left} still to do; report: {folder / 'report.html'}"
+    yield msg(
+        "{count} failed, {left} still to do; report: {path}",
+        count=len(failed),
+        left=left,
+        path=folder / "report.html",
+    )
     if scope:
-        yield f"the agreed scope alone ({', '.join(scope.clauses)}): {scope.verdict}"
-    yield f"job {verdict_line(job)}"
+        yield msg(
+            "the agreed scope alone ({clauses}): {verdict}",
+            clauses=", ".join(scope.clauses),
+            verdict=msg(scope.verdict),
+        )
+    yield msg("job {verdict}", verdict=verdict_line(job))

@@ -13,6 +13,7 @@ import numpy as np
 from pytest_yd.config.loss import Curve
 from pytest_yd.config.range import POLARISATIONS, Range
 from pytest_yd.errors import Inconclusive
+from pytest_yd.messages import msg
 from pytest_yd.procedures.grids import Spans, stepped
 from pytest_yd.procedures.handset.chamber import Chamber
 from pytest_yd.roles.rf import Analyser, Generator
@@ -26,10 +27,14 @@ _ABOVE_FLOOR = 20.0
 _RBW = 10e3
 
 _RANGE_PROMPTS = {
-    "uplink": "Join the generator by the reference cable to the reference antenna, and the "
-    "analyser to its own cable from the measurement antenna.",
-    "downlink": "Join the generator to the call box's cable, in the call box's place, and the "
-    "reference antenna by the reference cable to the analyser.",
+    "uplink": msg(
+        "Join the generator by the reference cable to the reference antenna, and the analyser to "
+        "its own cable from the measurement antenna."
+    ),
+    "downlink": msg(
+        "Join the generator to the call box's cable, in the call box's place, and the reference "
+        "antenna by the reference cable to the analyser."
+    ),
 }
 
 
@@ -48,19 +53,26 @@ class Calibration:
         self._generator: Generator = bench.role(source)
         self._analyser: Analyser = bench.role("analyser")
         self._analyser.set_range(quantity(0.0, "dBm"), quantity(10.0, "dB"))
-        text = f"Join the {source} straight to the analyser with the reference cable."
+        text = msg(
+            "Join the {source} straight to the analyser with the reference cable.",
+            source=msg(source),
+        )
         bench.operator.do(Prompt("calibrate.through", text))
-        self._through = self._gains("the direct connection", hz)
+        self._through = self._gains(msg("the direct connection"), hz)
 
     def path(self, name: str, passing: Spans = (), highest: float = HIGHEST_DBM) -> Measured:
         """Return a conducted path's loss. Outside `passing`, a lower bound of it is enough."""
-        text = (
-            f"Take the path {name!r} off the device and its instrument. Join the {self._source} "
-            "by the reference cable to the end where the signal enters, and the analyser to the "
-            "other. Terminate any other port."
+        text = msg(
+            "Take the path {name!r} off the device and its instrument. Join the {source} by "
+            "the reference cable to the end where the signal enters, and the analyser to the "
+            "other. Terminate any other port.",
+            name=name,
+            source=msg(self._source),
         )
         self._bench.operator.do(Prompt("calibrate.path", text, {"name": name}))
-        gains = self._gains(f"the path {name!r}", self._hz, min(highest, HIGHEST_DBM), passing)
+        gains = self._gains(
+            msg("the path {name!r}", name=name), self._hz, min(highest, HIGHEST_DBM), passing
+        )
         return Measured(f"paths.{name}", self._hz, self._through - gains)
 
     def range(self, described: Range, gain: Curve, spans: Spans) -> Iterator[Measured]:
@@ -70,15 +82,24 @@ class Calibration:
             chamber.aim(90.0, 0.0, polarisation)
             gains = np.empty_like(self._hz)
             for low, high in spans:
-                text = (
-                    f"Put the reference antenna for {show_hz(low)} to {show_hz(high)} at the centre "
-                    f"of rotation, facing the measurement antenna in the {polarisation} "
-                    f"polarisation. {_RANGE_PROMPTS[link]}"
+                text = msg(
+                    "Put the reference antenna for {low} to {high} at the centre of rotation, "
+                    "facing the measurement antenna in the {polarisation} polarisation. "
+                    "{cabling}",
+                    low=show_hz(low),
+                    high=show_hz(high),
+                    polarisation=msg(polarisation),
+                    cabling=_RANGE_PROMPTS[link],
                 )
                 details = {"link": link, "polarisation": polarisation}
                 self._bench.operator.do(Prompt("calibrate.range", text, details))
                 within = (low - 1 < self._hz) & (self._hz < high + 1)
-                gains[within] = self._gains(f"the {polarisation} {link}", self._hz[within])
+                gains[within] = self._gains(
+                    msg(
+                        "the {polarisation} {link}", polarisation=msg(polarisation), link=msg(link)
+                    ),
+                    self._hz[within],
+                )
             loss = self._through - gains + gain.over(self._hz)
             yield Measured(f"range.{link}.{polarisation}", self._hz, loss)
 
@@ -97,8 +118,13 @@ class Calibration:
             stopped = passing and not any(low <= hz <= high for low, high in passing)
             if found < floor + _ABOVE_FLOOR and not stopped:
                 raise Inconclusive(
-                    f"through {what}, {show_hz(hz)} is only {found - floor:.0f} dB over the "
-                    "analyser's noise: check the connections, or leave it out with --span"
+                    msg(
+                        "through {what}, {frequency} is only {found:.0f} dB over the analyser's "
+                        "noise: check the connections, or leave it out with --span",
+                        what=what,
+                        frequency=show_hz(hz),
+                        found=found - floor,
+                    )
                 )
             gains.append(found - level)
             self._bench.progress(what, len(gains), frequencies.size)

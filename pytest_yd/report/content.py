@@ -10,7 +10,7 @@ from pytest_yd.evidence.stored import inside
 from pytest_yd.judging.clause import clause_order, within
 from pytest_yd.judging.limits import YES_NO, cited
 from pytest_yd.judging.overall import gaps
-from pytest_yd.messages import joined, msg
+from pytest_yd.messages import msg
 from pytest_yd.report import numbers
 from pytest_yd.report.plots import draw
 from pytest_yd.report.plots.wiring import wiring_svg
@@ -100,26 +100,6 @@ class Clause:
     own: bool = False
 
 
-def _as_written(result: Result) -> Result:
-    """Keep a lab's own words from being taken for ours, and translated."""
-    if not result.own:
-        return result
-
-    def kept(text: str) -> str:
-        return joined("", [str.__str__(text)])
-
-    return result.model_copy(
-        update={
-            "title": kept(result.title),
-            "attempts": [_as_written(each) for each in result.attempts],
-            "measurements": [
-                found.model_copy(update={"name": kept(found.name), "at": kept(found.at)})
-                for found in result.measurements
-            ],
-        }
-    )
-
-
 class Content:
     def __init__(
         self,
@@ -130,8 +110,7 @@ class Content:
         unverified: Sequence[str] = (),
     ) -> None:
         self.unverified = list(unverified)  # what `yd verify` finds wrong with the folder
-        self.folder, self.t, self._pictures = folder, t, pictures
-        self.run = run.model_copy(update={"results": [_as_written(r) for r in run.results]})
+        self.folder, self.run, self.t, self._pictures = folder, run, t, pictures
 
     def words(self, words: Words) -> str:
         return words.zh if self.t.language == "zh" else words.en

@@ -56,7 +56,8 @@ def write_html(
 
     `run` and `base` are for a draft, whose results and place are not yet those of the folder.
     """
-    content = Content(folder, run or load_run(folder), Translator(language), unverified=unverified)
+    run = run or load_run(folder)
+    content = Content(folder, run, Translator(language, run), unverified=unverified)
     pages = _Pages(content, _base(folder, target) if base is None else base)
     plugins = pytest.PytestPluginManager()
     plugins.add_hookspecs(hooks)

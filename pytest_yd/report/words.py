@@ -1,93 +1,27 @@
-"""English into the report's language.
+"""Messages in the report's language, which need not be that of the terminal."""
 
-A run records English. The catalogues in `zh/` map it to Chinese, whole or by a template in which
-`{}` stands for a part that is translated in turn. What is not in them, such as an instrument's
-own error text, is shown as it is.
-"""
-
-import re
-import tomllib
-from functools import cache
-from pathlib import Path
-
+from pytest_yd.evidence.model import Run
 from pytest_yd.messages import msg, tr
-
-_SYMBOLS = (
-    r'\w++ = ".*?"|'
-    r"[^\s_/\\]*+[_/\\]\S*|[\w-]++(?:\.[\w-]++)+|[A-Z][A-Z\d]*|"
-    r"dB\w*|[kMG]?Hz|[kmµnp]?[WVAs]|m?Ω|[cm]?m|min|h|K|C|S|deg|rad|ppm|ppb|rho|eps_r|cdma2000"
-    r"|e|x"
-)
-_NEUTRAL = re.compile(rf"(?<![A-Za-z])(?:{_SYMBOLS})(?![A-Za-z])")
-_JOINTS = {"; ": "；", ". ": "。", ": ": "：", ", ": "，"}
-_LONGEST = 2000
-_MOST_JOINTS = 30
+from pytest_yd.report.first_release import Matcher, has_words
 
 
 class Translator:
-    def __init__(self, language: str) -> None:
+    """Give it the `run`, so that what the first release recorded there is translated too."""
+
+    def __init__(self, language: str, run: Run | None = None) -> None:
         self.language = language
         self.missing: set[str] = set()  # English that was shown for want of an entry
-        self._known: dict[str, tuple[str, tuple[str, ...]]] = {}
+        self._matcher = Matcher(language) if run and _of_the_first_release(run) else None
 
     def __call__(self, text: str, /, **values: object) -> str:
-        return tr(msg(text, **values), self.language, self._matched)
+        return tr(msg(text, **values), self.language, self._unknown)
 
-    def _matched(self, text: str) -> str:
-        translated, missing = self._translate(text)
-        self.missing.update(missing)
-        return translated
-
-    def _translate(self, text: str) -> tuple[str, tuple[str, ...]]:
-        if text not in self._known:
-            self._known[text] = text, (text,)  # what a template that contains itself would find
-            self._known[text] = self._best(text)
-        return self._known[text]
-
-    def _best(self, text: str) -> tuple[str, tuple[str, ...]]:
-        whole, templates = _catalogue(self.language)
-        if (found := whole.get(text) or whole.get(text[:1].lower() + text[1:])) is not None:
-            return found, ()
-        if len(text) > _LONGEST:
-            return text, (text,)
-        if not re.search("[A-Za-z]", _NEUTRAL.sub("", text)):
-            return text, ()
-        pieces = re.split("([;.:,] )", text)
-        if len(pieces) > 2 * _MOST_JOINTS:  # a list; trying every way to split it would take long
-            items = [(_JOINTS[p], ()) if p in _JOINTS else self._translate(p) for p in pieces]
-            return "".join(item for item, _ in items), tuple(m for _, ms in items for m in ms)
-        options = []
-        for longest_piece, form, template in templates:
-            if longest_piece in text and (match := form.fullmatch(text)):
-                parts = [self._translate(part) for part in match.groups()]
-                missing = tuple(m for _, lacking in parts for m in lacking)
-                options.append((template.format(*(part for part, _ in parts)), missing))
-                if not missing:
-                    return options[-1]
-        for joint, chinese in _JOINTS.items():
-            for at in [found.start() for found in re.finditer(re.escape(joint), text)][:4]:
-                left, right = self._translate(text[:at]), self._translate(text[at + 2 :])
-                options.append((left[0] + chinese + right[0], left[1] + right[1]))
-        if text.endswith("."):
-            sentence, missing = self._translate(text[:-1])
-            options.append((sentence + "。", missing))
-        # Half a translation is taken only if what stays English is a name, not a phrase.
-        options = [o for o in options if all(_is_name(m) or m in text.split(": ") for m in o[1])]
-        return min([*options, (text, (text,))], key=lambda option: sum(map(len, option[1])))
+    def _unknown(self, text: str) -> str:
+        shown, missing = self._matcher(text) if self._matcher else (text, (text,))
+        self.missing.update(filter(has_words, missing))
+        return shown
 
 
-def _is_name(text: str) -> bool:
-    return " " not in _NEUTRAL.sub("", text).strip()
-
-
-@cache
-def _catalogue(language: str) -> tuple[dict[str, str], list[tuple[str, re.Pattern[str], str]]]:
-    entries: dict[str, str] = {}
-    for path in sorted((Path(__file__).parent / language).glob("*.toml")):
-        entries |= tomllib.loads(path.read_text(encoding="utf-8"))
-    templates = []
-    for english in sorted((e for e in entries if "{}" in e), key=len, reverse=True):
-        pieces = english.split("{}")
-        form = re.compile("(.+?)".join(map(re.escape, pieces)), re.S)
-        templates.append((max(pieces, key=len), form, entries[english]))
-    return entries, templates
+def _of_the_first_release(run: Run) -> bool:
+    attempts = (each for result in run.results for each in (result, *result.attempts))
+    return run.edition == 1 or any(each.earlier_release for each in attempts)

@@ -16,11 +16,11 @@ from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.figures import DataStore
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import YES_NO
-from pytest_yd.messages import msg
+from pytest_yd.messages import joined, msg, verbatim
 from pytest_yd.running.interrupts import Interrupts
 from pytest_yd.running.setup import RunSetup
 
-INTERRUPTED = "the run was interrupted during this test"
+INTERRUPTED = msg("the run was interrupted during this test")
 _ENDINGS: dict[type[BaseException], Verdict] = {
     NotApplicable: "not-applicable",
     NotRun: "not-run",
@@ -39,7 +39,7 @@ def unmeasured(test: PlannedTest, verdict: Verdict, reason: str) -> Result:
         id=test.id,
         nodeid=test.id,
         clause=test.clause,
-        title=test.title,
+        title=verbatim(test.title) if test.own else test.title,
         conditions=dict(test.conditions),
         verdict=verdict,
         reason=reason,
@@ -105,7 +105,7 @@ class Executor:
 
     def require(self, roles: list[str] | tuple[str, ...]) -> None:
         if missing := [role for role in roles if not self.station.has(role)]:
-            raise NotRun(f"the bench has no {', '.join(missing)}")
+            raise NotRun(msg("the bench has no {missing}", missing=joined(", ", map(msg, missing))))
 
     def begin(self, test: PlannedTest) -> Attempt:
         station, checklist = self.station, self.station.checklist
@@ -122,6 +122,7 @@ class Executor:
         self.positions.begin(test)
         body = getattr(test.function, "__code__", None)
         judge = Judge(test.id, test.limits, self.setup.criteria, self._store, source, body, review)
+        judge.own = test.own
         return Attempt(test, judge, timestamp(), station.clock.seconds(), len(checklist.asked))
 
     def go_back(self, why: GoBack) -> None:
@@ -163,6 +164,8 @@ class Executor:
         result.measurements, result.figures = judge.measurements, judge.figures
         result.files, result.started = judge.files, attempt.started
         result.notes = list(dict.fromkeys([*judge.notes, *station.notes]))
+        if attempt.test.own:
+            result.notes = [verbatim(note) for note in result.notes]
         result.instruments, result.deviations = list(station.touched), judge.deviations
         reliance = station.reliance
         result.paths, result.worker = reliance.take(), reliance.worker

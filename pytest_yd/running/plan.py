@@ -22,6 +22,7 @@ from pytest_yd.judging.clause import (
     title_of,
     within,
 )
+from pytest_yd.messages import msg
 from pytest_yd.resources import CLAUSES
 from pytest_yd.running.standards import STANDARDS
 from pytest_yd.units import plain
@@ -123,7 +124,7 @@ def select(
     for clause in chosen:
         if not (others or any(within(test.clause, clause) for test in tests)):
             cure = did_you_mean("", {test.clause for test in tests})
-            raise InputError("--clause", clause, "this device has no test there", cure)
+            raise InputError("--clause", clause, msg("this device has no test there"), cure)
     return [test for test in tests if not chosen or any(within(test.clause, c) for c in chosen)]
 
 
@@ -137,6 +138,6 @@ def named(tests: Sequence[PlannedTest], ids: Sequence[str]) -> list[PlannedTest]
     for wanted in ids:
         if wanted not in known:
             near = did_you_mean(wanted, {name for name in known if "[" not in name})
-            raise InputError(wanted, "", "this device has no such test", near)
+            raise InputError(wanted, "", msg("this device has no such test"), near)
     chosen = set(ids)
     return [test for test in tests if names(test) & chosen]

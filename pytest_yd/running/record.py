@@ -11,6 +11,7 @@ from pytest_yd.evidence.model import InstrumentRecord, Picture, Result, Run
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.overall import combine, run_verdict
 from pytest_yd.judging.paths import after_checks
+from pytest_yd.messages import msg
 from pytest_yd.readers.text import as_text
 from pytest_yd.running.executor import unmeasured
 from pytest_yd.running.standards import STANDARDS
@@ -29,11 +30,11 @@ def as_checked(past: Past, test_id: str) -> list[Result]:
 def outdated(test: PlannedTest, result: Result) -> str:
     """Return why a result of an earlier plan does not answer today's test, if it does not."""
     if result.verdict == "not-applicable" and not (test.exempt or result.started):
-        return "this test was exempt, and now applies"
+        return msg("this test was exempt, and now applies")
     judged = {found.limit for found in result.measurements}
     unjudged = [row.key for row in test.limits if row.key not in judged]
     if unjudged and result.verdict in ("pass", "recorded"):
-        return f"the earlier result does not judge {', '.join(unjudged)}"
+        return msg("its result does not judge {unjudged}", unjudged=", ".join(unjudged))
     return ""
 
 
@@ -95,7 +96,7 @@ def summarise(
 ) -> Run:
     """Return all that follows from a journal, and from the files that the run was given."""
     standard, start, attempts = STANDARDS[device.type], past.start, attempts_of(past)
-    missed = "the run stopped before it" if interrupted else "not selected"
+    missed = msg("the run stopped before it") if interrupted else msg("not selected")
     results = [_result(test, attempts.pop(test.id, None), missed) for test in tests]
     results += [combine(each) for each in attempts.values()]  # the lab's own
     instruments = _instruments(past)

@@ -11,10 +11,17 @@ from pytest_yd.evidence.folder import RunFolder, sha256, write_whole
 from pytest_yd.evidence.journal import Journal, Past, read_journal
 from pytest_yd.evidence.model import EDITION, InstrumentRecord, PathCheck, Result, Run
 from pytest_yd.judging.overall import combine
+from pytest_yd.messages import msg
 from pytest_yd.running.executor import INTERRUPTED, timestamp
 from pytest_yd.running.record import as_checked, outdated, pictures, summarise
 from pytest_yd.running.setup import RunSetup
-from pytest_yd.running.upgrade import changed_inputs, check_upgrade, set_limits_aside, through_a_job
+from pytest_yd.running.upgrade import (
+    changed_inputs,
+    check_upgrade,
+    input_name,
+    set_limits_aside,
+    through_a_job,
+)
 
 SETTLED = ("pass", "fail", "recorded", "not-applicable")
 
@@ -34,15 +41,15 @@ def past_run(path: Path) -> Past:
     """Return what a run folder's journal holds, if the folder is as its run left it."""
     past = read_journal(path / names.JOURNAL)
     if not past.start:
-        raise InputError(path, "", "this run stopped before it began", "Start a new one.")
+        raise InputError(path, "", msg("this run stopped before it began"), msg("Start a new one."))
     sums = path / names.SUMS
     if sums.exists():
         listed = set(sums.read_text("utf-8").splitlines())
         changed = listed - set(RunFolder(path).sums().splitlines())
         journal_torn = past.whole < (path / names.JOURNAL).stat().st_size
         if any(not (journal_torn and line.endswith(names.JOURNAL)) for line in changed):
-            cause = "its files have changed since the run"
-            raise InputError(path, "", cause, "`yd verify` names them. Start a new run.")
+            cause = msg("its files have changed since the run")
+            raise InputError(path, "", cause, msg("`yd verify` names them. Start a new run."))
     return past
 
 
@@ -59,8 +66,16 @@ class Recorder:
             if past.edition != EDITION:
                 check_upgrade(setup, path, past, hashes)
             elif changed := changed_inputs(hashes, past.start["inputs"]):
-                cure = f"Put it back (the run's copy is under data/), or {through_a_job(path)}"
-                raise InputError(path, "", f"{changed[0]} has changed since the run began", cure)
+                cure = msg(
+                    "Put it back (the run's copy is under data/), or {otherwise}",
+                    otherwise=through_a_job(path),
+                )
+                raise InputError(
+                    path,
+                    "",
+                    msg("{name} has changed since the run began", name=input_name(changed[0])),
+                    cure,
+                )
             for stale in (names.SUMS, names.RESULTS, names.REPORT):
                 (path / stale).unlink(missing_ok=True)
         self.journal = Journal(path / names.JOURNAL, self.past.whole, not setup.bench.simulated)

@@ -13,6 +13,7 @@ from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.limits import tables
+from pytest_yd.messages import msg
 from pytest_yd.offline import Offline
 from pytest_yd.running.plan import plan
 from pytest_yd.running.standards import STANDARDS
@@ -30,8 +31,12 @@ class RunSetup:
         self.device, self.bench = device.content, bench.content
         self.seed, self.settings = seed, list(settings)
         if not self.bench.in_process and (settings or (self.bench.simulator and seed is not None)):
-            cause = "this bench is not the built-in simulator"
-            cure = "Give it to `yd sim`." if self.bench.simulator else "Leave the option out."
+            cause = msg("this bench is not the built-in simulator")
+            cure = (
+                msg("Give it to `yd sim`.")
+                if self.bench.simulator
+                else msg("Leave the option out.")
+            )
             raise InputError(bench.path, "--yd-sim" if settings else "--yd-seed", cause, cure)
         self.standard = STANDARDS[self.device.type]
         check_drivers(self.bench, bench.path)
@@ -50,9 +55,11 @@ class RunSetup:
         for name, stated in self.bench.uncertainty.items():
             path, place = self.bench_file.path, f"uncertainty.{name}"
             if name not in known:
-                raise InputError(path, place, "unknown key", did_you_mean(name, known))
+                raise InputError(path, place, msg("unknown key"), did_you_mean(name, known))
             if units.kind(stated) != units.kind(known[name]) or stated.magnitude <= 0:
-                raise InputError(path, place, f"must be above zero, and in {known[name]}")
+                raise InputError(
+                    path, place, msg("must be above zero, and in {unit}", unit=known[name])
+                )
 
     def measured(self, tests: Sequence[PlannedTest]) -> list[PlannedTest]:
         """Return those of the tests that will go to this bench's instruments."""

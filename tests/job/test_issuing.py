@@ -2,8 +2,6 @@ import hashlib
 
 import pytest
 
-from pytest_yd.report.words import Translator
-
 Image = pytest.importorskip("PIL.Image")
 pypdf = pytest.importorskip("pypdf")
 VSWR = "YD1596::6.7-vswr[forward-input]"
@@ -45,14 +43,10 @@ def test_a_partial_report_is_brief_and_marked_if_it_does_not_verify(begun):
     assert "cannot be issued" in begun.yd("report", "--issue").text
 
 
-def test_a_jobs_reports_have_chinese(begun, monkeypatch):
-    missing, start = set(), Translator.__init__
-    monkeypatch.setattr(
-        Translator, "__init__", lambda t, lang: (start(t, lang), setattr(t, "missing", missing))[0]
-    )
+def test_a_jobs_reports_have_chinese(begun, untranslated):
     (begun.job / "job.toml").write_text('[scope]\nclauses = "6.7"')
     begun.yd("job change", "--reason=维修")
     begun.yd("job void", VSWR, "--reason=重测")
     for form in ("docx", "xlsx", "html"):
         assert begun.yd("report", "--lang=zh", f"--format={form}").code == 0
-    assert missing == set()
+    assert untranslated == set()

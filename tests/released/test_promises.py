@@ -42,10 +42,11 @@ def test_the_released_files_still_run(run_pytest):
 
 
 @pytest.mark.parametrize("name", RUNS)
-def test_a_released_run_verifies_and_reports(format_1, name):
+def test_a_released_run_verifies_and_reports(format_1, name, untranslated):
     folder = format_1 / name
     assert main(["verify", str(folder)]) == 0
     assert main(["report", str(folder), "--lang", "zh"]) == 0
+    assert untranslated <= {"EXAMPLE-1, Simulated laboratory"}  # the device file's own words
     (page,) = folder.glob("exports/*.html")
     stored = json.loads((folder / "results.json").read_text("utf-8"))
     judged = [result["id"] for result in stored["results"] if result["measurements"]]

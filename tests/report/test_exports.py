@@ -5,6 +5,7 @@ import pytest
 
 from pytest_yd.cli import main
 from pytest_yd.evidence.stored import load_run
+from pytest_yd.messages import verbatim
 from pytest_yd.report import pdf
 from pytest_yd.report.content import Content
 from pytest_yd.report.words import Translator
@@ -77,7 +78,7 @@ def test_a_control_character_does_not_cost_the_workbook(make_run):
 def test_a_labs_own_test_stands_apart_and_keeps_its_words(make_run):
     folder = make_run()
     run = load_run(folder)
-    run.results[2].own, run.results[2].measurements[0].name = True, "frequency"
+    run.results[2].own, run.results[2].measurements[0].name = True, verbatim("frequency")
     write_workbook(Content(folder, run, Translator("zh")), folder / "r.xlsx")
     rows = {
         sheet.title: [row for row in sheet.values if run.results[2].id in row]

@@ -2,32 +2,21 @@
 
 import re
 import string
-from pathlib import Path
 
 import pytest
 
 from pytest_yd.cli import main
 from pytest_yd.config.load import load_device
-from pytest_yd.report import words
+from pytest_yd.judging.limits import cited
+from pytest_yd.messages import LOCALE
+from pytest_yd.report import first_release
 from pytest_yd.report.words import Translator
 from pytest_yd.resources import CLAUSES, EXAMPLES
 from pytest_yd.running.plan import plan
 from pytest_yd.running.standards import STANDARDS
 
+MATCH = first_release.Matcher("zh")
 DEVICES = sorted(path.stem for path in (EXAMPLES / "duts").glob("*.toml"))
-
-
-@pytest.fixture
-def untranslated(monkeypatch):
-    """What every Translator made during the test could not translate."""
-    found, start = set(), Translator.__init__
-
-    def share(self, language):
-        start(self, language)
-        self.missing = found
-
-    monkeypatch.setattr(Translator, "__init__", share)
-    return found
 
 
 @pytest.mark.parametrize("name", DEVICES)
@@ -38,7 +27,7 @@ def test_every_planned_test_has_chinese_and_a_line_in_the_matrix(name):
         limits = [text for row in test.limits for text in (row.name, row.reference)]
         for text in (test.title, test.exempt, *test.conditions, *test.conditions.values(), *limits):
             t(text)
-    for text in (device.describe(), *(reading.where for reading in readings)):
+    for text in (device.describe(), *(cited(reading.where) for reading in readings)):
         t(text)
     assert t.missing == set()
     assert {test.clause for test in tests} == {entry.clause for entry in clauses}
@@ -69,7 +58,7 @@ def test_the_reports_own_words_have_chinese(make_run, untranslated, form):
 
 
 def test_each_template_fills_in_every_part_once():
-    entries, _ = words._catalogue("zh")
+    entries, _ = first_release._catalogue("zh")
     for english, chinese in entries.items():
         fields = [name for _, name, _, _ in string.Formatter().parse(chinese) if name is not None]
         count = english.count("{}")
@@ -86,20 +75,20 @@ def test_each_template_fills_in_every_part_once():
     ],
 )
 def test_parts_are_translated_in_turn(english, chinese):
-    assert Translator("zh")(english) == chinese
+    assert MATCH(english)[0] == chinese
 
 
 def test_an_unknown_message_is_shown_whole_and_not_half_translated():
     message = "the instrument refused to go on because its fan has stopped, forward"
-    assert Translator("zh")(message) == message
+    assert MATCH(message)[0] == message
 
 
 def test_a_long_list_is_translated_item_by_item():
-    assert Translator("zh")(", ".join(["gain"] * 300)) == "，".join(["增益"] * 300)
+    assert MATCH(", ".join(["gain"] * 300))[0] == "，".join(["增益"] * 300)
 
 
 def test_the_terms_are_the_trades():
-    repeater = [CLAUSES / "yd1596/catalogue.toml", *Path(words.__file__).parent.rglob("*1596*")]
+    repeater = [CLAUSES / "yd1596/catalogue.toml", *LOCALE.rglob("*1596*")]
     for path in (path for path in repeater if path.suffix in (".toml", ".po")):
         assert not re.search("上行|下行", path.read_text("utf-8")), path
     assert Translator("zh")("positioner") == "转台"

@@ -10,6 +10,7 @@ import numpy as np
 
 from pytest_yd import units
 from pytest_yd.errors import did_you_mean
+from pytest_yd.messages import msg
 from pytest_yd.readers.patterns import read_patterns
 from yd_sim.handset.antenna import Measured
 from yd_sim.settings import amount, reading
@@ -96,7 +97,7 @@ class Truth:
         for setting in settings:
             with reading(setting) as (key, text):
                 if key not in known:
-                    raise ValueError(f"unknown key. {did_you_mean(key, known)}")
+                    raise ValueError(msg("unknown key. {hint}", hint=did_you_mean(key, known)))
                 name = key.partition(".")[2]
                 setattr(known[key], name, _parse(name, text, getattr(known[key], name)))
 
@@ -105,9 +106,9 @@ def _parse(name: str, text: str, old: object) -> object:
     if name in _UNITS:
         value = units.value(units.parse(text, units.kind(_UNITS[name])), _UNITS[name])
         if name in _POSITIVE and value <= 0:
-            raise ValueError("it must be above zero")
+            raise ValueError(msg("it must be above zero"))
         if _UNITS[name].startswith("dB") and abs(value) > 200:
-            raise ValueError("it must be within ±200 dB")
+            raise ValueError(msg("it must be within ±200 dB"))
         return value
     if name == "pattern":
         return _measured(Path(text))
@@ -116,17 +117,17 @@ def _parse(name: str, text: str, old: object) -> object:
     word, _, size = units.plain(text).lower().partition(":")
     if isinstance(old, bool):
         if word not in ("yes", "no", "true", "false"):
-            raise ValueError("write yes or no")
+            raise ValueError(msg("write yes or no"))
         return word in ("yes", "true")
     if not word.isdigit() or bool(size) != isinstance(old, list):
-        forms = {"desense": "CHANNEL:dB, as 62:8dB", "hits": "CHANNEL:%, as 62:10%"}
-        raise ValueError(f"write {forms.get(name, 'a whole number')}")
+        forms = {"desense": msg("CHANNEL:dB, as 62:8dB"), "hits": msg("CHANNEL:%, as 62:10%")}
+        raise ValueError(msg("write {form}", form=forms.get(name, msg("a whole number"))))
     if isinstance(old, list) and name == "hits":
         return [*old, (int(word), amount(size, "%", 0, 100))]
     if isinstance(old, list):
         decibels = units.db(units.parse(size, "ratio"))
         if not 0 <= decibels <= 200:
-            raise ValueError("a receiver is desensitised by 0 to 200 dB")
+            raise ValueError(msg("a receiver is desensitised by 0 to 200 dB"))
         return [*old, (int(word), decibels)]
     return int(word)
 
@@ -135,12 +136,12 @@ def _spell(text: str) -> Spell:
     if text in ("yes", "true", "no", "false"):
         return Spell(0.0) if text in ("yes", "true") else NEVER
     if not text[0].isdigit():
-        raise ValueError("write yes, no, a time such as 5min, or two such as 5min-8min")
+        raise ValueError(msg("write yes, no, a time such as 5min, or two such as 5min-8min"))
     return Spell(*(amount(time, "s", 0, 1e8) for time in text.split("-", 1)))
 
 
 def _measured(path: Path) -> Measured:
     patterns = read_patterns(path)
     if len(patterns) != 1 or patterns[0].quantity != "gain":
-        raise ValueError("the file must hold one pattern of gain, in dBi")
+        raise ValueError(msg("the file must hold one pattern of gain, in dBi"))
     return Measured(np.stack([patterns[0].theta, patterns[0].phi]))

@@ -8,6 +8,7 @@ from pytest_yd import units
 from pytest_yd.config.control import ALARMS
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.errors import did_you_mean
+from pytest_yd.messages import msg
 from yd_sim.settings import amount, reading
 
 CONDITIONS = ("cold", "hot", "damp", "recovered", "low_supply", "high_supply")
@@ -72,7 +73,9 @@ def _in(unit: str, low: float = -1e15, high: float = 1e15) -> Callable[[str], fl
 def _word(*known: str) -> Callable[[str], str]:
     def read(text: str) -> str:
         if text.lower() not in known:
-            raise ValueError(f"{text!r} is not known. {did_you_mean(text, known)}")
+            raise ValueError(
+                msg("{name!r} is not known. {hint}", name=text, hint=did_you_mean(text, known))
+            )
         return text.lower()
 
     return read
@@ -82,7 +85,7 @@ def _fields(example: str, *readers: Callable[[str], Any]) -> Callable[[str], tup
     def read(text: str) -> tuple[Any, ...]:
         parts = units.plain(text).split(":")
         if len(parts) != len(readers):
-            raise ValueError(f"write it as {example}")
+            raise ValueError(msg("write it as {example}", example=example))
         return tuple(reader(part) for reader, part in zip(readers, parts, strict=True))
 
     return read
@@ -164,7 +167,7 @@ class Truth:
         link = "-".join(scope for scope in scopes if scope not in CONDITIONS)
         if link not in self._links or name not in LINK_KEYS or len(conditions) > 1:
             known = [*UNIT_KEYS, *(f"{link}.{name}" for link in self._links for name in LINK_KEYS)]
-            raise ValueError(f"unknown key. {did_you_mean(key, known)}")
+            raise ValueError(msg("unknown key. {hint}", hint=did_you_mean(key, known)))
         self._changes.append(("".join(conditions), link, name, LINK_KEYS[name](text)))
 
     def of(self, link: str, conditions: Sequence[str]) -> LinkTruth:

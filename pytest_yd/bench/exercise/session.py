@@ -17,6 +17,7 @@ from pytest_yd.config.bench import ROLES, BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.config.repeater import Repeater
 from pytest_yd.evidence.folder import write_whole
+from pytest_yd.messages import joined, msg
 from yd_drivers.base import Driver
 
 
@@ -42,7 +43,7 @@ def exercise(station: Station, scripts: Mapping[str, Script]) -> Iterator[dict[s
         driver.wire.tape = []
         identity, found = perform(driver, steps)
         if ROLES[role] == "control" and station.has("supply") and _silent(driver):
-            found.refused, others = [], ["anything, since its supply is off"]
+            found.refused, others = [], [msg("anything, since its supply is off")]
         found.withheld += dict.fromkeys(others)
         yield record.entry(name, driver, steps, identity, found)
 
@@ -54,11 +55,16 @@ def _silent(driver: Driver) -> bool:
 def describe(part: Mapping[str, Any]) -> str:
     """Return the lines for one instrument."""
     messages = sum(line.startswith(">") for line in part["wire"])
-    head = f"{part['role']} ({part['driver']}): {messages} messages"
+    head = msg(
+        "{role} ({driver}): {count} messages",
+        role=part["role"],
+        driver=part["driver"],
+        count=messages,
+    )
     if part["withheld"]:
-        head += f"; not tried: {', '.join(part['withheld'])}"
-    lines = [f"  {'FAULT' if part['refused'] else 'ok   '} {head}"]
-    return "\n".join(lines + [f"        {refusal}" for refusal in part["refused"]])
+        head += msg("; not tried: {what}", what=joined(", ", part["withheld"]))
+    lines = ["  " + (msg("FAULT ") if part["refused"] else msg("ok    ")) + head]
+    return joined("\n", lines + [" " * 8 + refusal for refusal in part["refused"]])
 
 
 def write(path: Path, parts: list[dict[str, Any]], bench: BenchFile, device: Device) -> None:

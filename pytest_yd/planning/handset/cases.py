@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pytest_yd.config.handset import Handset, Mounting
 from pytest_yd.judging.clause import Axis, Case
 from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.messages import msg
 from pytest_yd.procedures.handset.bands import BANDS, Band
 from pytest_yd.procedures.handset.ripple import all_series
 from pytest_yd.units import show_hz
@@ -29,7 +30,7 @@ def bands_of(technology: str) -> Axis:
     def axis(device: Handset) -> list[Case]:
         own = [case for case in bands(device) if case.args["band"].technology.name == technology]
         other = next(band for band in BANDS.values() if band.technology.name == technology)
-        exempt = f"the device declares no {technology.upper()} band"
+        exempt = msg("the device declares no {technology} band", technology=technology.upper())
         return own or [Case(technology, {"band": other}, exempt=exempt)]
 
     return axis
@@ -70,7 +71,7 @@ def as_mounted(mounting: Mounting) -> str:
 
 
 def needs_no_head(device: Handset) -> str:
-    return "" if device.portable else "only a portable handset is tested on the head phantom"
+    return "" if device.portable else msg("only a portable handset is tested on the head phantom")
 
 
 def limit_for(quantity: str, band: Band, mounting: Mounting) -> Limit:

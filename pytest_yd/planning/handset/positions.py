@@ -6,6 +6,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.handset import Handset
 from pytest_yd.errors import NotRun
 from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.messages import msg
 from pytest_yd.procedures.handset.dut import Dut
 from pytest_yd.procedures.handset.ports import Analyser, CallBox, Generator
 from pytest_yd.roles.station import Bench
@@ -42,5 +43,5 @@ class Positions:
         if role in ("dut", "positioner"):
             return self.dut if role == "dut" else self.dut.chamber
         if role not in _PORTS:
-            raise NotRun(f"a handset's bench has no {role}")
+            raise NotRun(msg("a handset's bench has no {role}", role=msg(role)))
         return _PORTS[role](self.dut, role)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pytest_yd.finding import Finding
 from pytest_yd.judging.criteria import compare
 from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.messages import msg
 from pytest_yd.procedures.handset.bands import Band
 from pytest_yd.procedures.handset.site import Kind, Site
 from pytest_yd.units import Quantity, value
@@ -18,12 +19,12 @@ def range_doubt(site: Site, kind: Kind, band: Band) -> str:
     """Return what is already known of the range that keeps a result from passing."""
     limits = tables("yd1484")
     if not _met(limits[f"length.{band.name}"], site.described.length):
-        return "the range is shorter than Table C.1 allows"
+        return msg("the range is shorter than Table C.1 allows")
     if found := site.known_uncertainty(kind):
         limit = limits[f"budget.{kind}.expanded"]
         if found.missing or not _met(limit, found.expanded):
-            return f"the range does not meet Annex {limit.clause}"
-    return site.overdue(site.described.calibration_due, "the range's calibration")
+            return msg("the range does not meet Annex {clause}", clause=limit.clause)
+    return site.overdue(site.described.calibration_due, msg("the range's calibration"))
 
 
 def in_this_range(found: Finding, site: Site, kind: Kind, band: Band) -> Finding:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.judging.clause import Axis, Case
 from pytest_yd.judging.limits import Limit
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater.rows import LIMITS, emission_spans, spurious_rows
 from pytest_yd.procedures.repeater.environment import Condition
 from pytest_yd.procedures.repeater.soak import Climate
@@ -31,11 +32,11 @@ def units(device: Repeater) -> Iterator[Case]:
 
 
 def fixed_gain(link: Link) -> str:
-    return "" if link.adjustable else "the gain is fixed"
+    return "" if link.adjustable else msg("the gain is fixed")
 
 
 def not_tuned(device: Repeater) -> str:
-    return "a wideband repeater is not tuned" if device.kind == "wideband" else ""
+    return msg("a wideband repeater is not tuned") if device.kind == "wideband" else ""
 
 
 def gains(link: Link) -> Iterator[Case]:
@@ -67,7 +68,7 @@ def noise_limits(device: Repeater, link: Link, at_max: bool) -> list[Limit]:
 
 def noise_exempt(device: Repeater, link: Link) -> str:
     coupled = device.coupled and link.direction == "forward"
-    return "a repeater coupled to the base station has no forward limit" if coupled else ""
+    return msg("a repeater coupled to the base station has no forward limit") if coupled else ""
 
 
 def spurious(link: Link) -> Iterator[Case]:
@@ -80,7 +81,9 @@ def spurious(link: Link) -> Iterator[Case]:
             within = f" – {show(row['within'])}" if "within" in row.numbers else " –"
             conditions["offset"] = show(row["beyond"]) + within
         exempt = (
-            "" if emission_spans(row, link) else "all of this row lies within the emission mask"
+            ""
+            if emission_spans(row, link)
+            else msg("all of this row lies within the emission mask")
         )
         yield Case(row.key.rpartition(".")[2], {"row": row}, conditions, exempt)
 

@@ -7,6 +7,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.toml import key
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.judging.limits import YES_NO
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.units import Quantity
 
@@ -19,14 +20,14 @@ def declared(bench: BenchFile, path: Path = Path()) -> dict[str, Quantity | bool
         known = [name for owner, name in names if owner == group]
         if not known:
             cure = did_you_mean(group, {owner for owner, _ in names})
-            raise InputError(path, f"equipment.{group}", "unknown equipment", cure)
+            raise InputError(path, f"equipment.{group}", msg("unknown equipment"), cure)
         for name, given in table.items():
             place = f"equipment.{group}.{key(name)}"
             if place not in LIMITS:
-                raise InputError(path, place, "unknown key", did_you_mean(name, known))
+                raise InputError(path, place, msg("unknown key"), did_you_mean(name, known))
             if LIMITS[place].unit == YES_NO:
                 if str(given).lower() not in ("true", "false"):
-                    raise InputError(path, place, "must be true or false")
+                    raise InputError(path, place, msg("must be true or false"))
                 found[place] = str(given).lower() == "true"
                 continue
             try:

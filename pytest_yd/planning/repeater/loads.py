@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pytest_yd.config.repeater import CHANNEL_HZ, Link
 from pytest_yd.judging.clause import Case
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater.load import GENERATORS
 from pytest_yd.units import db, hz, show_hz
@@ -46,7 +47,7 @@ def emission_loads(link: Link) -> Iterator[Case]:
             applies = link.multi_carrier
         else:
             applies = name == "middle" or link.channels[0] < link.channels[-1]
-        exempt = "" if applies else "the repeater has one channel"
+        exempt = "" if applies else msg("the repeater has one channel")
         for suffix, more in (("", 0.0), ("-overdriven", db(LIMITS["emissions"]["overdrive"]))):
             conditions = {
                 "carriers": in_words(carriers),

@@ -6,6 +6,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.repeater import Repeater
 from pytest_yd.errors import NotRun
 from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater import cases
 from pytest_yd.planning.repeater.checked import wanted
 from pytest_yd.procedures.repeater.analyser import Analyser
@@ -65,5 +66,5 @@ class Positions:
             volts = [case.args["condition"].volts for case in cases.supplies(device)]
             return Supply(dut, role, (min(volts), max(volts)))
         if role not in _PORTS:
-            raise NotRun(f"a repeater's bench has no {role}")
+            raise NotRun(msg("a repeater's bench has no {role}", role=msg(role)))
         return _PORTS[role](dut, role)

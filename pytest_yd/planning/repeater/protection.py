@@ -8,6 +8,7 @@ from pytest_yd.config.paths import SignalPath
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.errors import InputError
 from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.messages import msg
 from pytest_yd.planning.repeater.equipment import declared
 from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater.noise import noise_output
@@ -63,8 +64,12 @@ def check(
             _check_unpadded(device, bench, ratings("vna"))
         needed = dbm(link.max_power) - db(link.max_gain) + OVERDRIVE_DB.get(clause, 0.0)
         if needed > dbm(link.ratings.max_input) and cabling != "noise":
-            cause = f"clause {clause} needs {needed:.1f} dBm at the input, above its rating"
-            cure = "Correct the declaration, or leave the clause out."
+            cause = msg(
+                "clause {clause} needs {needed:.1f} dBm at the input, above its rating",
+                clause=clause,
+                needed=needed,
+            )
+            cure = msg("Correct the declaration, or leave the clause out.")
             raise InputError(device.name, f"{link.name}.max_input", cause, cure)
 
 
@@ -72,8 +77,12 @@ def _check_unpadded(device: Repeater, bench: Loaded[BenchFile], vna: Ratings) ->
     """For 6.7 the VNA is straight on a port, and a repeater may wake with both links at full gain."""
     worst = max(noise_output(link, link.max_gain, OWN_NOISE_DB) for link in device.units)
     if vna.max_input_dbm is not None and worst > vna.max_input_dbm:
-        cause = f"the repeater's noise can give it {worst:.1f} dBm; it bears {vna.max_input_dbm:.1f} dBm"
-        cure = "Calibrate it through a pad, and raise its max_input by that."
+        cause = msg(
+            "the repeater's noise can give it {worst:.1f} dBm; it bears {rating:.1f} dBm",
+            worst=worst,
+            rating=vna.max_input_dbm,
+        )
+        cure = msg("Calibrate it through a pad, and raise its max_input by that.")
         raise InputError(bench.path, "instruments.vna", cause, cure)
 
 
@@ -88,16 +97,29 @@ def _check_output(
         if path is None or role not in bench.content.instruments or not path.loss.covers(*band):
             continue  # the test will say so, and switch no RF on
         if path.max_input is not None and worst > dbm(path.max_input):
-            cause = f"the {link.name} link can give {worst:.1f} dBm; it bears {dbm(path.max_input):.1f} dBm"
-            raise InputError(bench.path, f"paths.{name}", cause, "Use a pad of a higher rating.")
+            cause = msg(
+                "the {link} link can give {worst:.1f} dBm; it bears {rating:.1f} dBm",
+                link=msg(link.name),
+                worst=worst,
+                rating=dbm(path.max_input),
+            )
+            raise InputError(
+                bench.path, f"paths.{name}", cause, msg("Use a pad of a higher rating.")
+            )
         rating = ratings(role).max_input_dbm
         if rating is None:
-            cause, cure = "its input rating is not known", 'Add max_input = "... dBm".'
+            cause, cure = msg("its input rating is not known"), msg('Add max_input = "... dBm".')
             raise InputError(bench.path, f"instruments.{role}", cause, cure)
         level = worst - float(path.loss.over([*band, link.middle + link.shift]).min())
         if level > rating:
-            cause = f"the {link.name} link can give the {role} {level:.1f} dBm; it bears {rating:.1f} dBm"
-            cure = f"Add a pad of at least {level - rating:.1f} dB to this path."
+            cause = msg(
+                "the {link} link can give the {role} {level:.1f} dBm; it bears {rating:.1f} dBm",
+                link=msg(link.name),
+                role=msg(role),
+                level=level,
+                rating=rating,
+            )
+            cure = msg("Add a pad of at least {pad:.1f} dB to this path.", pad=level - rating)
             raise InputError(bench.path, f"paths.{name}", cause, cure)
 
 
@@ -109,6 +131,12 @@ def _check_input(
     if path is not None and path.loss.covers(*link.band):
         least = ratings(role).dbm[0] - float(path.loss.over(link.band).min())
         if least > (rating := dbm(link.ratings.max_input)):
-            cause = f"the {role}'s lowest level is {least:.1f} dBm at an input rated for {rating:.1f} dBm"
-            cure = f"Add a pad of at least {least - rating:.1f} dB to this path."
+            cause = msg(
+                "the {role}'s lowest level is {least:.1f} dBm at an input rated for {rating:.1f} "
+                "dBm",
+                role=msg(role),
+                least=least,
+                rating=rating,
+            )
+            cure = msg("Add a pad of at least {pad:.1f} dB to this path.", pad=least - rating)
             raise InputError(bench.path, f"paths.{name}", cause, cure)

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.blocking import Interferer
 from pytest_yd.procedures.repeater.emissions import RBW, Region
 from pytest_yd.procedures.repeater.sources import modulated
@@ -55,7 +56,12 @@ def region(row: Limit, link: Link, interferer: float | None = None) -> Region:
         half = hz(LIMITS["output_intermodulation"]["ignored"]) / 2 + RBW
         spans = without(spans, (interferer - half, interferer + half))
     if "external-filter" in row.tags and link.declared.external_filter:  # Table 7, note a
-        notes.append(f"measured with the declared external filter: {link.declared.external_filter}")
+        notes.append(
+            msg(
+                "measured with the declared external filter: {external_filter}",
+                external_filter=link.declared.external_filter,
+            )
+        )
     slope = db(row["slope"]) / 1e6 if "slope" in row.numbers else 0.0
     level = link.channels[0] - hz(row["start"]), link.channels[-1] + hz(row["start"])
     in_mask = row.key.startswith("mask.")

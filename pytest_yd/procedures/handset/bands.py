@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from pytest_yd.messages import msg
 from pytest_yd.roles.chamber import BandName
 from pytest_yd.units import show_hz
 
@@ -41,7 +42,11 @@ class Band:
         return self.uplink(channel) + self.duplex_hz
 
     def describe(self, channel: int) -> str:
-        return f"channel {channel} ({show_hz(self.downlink(channel))})"
+        return msg(
+            "channel {channel} ({downlink})",
+            channel=channel,
+            downlink=show_hz(self.downlink(channel)),
+        )
 
     def intermediate(self, spacing_hz: float) -> list[int]:
         """Return channels between the three, such that no gap is wider than `spacing_hz`.

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pytest_yd.messages import msg
 from pytest_yd.roles.rf import Trace
 from pytest_yd.units import mean_power
 
@@ -31,16 +32,26 @@ def burst_power(
         rises, falls = np.flatnonzero(np.diff(high)).reshape(-1, 2).T
         longest = (falls - rises).argmax()
         if rises[longest] == 0 or falls[longest] == trace.x.size:
-            raise BadReading("the trace holds no whole burst")
+            raise BadReading(msg("the trace holds no whole burst"))
         start, end = trace.x[rises[longest]], trace.x[falls[longest]]
         if abs(end - start - width) > tolerance * width:
             raise BadReading(
-                f"the burst is {(end - start) * 1e3:.3f} ms wide, "
-                f"not {width * 1e3:g} ms ±{tolerance * 100:g} %"
+                msg(
+                    "the burst is {end:.3f} ms wide, not {width:g} ms ±{tolerance:g} %",
+                    end=(end - start) * 1000.0,
+                    width=width * 1000.0,
+                    tolerance=tolerance * 100,
+                )
             )
     central = trace.dbm[np.abs(trace.x - (start + end) / 2) <= averaged * (end - start) / 2]
     if central.size < _SAMPLES:
-        raise BadReading(f"the burst's centre has {central.size} samples, not {_SAMPLES}")
+        raise BadReading(
+            msg(
+                "the burst's centre has {size} samples, not {samples}",
+                size=central.size,
+                samples=_SAMPLES,
+            )
+        )
     return mean_power(central)
 
 
@@ -53,5 +64,11 @@ def filter_loss(rbw: float) -> float:
 def steady_power(trace: Trace, stability: float, strict: bool = True) -> float:
     """Return the mean power of a CDMA trace that keeps within `stability` dB of its median."""
     if strict and (worst := np.abs(trace.dbm - np.median(trace.dbm)).max()) > stability:
-        raise BadReading(f"the power strays {worst:.2f} dB from its median, over ±{stability:g} dB")
+        raise BadReading(
+            msg(
+                "the power strays {worst:.2f} dB from its median, over ±{stability:g} dB",
+                worst=worst,
+                stability=stability,
+            )
+        )
     return mean_power(trace.dbm)

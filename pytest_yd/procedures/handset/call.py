@@ -3,6 +3,7 @@
 from pytest_yd.config.range import POLARISATIONS, Polarisation
 from pytest_yd.errors import Inconclusive
 from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.messages import msg
 from pytest_yd.procedures.handset.bands import Band
 from pytest_yd.procedures.handset.chamber import Chamber, Pose
 from pytest_yd.procedures.handset.stopping import Count
@@ -115,8 +116,12 @@ class Call:
                     return True
                 raise OutOfReach
         raise Silent(
-            f"the handset does not answer on {self.band.name} {self.band.describe(self.channel)} "
-            "in any direction: check its battery, its test SIM, and the call box's cable"
+            msg(
+                "the handset does not answer on {band} {describe} in any direction: check its "
+                "battery, its test SIM, and the call box's cable",
+                band=self.band.name,
+                describe=self.band.describe(self.channel),
+            )
         )
 
     @property

@@ -20,11 +20,17 @@ Link = Literal["uplink", "downlink"]
 Pose = tuple[float, float, Polarisation]  # the theta and phi axes in degrees, and the antenna
 
 _PLACES = {
-    "free-space": "in free space, its earpiece at the centre of rotation and its long axis along Z",
-    "left-ear": "at the left ear of the head phantom, in the cheek position",
-    "right-ear": "at the right ear of the head phantom, in the cheek position",
+    "free-space": msg(
+        "in free space, its earpiece at the centre of rotation and its long axis along Z"
+    ),
+    "left-ear": msg("at the left ear of the head phantom, in the cheek position"),
+    "right-ear": msg("at the right ear of the head phantom, in the cheek position"),
 }
-_ANTENNA = {"": "", "out": ", with its antenna pulled out", "in": ", with its antenna pushed in"}
+_ANTENNA = {
+    "": "",
+    "out": msg(", with its antenna pulled out"),
+    "in": msg(", with its antenna pushed in"),
+}
 
 
 def path_name(link: Link, polarisation: Polarisation) -> str:
@@ -37,9 +43,11 @@ def shortfall(key: str, above_floor: Quantity) -> str:
     needed = tables("yd1484")[key].low or 0.0
     if db(above_floor) >= needed:
         return ""
-    return (
-        f"the signal is {db(above_floor):.1f} dB over the analyser's noise, not {needed:g} dB: "
-        "lower the range's loss, or add a preamplifier"
+    return msg(
+        "the signal is {above_floor:.1f} dB over the analyser's noise, not {needed:g} dB: "
+        "lower the range's loss, or add a preamplifier",
+        above_floor=db(above_floor),
+        needed=needed,
     )
 
 
@@ -68,12 +76,12 @@ class Chamber:
         if mounting != self._mounted:
             where = _PLACES[mounting.position] + _ANTENNA[mounting.antenna]
             details = {"position": mounting.position, "antenna": mounting.antenna}
-            text = f"Mount the handset {where}. Switch it on, with auto-answer."
+            text = msg("Mount the handset {where}. Switch it on, with auto-answer.", where=where)
             self.rearrange(Prompt("mount", text, details, wiring))
             question = (
-                "Is the handset running on its own charged battery, with no cable attached?"
+                msg("Is the handset running on its own charged battery, with no cable attached?")
                 if battery
-                else "Is every cable but its supply lead removed from the device?"
+                else msg("Is every cable but its supply lead removed from the device?")
             )
             self._untethered = self.bench.operator.confirm(Prompt("untethered", question))
             self._mounted, self.on_battery = mounting, battery
@@ -150,7 +158,7 @@ class Chamber:
     def turn_antenna(self, angle: Quantity) -> None:
         """Choose the theta polarisation with 0°, and the phi one with 90°."""
         if (degrees := round(value(angle, "deg"), 6)) not in (0, 90):
-            raise ValueError("the range's loss is known at 0° and 90° only")
+            raise ValueError(msg("the range's loss is known at 0° and 90° only"))
         self._polarise("phi" if degrees else "theta")
 
     @property
@@ -178,5 +186,7 @@ class Chamber:
     def _loss(self, link: Link, polarisation: Polarisation, hz: float) -> float:
         losses: Losses | None = getattr(self.described, link)
         if losses is None:
-            raise NotRun(f"the range has no [{link}] losses; measure them with `yd calibrate`")
+            raise NotRun(
+                msg("the range has no [{link}] losses; measure them with `yd calibrate`", link=link)
+            )
         return (losses.theta if polarisation == "theta" else losses.phi).at(hz)

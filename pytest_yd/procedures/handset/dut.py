@@ -8,6 +8,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.handset import MOUNTINGS, Handset, Mounting
 from pytest_yd.errors import Inconclusive, NotRun
 from pytest_yd.judging.limits import tables
+from pytest_yd.messages import msg
 from pytest_yd.procedures.handset.bands import GSM, Band
 from pytest_yd.procedures.handset.call import Call
 from pytest_yd.procedures.handset.chamber import Chamber
@@ -42,7 +43,7 @@ class Dut:
     @cached_property
     def chamber(self) -> Chamber:
         if self.config.range is None:
-            raise NotRun("the bench file has no [range]")
+            raise NotRun(msg("the bench file has no [range]"))
         return Chamber(self.bench, self.config.range, self.config.method)
 
     @cached_property
@@ -63,9 +64,11 @@ class Dut:
         """Have the handset mounted as 4.3.2 says: "free-space", "left-ear" or "right-ear"."""
         known: dict[Mounting | str, Mounting] = {each.name: each for each in MOUNTINGS}
         if isinstance(mounting, str) and mounting not in known:
-            raise ValueError(f"mounting must be one of {', '.join(map(str, known))}")
+            raise ValueError(
+                msg("mounting must be one of {known}", known=", ".join(map(str, known)))
+            )
         if not self.untethered(known[mounting] if isinstance(mounting, str) else mounting):
-            raise Inconclusive("a cable changes the pattern: remove it, as 4.3.2 requires")
+            raise Inconclusive(msg("a cable changes the pattern: remove it, as 4.3.2 requires"))
 
     def call(
         self,

@@ -8,6 +8,7 @@ import numpy as np
 
 from pytest_yd import sphere
 from pytest_yd.finding import Finding, Source, Sphere
+from pytest_yd.messages import msg
 from pytest_yd.units import Array, Quantity, quantity, value
 
 _LEAST_VARIATION = 0.5  # dB, standard deviation; a real antenna varies far more
@@ -32,14 +33,16 @@ class Pattern:
     @property
     def finding(self) -> Finding:
         """TRP or TIS by Annex A, with the pattern and what else is recorded of it."""
-        total, best = ("TIS", "best EIS") if self.receiving else ("TRP", "peak EIRP")
+        total, best = ("TIS", msg("best EIS")) if self.receiving else ("TRP", msg("peak EIRP"))
         return Finding(
             self.total(),
             source=self.source,
             alternatives=tuple(self._without_nulls()),
             figures=(Sphere("EIS" if self.receiving else "EIRP", *self.polarisations),),
             recorded={
-                f"{total} by Clenshaw-Curtis weights": self.total("clenshaw-curtis"),
+                msg("{total} by Clenshaw-Curtis weights", total=msg(total)): self.total(
+                    "clenshaw-curtis"
+                ),
                 best: Finding(self.best, self.best_direction),
             },
         )
@@ -48,11 +51,13 @@ class Pattern:
         """Yield what the sum may be if its nulls are the range's. They only ever count against it."""
         if (self.dbm == math.inf).any() and self.reach < math.inf:
             at_best = Pattern(np.where(self.dbm == math.inf, self.reach, self.dbm), self.receiving)
-            why = "too many points are beyond the call box's highest level: lower the range's loss"
+            why = msg(
+                "too many points are beyond the call box's highest level: lower the range's loss"
+            )
             yield at_best.total(), why
         if np.isinf(self.dbm).all(axis=(1, 2)).any():
             anything = quantity(-math.inf if self.receiving else math.inf, "dBm")
-            yield anything, "one polarisation gave nothing in any direction: check its cable"
+            yield anything, msg("one polarisation gave nothing in any direction: check its cable")
 
     def near_horizon(self, within: Quantity) -> Finding:
         """On another grid than the standard's, the band ends at the last ring inside it."""
@@ -90,7 +95,12 @@ class Pattern:
     def best_direction(self) -> str:
         polarisation, ring, cut = self.best_point
         theta, phi = (ring + 1) * 180 / (self.dbm.shape[1] + 1), cut * 360 / self.dbm.shape[2]
-        return f"θ {theta:g}°, φ {phi:g}°, {'θφ'[polarisation]} polarisation"
+        return msg(
+            "θ {theta:g}°, φ {phi:g}°, {which} polarisation",
+            theta=theta,
+            phi=phi,
+            which="θφ"[polarisation],
+        )
 
     @property
     def nulls(self) -> int:
@@ -101,13 +111,15 @@ class Pattern:
         """What looks like a stuck switch or axis, in a pattern whose range cannot be asked."""
         theta, phi = np.where(np.isinf(self.dbm), np.nan, self.dbm)
         if _flat(theta - phi):
-            return "both polarisations read alike in every direction: check what selects them"
+            return msg("both polarisations read alike in every direction: check what selects them")
         if _flat(np.diff(theta, axis=0)) and _flat(np.diff(phi, axis=0)):
-            return "the readings do not change with theta: check that the theta axis really turns"
+            return msg(
+                "the readings do not change with theta: check that the theta axis really turns"
+            )
         # Within each half turn: a great-circle range reaches the other half by its theta axis.
         halves = np.array_split(np.stack([theta, phi]), 2, axis=2)
         if all(map(_flat, np.concatenate([np.diff(half) for half in halves], axis=2))):
-            return "the readings do not change with phi: check that the handset really turns"
+            return msg("the readings do not change with phi: check that the handset really turns")
         return ""
 
 

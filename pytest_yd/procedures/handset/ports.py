@@ -5,6 +5,7 @@ from typing import Any
 
 from pytest_yd.config.range import POLARISATIONS
 from pytest_yd.errors import Inconclusive
+from pytest_yd.messages import msg
 from pytest_yd.procedures.handset.bands import BANDS
 from pytest_yd.procedures.handset.chamber import Link, path_name
 from pytest_yd.procedures.handset.dut import Dut
@@ -30,7 +31,9 @@ class _Port:
     def _possible(self, level: float) -> Quantity:
         lowest, highest = self.dut.bench.ratings(self.role).dbm
         if not lowest <= level <= highest:
-            raise Inconclusive(f"{self.role} cannot put out {level:.1f} dBm")
+            raise Inconclusive(
+                msg("{role} cannot put out {level:.1f} dBm", role=msg(self.role), level=level)
+            )
         return quantity(level, "dBm")
 
     def rf_off(self) -> None:
@@ -90,7 +93,9 @@ class Generator(_Port):
         probes = self.dut.site.probes
         needed = dbm(level) + probes.cable_loss.at(hz(frequency))
         if not needed <= dbm(probes.level):
-            raise Inconclusive(f"this needs more than range.ripple.level, {show(probes.level)}")
+            raise Inconclusive(
+                msg("this needs more than range.ripple.level, {level}", level=show(probes.level))
+            )
         self.instrument.send(frequency, self._possible(needed), waveform)
 
 

@@ -56,10 +56,13 @@ class PowerScan:
         found, notes = self.pattern.finding, []
         if self.pattern.nulls:
             notes.append(
-                f"Points too weak to read, which add nothing to the sum: {self.pattern.nulls}."
+                msg(
+                    "Points too weak to read, which add nothing to the sum: {nulls}.",
+                    nulls=self.pattern.nulls,
+                )
             )
         if self.repeats:
-            notes.append(f"Readings that were taken again: {self.repeats}.")
+            notes.append(msg("Readings that were taken again: {repeats}.", repeats=self.repeats))
         found = replace(found, doubt=self.too_weak or self.too_strong, notes=tuple(notes))
         found = self.scanned.describe(found)
         if self.forward is None:
@@ -72,7 +75,7 @@ class PowerScan:
         }
         # The letter of the method makes no correction for the filter, so that alone never passes.
         as_read = quantity(found.number - self.added_back, "dBm")
-        why = "the TRP meets its limit only with the filter's loss added back"
+        why = msg("the TRP meets its limit only with the filter's loss added back")
         return replace(
             found,
             alternatives=(*found.alternatives, (as_read, why)),
@@ -93,7 +96,7 @@ class PowerScan:
     def too_strong(self) -> str:
         if db(self.under_reference) >= (tables("yd1484")["analyser.under_reference"].low or 0.0):
             return ""
-        return "the signal comes too near the analyser's highest reference level: fit a pad"
+        return msg("the signal comes too near the analyser's highest reference level: fit a pad")
 
 
 class Receiver:
@@ -101,7 +104,7 @@ class Receiver:
 
     link: Link = "uplink"
     slack = 0.0
-    deaf = "the call is up, but the analyser hears nothing: check its cable"
+    deaf = msg("the call is up, but the analyser hears nothing: check its cable")
 
     def __init__(self, call: Call, analyser: Analyser) -> None:
         self._call, self._band = call, call.band
@@ -162,7 +165,7 @@ class Receiver:
                 trace = self._trace(hz, self._floor + self._usable)
                 peak = float(trace.dbm.max())
                 if peak + self._headroom > self._reference and self._reference < _HIGHEST_REFERENCE:
-                    problem = "the signal keeps rising"
+                    problem = msg("the signal keeps rising")
                     self._set_range(peak + self._headroom + 3)
                     continue
                 if peak < self._floor + self._usable:
@@ -178,7 +181,7 @@ class Receiver:
                 was_silent, silent = silent, not call.restore()
                 if was_silent and silent:
                     return None
-                problem = "the call keeps dropping"
+                problem = msg("the call keeps dropping")
             except BadReading as error:
                 problem, silent = str(error), False
                 call.restore()
@@ -187,8 +190,16 @@ class Receiver:
                 self._set_range(self._reference + 10)
         theta, phi, polarisation = call.chamber.pose
         raise Inconclusive(
-            f"no valid reading in {_ATTEMPTS + 1} attempts on channel {call.channel} at "
-            f"theta {theta:g}°, phi {phi:g}°, {polarisation} polarisation: {problem}"
+            msg(
+                "no valid reading in {attempts} attempts on channel {channel} at theta "
+                "{theta:g}°, phi {phi:g}°, {polarisation} polarisation: {problem}",
+                attempts=_ATTEMPTS + 1,
+                channel=call.channel,
+                theta=theta,
+                phi=phi,
+                polarisation=msg(polarisation),
+                problem=problem,
+            )
         )
 
     def _set_range(self, reference: float) -> None:
@@ -245,7 +256,7 @@ def _summary(scanned: Scanned, channel: int, band: Band) -> PowerScan:
     eirp, above_floor, under_reference, repeats, sent = np.moveaxis(scanned.found[channel], -1, 0)
     read = ~np.isnan(eirp)
     if not read.any():
-        raise Inconclusive("the call was up, but on one channel the analyser heard nothing")
+        raise Inconclusive(msg("the call was up, but on one channel the analyser heard nothing"))
     return PowerScan(
         Pattern(np.where(read, eirp, -np.inf), receiving=False),
         scanned,

@@ -10,6 +10,7 @@ from pytest_yd.config.range import POLARISATIONS, Polarisation, Ripple
 from pytest_yd.config.site_record import Cut
 from pytest_yd.errors import Inconclusive
 from pytest_yd.judging.limits import tables
+from pytest_yd.messages import msg
 from pytest_yd.procedures.handset.chamber import Chamber, Pose
 from pytest_yd.procedures.handset.cuts import Axis, read_cut
 from pytest_yd.roles.rf import Analyser, Generator
@@ -116,9 +117,14 @@ def measure_cut(
     chamber.rearrange(
         Prompt(
             "probe",
-            f"Fix the {series.hz / 1e6:g} MHz {series.probe} parallel to the {series.axis} axis at "
-            f"(X, Y, Z) = ({', '.join(f'{m * 1e3:g}' for m in metres)}) mm. "
-            "Feed it from the generator.",
+            msg(
+                "Fix the {mhz:g} MHz {probe} parallel to the {axis} axis at (X, Y, Z) = ({place}) "
+                "mm. Feed it from the generator.",
+                mhz=series.hz / 1000000.0,
+                probe=msg(series.probe),
+                axis=series.axis,
+                place=", ".join(f"{m * 1000.0:g}" for m in metres),
+            ),
             {"antenna": series.probe, "axis": series.axis, "metres": metres.tolist()},
         )
     )
@@ -131,13 +137,17 @@ def measure_cut(
     analyser.set_range(quantity(math.ceil(expected) + 15.0, "dBm"), quantity(10.0, "dB"))
     floor, poses = read(_FLOOR_DWELL), series.poses(chamber.described.system)
     generator.send(frequency, setup.level, "cw")
-    work = f"ripple {series.name} {series.label(place)}"
+    work = msg("ripple {series} {label}", series=series.name, label=series.label(place))
     levels, off = read_cut(chamber, series.axis, poses, read, work)
     generator.rf_off()
     if abs(mean_power(levels) - expected) > 10:
         raise Inconclusive(
-            f"the probe reads {mean_power(levels):.1f} dBm where {expected:.1f} dBm is expected: "
-            "check its cable and its orientation"
+            msg(
+                "the probe reads {levels:.1f} dBm where {expected:.1f} dBm is expected: check its "
+                "cable and its orientation",
+                levels=mean_power(levels),
+                expected=expected,
+            )
         )
     return Cut(day=bench.clock.now().date(), floor=floor, dbm=levels, off=off)
 

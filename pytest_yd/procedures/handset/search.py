@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from pytest_yd.errors import Inconclusive
+from pytest_yd.messages import msg
 from pytest_yd.procedures.handset.error_curve import Belief, ErrorCurve, on_grid
 from pytest_yd.procedures.handset.stopping import Count, StoppingRule
 
@@ -104,13 +105,18 @@ class Search:
                 return None
             if high <= lowest:
                 raise Inconclusive(
-                    f"the handset still receives at {lowest:.1f} dBm, the call box's lowest level: "
-                    "look for a leak past the range, such as a cable or an open door"
+                    msg(
+                        "the handset still receives at {lowest:.1f} dBm, the call box's lowest "
+                        "level: look for a leak past the range, such as a cable or an open door",
+                        lowest=lowest,
+                    )
                 )
             level = self._next_level(estimate(), low, high, tried)
             trial = try_level(counter, self.rule, min(max(level, lowest), highest), near=True)
             failing, passing = (failing, trial) if trial.passed else (trial, passing)
-        raise Inconclusive("the error rate does not settle with the level: look for interference")
+        raise Inconclusive(
+            msg("the error rate does not settle with the level: look for interference")
+        )
 
     def _probe(self, counter: Counter, belief: Belief, reach: tuple[float, float]) -> None:
         wanted = max(_PLACED, _PLACED_ODDS / self.curve.slope)

@@ -53,9 +53,19 @@ class SensitivityScan:
     def tis(self) -> Finding:
         notes = []
         if nulls := self.pattern.nulls:
-            notes.append(f"Points where no call holds, which add nothing to the sum: {nulls}.")
+            notes.append(
+                msg(
+                    "Points where no call holds, which add nothing to the sum: {nulls}.",
+                    nulls=nulls,
+                )
+            )
         if self.at_cap:
-            notes.append(f"Points with a level decided by its rate at the cap: {self.at_cap}.")
+            notes.append(
+                msg(
+                    "Points with a level decided by its rate at the cap: {at_cap}.",
+                    at_cap=self.at_cap,
+                )
+            )
         found = replace(self.pattern.finding, tables=(self.counts,), notes=tuple(notes))
         return self.scanned.describe(replace(found, deviations=self.deviations))
 
@@ -205,7 +215,9 @@ def sweep_channels(
         call.visit(stop.theta, stop.phi, POLARISATIONS[p], channel)
         level = round(dbm(pattern.best) + db(raised), 2)
         if level > call.reach[1]:
-            raise Inconclusive(f"the call box cannot reach {level} dBm at the handset")
+            raise Inconclusive(
+                msg("the call box cannot reach {level} dBm at the handset", level=level)
+            )
         try:
             _, counted, passed, at_cap = try_level(call.count, search.rule, level)
         except OutOfReach:
@@ -216,7 +228,9 @@ def sweep_channels(
         for done, (key, channel, pattern) in enumerate(zip(keys, channels, patterns, strict=True)):
             if watch.kept.get(key) is None:
                 watch.keep(key, count(channel, pattern))
-                chamber.bench.progress(f"channels {band.name}", done + 1, len(keys))
+                chamber.bench.progress(
+                    msg("channels {band}", band=msg(band.name)), done + 1, len(keys)
+                )
             watch.check_if_due(done + 1, len(keys), len(keys))
 
     watch.through(count_all)
@@ -228,11 +242,15 @@ def sweep_channels(
     rates = 100 * np.where(trials > 0, errors / np.maximum(trials, 1), 1)
     numbers = np.array(channels, dtype=float)
     listed = {
-        "Channels over the limit": passes == 0,
-        "Channels decided by their rate at the cap": (capped > 0) & search.rule.sequential,
+        msg("Channels over the limit"): passes == 0,
+        msg("Channels decided by their rate at the cap"): (capped > 0) & search.rule.sequential,
     }
     notes = [
-        f"{words}: {', '.join(f'{n:.0f}' for n in numbers[which])}."
+        msg(
+            "{what}: {numbers}.",
+            what=words,
+            numbers=", ".join(f"{n:.0f}" for n in numbers[which]),
+        )
         for words, which in listed.items()
         if which.any()
     ]
@@ -249,7 +267,11 @@ def sweep_channels(
         source="instrument",
         deviations=scans[watch.channel].deviations,
         figures=(
-            Plot("Intermediate channels", ("downlink", downlinks), ("", quantity(rates, "%"))),
+            Plot(
+                msg("Intermediate channels"),
+                (msg("downlink"), downlinks),
+                ("", quantity(rates, "%")),
+            ),
         ),
         tables=({"channel": numbers, "level (dBm)": levels, "errors": errors, "trials": trials},),
         notes=tuple(notes),

@@ -56,23 +56,27 @@ class Site:
 
     @property
     def head(self) -> Head:
-        return _needed(self.described.head, "[head] table")
+        return _needed(self.described.head, msg("[head] table"))
 
     @property
     def probes(self) -> Ripple:
-        return _needed(self.described.ripple, "[ripple] table")
+        return _needed(self.described.ripple, msg("[ripple] table"))
 
     def age(self, day: date) -> Quantity:
         return quantity(float(self._age(day)), "day")
 
     def in_future(self, day: date) -> str:
-        return f"the date {day} has not come yet; correct it" if self._age(day) < 0 else ""
+        return (
+            msg("the date {day} has not come yet; correct it", day=day)
+            if self._age(day) < 0
+            else ""
+        )
 
     def overdue(self, due: date | None, what: str) -> str:
         """Return why a periodic check does not stand, if so."""
         if due is None:
-            return f"no date is stated for {what}"
-        return f"{what} was due on {due}" if self._age(due) > 0 else ""
+            return msg("no date is stated for {what}", what=what)
+        return msg("{what} was due on {due}", what=what, due=due) if self._age(due) > 0 else ""
 
     def departure_from(self, recipe: Mapping[str, Quantity]) -> Quantity:
         """Return the largest difference between the liquid's recipe and the standard's."""
@@ -95,25 +99,25 @@ class Site:
             source="instrument",
             doubt=shortfall("ripple.above_floor", above_floor),
             recorded={
-                "range length": self.described.length,
-                "cable loss to the probe": quantity(cable, "dB"),
-                "power into the probe": quantity(dbm(setup.level) - cable, "dBm"),
-                "noise floor": quantity(max(cut.floor for cut in cuts.values()), "dBm"),
+                msg("range length"): self.described.length,
+                msg("cable loss to the probe"): quantity(cable, "dB"),
+                msg("power into the probe"): quantity(dbm(setup.level) - cable, "dBm"),
+                msg("noise floor"): quantity(max(cut.floor for cut in cuts.values()), "dBm"),
                 msg("largest error of angle"): quantity(
                     max(cut.off for cut in cuts.values()), "deg"
                 ),
             },
-            notes=(f"Measured on {min(cut.day for cut in cuts.values())}.",),
+            notes=(msg("Measured on {day}.", day=min(cut.day for cut in cuts.values())),),
         )
         return RippleResult(
             found,
             {label: quantity(series.uncertainty(each), "dB") for label, each in levels.items()},
-            Plot("Ripple, corrected for distance", angles, ("level", curves)),
+            Plot(msg("Ripple, corrected for distance"), angles, (msg("level"), curves)),
         )
 
     def uncertainty(self, kind: Kind, generator: Generator, analyser: Analyser) -> Uncertainty:
         """Return a budget with the worst ripple of every cut in it."""
-        budget = _needed(self._budget(kind), f"{kind}_budget file")
+        budget = _needed(self._budget(kind), msg("{kind}_budget file", kind=kind))
         doubts = [self.ripple(s, generator, analyser).above_floor.doubt for s in all_series()]
         return replace(self._combine(kind, budget), unproven=max(doubts))
 
@@ -191,5 +195,5 @@ def _name(series: Series, place: Place) -> str:
 
 def _needed(part: Part | None, what: str) -> Part:
     if part is None:
-        raise NotRun(f"the bench's range has no {what}")
+        raise NotRun(msg("the bench's range has no {what}", what=what))
     return part

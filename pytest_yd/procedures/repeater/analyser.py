@@ -52,7 +52,7 @@ def split(
     taken wherever it loses no more than `enough` dB.
     """
     if paths.output is None:
-        raise NotRun("the bench file has no paths.output")
+        raise NotRun(msg("the bench file has no paths.output"))
     losses = {OUTPUT: paths.output.loss}
     ways = [((losses[OUTPUT].hz[0], losses[OUTPUT].hz[-1]), OUTPUT)]
     for path in paths.filters:
@@ -187,7 +187,9 @@ class Analyser(Port):
         reach = self.dut.bench.ratings(self.role).hz
         if span[0] < reach[0] or span[1] > reach[1]:
             raise Inconclusive(
-                f"analyser does not reach {show_hz(span[1])}; see its frequency_range"
+                msg(
+                    "analyser does not reach {span}; see its frequency_range", span=show_hz(span[1])
+                )
             )
         start, stop, width = (quantity(each, "Hz") for each in (*span, rbw))
         seconds = quantity(time, "s")

@@ -7,6 +7,7 @@ import numpy as np
 from pytest_yd.config.bench import Method
 from pytest_yd.errors import Inconclusive, NotRun
 from pytest_yd.finding import Finding, highest
+from pytest_yd.messages import msg
 from pytest_yd.procedures.grids import stepped
 from pytest_yd.procedures.repeater import levels
 from pytest_yd.procedures.repeater.analyser import PRECISE, QUICK, Analyser
@@ -22,9 +23,9 @@ DRIFT_DB = 1.0
 BESIDE_CARRIER_HZ = 1e6
 ALC_FROM_DB = 7.0  # over the wanted signal, which is 10 dB under full output
 MASKING_DB = 12.0  # under it: more than that in its channel would hide a drop
-DIRTY = (
-    "the interferer brings power into the band, which may be its generator's harmonics or noise; "
-    "put a filter behind that generator"
+DIRTY = msg(
+    "the interferer brings power into the band, which may be its generator's harmonics or "
+    "noise; put a filter behind that generator"
 )
 
 
@@ -54,12 +55,15 @@ def source_for(interferer: Interferer, generator: Generator) -> Generator:
     role = "blocker" if interferer.waveform == "cw" and bench.has("blocker") else "generator2"
     bench.role(role)
     rating = out_of_band_rating(link)
-    text = (
-        f"The {interferer.level:g} dBm interferer is above the {rating:.0f} dBm that the "
-        f"{link.name} input is rated for, and may damage it. Apply it?"
+    text = msg(
+        "The {level:g} dBm interferer is above the {rating:.0f} dBm that the {link} input is "
+        "rated for, and may damage it. Apply it?",
+        level=interferer.level,
+        rating=rating,
+        link=msg(link.name),
     )
     if interferer.level > rating and not bench.operator.confirm(Prompt("blocker", text)):
-        raise NotRun("the operator did not allow an interferer above the input's rating")
+        raise NotRun(msg("the operator did not allow an interferer above the input's rating"))
     return generator.other(role)
 
 
@@ -119,7 +123,13 @@ def largest_drop(
             dut.bench.progress("blocking", count, len(grid))
         drops[frequency] = done.get(f"{frequency:.0f}")
     unproven = (
-        f"{len(unreachable)} frequencies are left out: {unreachable[0]}" if unreachable else ""
+        msg(
+            "{count} frequencies are left out: {unreachable}",
+            count=len(unreachable),
+            unreachable=unreachable[0],
+        )
+        if unreachable
+        else ""
     )
     if not drops:
         raise Inconclusive(unproven)
@@ -138,7 +148,7 @@ def largest_drop(
     dut.bench.rf_off()
     if abs(levels.output(generator, analyser, wanted) - reference) > DRIFT_DB:
         raise Inconclusive(
-            f"the output did not come back after the interferer; {levels.NO_CARRIER}"
+            msg("the output did not come back after the interferer; {hint}", hint=levels.NO_CARRIER)
         )
     levels.check_source(link, source, interferer.waveform, generator, analyser)  # else it is silent
     values = quantity(np.array(list(drops.values())), "dB")
@@ -154,5 +164,8 @@ def largest_drop(
         source=analyser.source,
         unproven=unproven,
         alternatives=((quantity(0.0, "dB"), DIRTY),) if dirty else (),
-        deviations=tuple(f"method.{name} is {show(getattr(method, name))}" for name in coarse),
+        deviations=tuple(
+            msg("method.{name} is {method}", name=name, method=show(getattr(method, name)))
+            for name in coarse
+        ),
     )

@@ -91,7 +91,7 @@ class Drawing:
             case "transmission" | "vna-through":
                 return [port1, self._pad("vna_input"), between, self._pad("vna_output"), port2]
             case "input-match":
-                return [port1, between, [Box("power load", msg("power load"))]]
+                return [port1, between, [Box(msg("power load"), msg("power load"))]]
             case "output-match":
                 return [[Box("load", msg("load"))], between, port1]
             case "noise":

@@ -78,7 +78,7 @@ def admits(dut: Dut, right_user: bool, right_password: bool) -> bool:
     password = centre.password() if right_password else WRONG_PASSWORD
     admitted = attempt(name, password) or attempt(name, password)  # a garbled OK is no refusal
     if not (admitted or (right_user and right_password) or attempt(user, centre.password())):
-        raise Inconclusive("the right password is refused too, so a refusal shows nothing")
+        raise Inconclusive(msg("the right password is refused too, so a refusal shows nothing"))
     return admitted
 
 
@@ -111,7 +111,7 @@ def record_age(dut: Dut, kind: str, days: float) -> Finding:
         kind=msg(kind),
     )
     too_new = age < days and not dut.bench.operator.confirm(Prompt("aged", question))
-    doubt = "the repeater is too new to show three months of records" if too_new else ""
+    doubt = msg("the repeater is too new to show three months of records") if too_new else ""
     return Finding(
         quantity(age, "day"), source="operator" if by_hand else "instrument", doubt=doubt
     )

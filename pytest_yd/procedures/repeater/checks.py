@@ -13,10 +13,12 @@ import numpy as np
 
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive, NoReading, NotRun
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater import noise
 from pytest_yd.procedures.repeater.analyser import MIN_POINTS, Analyser
 from pytest_yd.procedures.repeater.dut import OUTPUT, Dut
 from pytest_yd.procedures.repeater.meters import Vna
+from pytest_yd.procedures.repeater.probes import unexpected
 from pytest_yd.procedures.repeater.response import band_power
 from pytest_yd.procedures.repeater.sources import Generator, NoiseSource
 from pytest_yd.procedures.repeater.spans import Span, merged
@@ -131,10 +133,18 @@ class Checks:
         size, excess, hz, paths = max(points, default=(0.0, 0.0, 0.0, ()))
         if size <= MEND_DB:
             return True
-        text = (
-            f"RF is off. The path {' + '.join(paths)} loses {size:.1f} dB "
-            f"{'more' if excess > 0 else 'less'} than stated at {show_hz(hz)}. Results on it will be "
-            "inconclusive. Have you mended it, so that it may be checked again?"
+        fault = msg(
+            "The path {paths} loses {size:.1f} dB more than stated at {frequency}."
+            if excess > 0
+            else "The path {paths} loses {size:.1f} dB less than stated at {frequency}.",
+            paths=" + ".join(paths),
+            size=size,
+            frequency=show_hz(hz),
+        )
+        text = msg(
+            "RF is off. {fault} Results on it will be inconclusive. "
+            "Have you mended it, so that it may be checked again?",
+            fault=fault,
         )
         return not self._bench.operator.confirm(Prompt("mended", text))
 
@@ -150,8 +160,7 @@ class Checks:
             self._bench.rf_off()
             if abs(excess) <= MISCABLED_DB:
                 break
-            way = "weaker" if excess > 0 else "stronger"
-            trouble = f"a test signal is {abs(excess):.0f} dB {way} than the bench file predicts"
+            trouble = unexpected(-excess)
         return excess
 
     def _points(self, span: Span, source: Generator, *roles: str) -> list[float]:

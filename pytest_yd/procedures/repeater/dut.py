@@ -97,7 +97,9 @@ class Dut:
     def connect(self, link: Link, cabling: str = "conducted") -> None:
         """Have a link cabled, powered and switched on."""
         if "{link}" not in CABLINGS.get(cabling, ""):
-            raise ValueError(f"{cabling!r} is not a cabling with the repeater in it")
+            raise ValueError(
+                msg("{cabling!r} is not a cabling with the repeater in it", cabling=cabling)
+            )
         if cabling in ("conducted", "interferer"):  # no RF until the analyser is known to be safe
             for name in (OUTPUT, "power_meter", "counter"):
                 if getattr(self.config.paths, name):
@@ -156,7 +158,11 @@ class Dut:
     def set_gain(self, link: Link, gain: Quantity) -> None:
         if not db(link.min_gain) - 1e-6 <= db(gain) <= db(link.max_gain) + 1e-6:
             raise ValueError(
-                f"{db(gain):g} dB is outside the declared gain of the {link.name} link"
+                msg(
+                    "{gain:g} dB is outside the declared gain of the {link} link",
+                    gain=db(gain),
+                    link=msg(link.name),
+                )
             )
         if link.adjustable:
             fields = {"gain": db(gain), "attenuation": db(link.max_gain) - db(gain)}
@@ -291,7 +297,7 @@ class Dut:
         filters = {each.name: each for each in self.config.paths.filters}
         path: SignalPath | None = getattr(self.config.paths, name, None) or filters.get(name)
         if path is None:
-            raise NotRun(f"the bench file has no paths.{name}")
+            raise NotRun(msg("the bench file has no paths.{name}", name=name))
         return path.loss
 
     def in_band(self) -> dict[str, float]:
@@ -304,5 +310,10 @@ class Dut:
         """Refuse a level in the band that the input is not rated for."""
         if not level <= (rating := dbm(self.link.ratings.max_input)) + 0.005:
             raise Inconclusive(
-                f"this needs {level:.1f} dBm at the input, above the declared max_input of {rating:.1f} dBm"
+                msg(
+                    "this needs {level:.1f} dBm at the input, above the declared max_input of "
+                    "{rating:.1f} dBm",
+                    level=level,
+                    rating=rating,
+                )
             )

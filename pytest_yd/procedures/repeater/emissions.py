@@ -9,6 +9,7 @@ import numpy as np
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive
 from pytest_yd.finding import Finding, highest
+from pytest_yd.messages import joined, msg
 from pytest_yd.procedures.repeater import scan
 from pytest_yd.procedures.repeater.analyser import CARRIER_WIDTH, PRECISE, QUICK, Analyser, split
 from pytest_yd.procedures.repeater.dut import OUTPUT, Dut
@@ -28,11 +29,11 @@ ASSUMED_FLOOR, ROOM_DB = -145.0, 10.0  # dBm/Hz of a poor analyser; the true flo
 PEAK_OVER_RMS_DB = 4.0  # at the least, for noise
 NEAR_CEILING_DB, MOVED_DB = 1.0, 0.7
 MORE_ATTENUATION = (10.0, 20.0, 30.0)
-OWN_PRODUCT = (
+OWN_PRODUCT = msg(
     "the level falls with each step of attenuation, so it is the analyser's own; add a filter"
 )
-WRONG_PATH = (
-    "the analyser reads what cannot have come through the path {!r}; "
+WRONG_PATH = msg(
+    "the analyser reads what cannot have come through the path {path!r}; "
     "check the switch, the preamplifier and the stated loss"
 )
 
@@ -77,10 +78,12 @@ def _carriers(load: Load, analyser: Analyser, time: float = QUICK) -> float:
         total = float(to_db(to_linear([analyser.power(f, time) for f in load.carriers]).sum()))
     direct, excess = path == OUTPUT, total - load.output
     if excess > LOUD_DB[direct]:
-        raise Inconclusive(WRONG_PATH.format(path))
+        raise Inconclusive(msg(WRONG_PATH, path=path))
     if excess < -SILENT_DB[direct]:
         through = (
-            "" if direct else f"; or the loss of the path {path!r} at the carrier is misstated"
+            ""
+            if direct
+            else msg("; or the loss of the path {path!r} at the carrier is misstated", path=path)
         )
         raise Inconclusive(NO_CARRIER + through)
     load.check_carriers(analyser)
@@ -108,7 +111,7 @@ def _piece(
         found = scan.scan(analyser, span, region.rbw, ceiling, weight)
         noise = np.median(found.dbm - weight(found.hz) - np.where(found.final, 0, PEAK_OVER_RMS_DB))
         if noise < THERMAL_DBM_PER_HZ + to_db(region.rbw) - 3:  # less gain than is stated
-            raise Inconclusive(WRONG_PATH.format(analyser.dut.path))
+            raise Inconclusive(msg(WRONG_PATH, path=analyser.dut.path))
         return found
     trace = scan.sweep(analyser, span, region.rbw, scan.Pass("rms", 2, 100))
     centres, levels = integrated(trace.x, trace.dbm, region.rbw, region.bandwidth)
@@ -134,7 +137,9 @@ def _undistorted(
             if again.dbm[again.worst] > level - MOVED_DB:
                 return found, False
             found = _piece(analyser, region, span, ceiling, carrier)
-        analyser.dut.bench.note("The analyser's own products showed, so more attenuation was used.")
+        analyser.dut.bench.note(
+            msg("The analyser's own products showed, so more attenuation was used.")
+        )
     return found, True
 
 
@@ -147,8 +152,16 @@ def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: fl
     enough = tolerable_loss(dut, load.link, region)
     parted = [split(span, load.link, dut.config.paths, ratings, enough) for span in region.spans]
     pieces = [piece for found, _ in parted for piece in found]
-    gaps = [f"{show_hz(a)} to {show_hz(b)}" for _, missing in parted for a, b in missing]
-    unproven = f"no path and analyser of the bench covers {', '.join(gaps)}" if gaps else ""
+    gaps = [
+        msg("{low} to {high}", low=show_hz(a), high=show_hz(b))
+        for _, missing in parted
+        for a, b in missing
+    ]
+    unproven = (
+        msg("no path and analyser of the bench covers {gaps}", gaps=joined(", ", gaps))
+        if gaps
+        else ""
+    )
     if not pieces:
         raise Inconclusive(unproven)
     parts, doubt = [], ""
@@ -190,14 +203,14 @@ def check_interferer(load: Load, analyser: Analyser) -> None:
         load.interfere()
         if analyser.power(frequency, QUICK) >= without_it + 3:
             return
-    raise Inconclusive(NO_SOURCE.format("generator2"))
+    raise Inconclusive(msg(NO_SOURCE, role=msg("generator2")))
 
 
 def products(load: Load, analyser: Analyser) -> Iterator[tuple[str, Finding]]:
     """Yield the level in 30 kHz at each third- and fifth-order product of carrier and interferer."""
     assert load.interferer is not None
     load.switch_on(OUTPUT)
-    for name, times in (("third-order product", 2), ("fifth-order product", 3)):
+    for name, times in ((msg("third-order product"), 2), (msg("fifth-order product"), 3)):
         for a, b in permutations((load.carriers[0], load.interferer[0])):
             centre = times * a - (times - 1) * b
             trace = scan.sweep(analyser, (centre - 5 * RBW, centre + 5 * RBW), RBW, scan.RMS)

@@ -1,6 +1,7 @@
 """The `climate` and `supply` fixtures. What a lab's test sets with them lasts until it ends."""
 
 from pytest_yd.errors import Inconclusive
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.dut import Dut
 from pytest_yd.procedures.repeater.environment import OWN, Condition
 from pytest_yd.procedures.repeater.port import Port
@@ -19,7 +20,14 @@ class _Bounded(Port):
         low, high = self._bears
         if not low <= number <= high:
             raise Inconclusive(
-                f"{number:g} {unit} is outside the {low:g} to {high:g} {unit} that the device must bear"
+                msg(
+                    "{number:g} {unit} is outside the {low:g} to {high:g} {unit} that the device "
+                    "must bear",
+                    number=number,
+                    unit=unit,
+                    low=low,
+                    high=high,
+                )
             )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive, NoReading
 from pytest_yd.finding import Finding, Plot, Source
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.analyser import PRECISE, QUICK, Analyser
 from pytest_yd.procedures.repeater.dut import OUTPUT, Dut
 from pytest_yd.procedures.repeater.environment import NORMAL
@@ -24,11 +25,11 @@ COMPRESSION_DB = 1.0
 SETTLING_SECONDS, SETTLED_DB = 3.0, 0.3
 COMPRESSED_DB = 0.15
 DISAGREEMENT_DB = 1.5  # between the power meter and the analyser
-NO_CARRIER = (
-    "the output does not follow the input: check the cabling, and that the repeater is powered "
-    "and this link is on"
+NO_CARRIER = msg(
+    "the output does not follow the input: check the cabling, and that the repeater is "
+    "powered and this link is on"
 )
-NO_SOURCE = "the signal of {} does not arrive as its path says; check its cable"
+NO_SOURCE = msg("the signal of {role} does not arrive as its path says; check its cable")
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,14 @@ class Drive:
             quantity(self.output if self.metered is None else self.metered, "dBm"),
             source=self.source,
             unproven=self.unproven,
-            figures=(Plot("compression", ("input", inputs), ("output", outputs), self.reached_at),),
+            figures=(
+                Plot(
+                    msg("compression"),
+                    (msg("input"), inputs),
+                    (msg("output"), outputs),
+                    self.reached_at,
+                ),
+            ),
             recorded={"L_inmax": quantity(self.input, "dBm")},
         )
 
@@ -118,8 +126,12 @@ def _metered(generator: Generator, analyser: Analyser, level: float) -> tuple[fl
     metered = dbm(meter.power(quantity(dut.link.middle + dut.link.shift, "Hz")))
     if abs(metered - seen) > DISAGREEMENT_DB:
         raise NoReading(
-            f"power_meter gives {metered:.1f} dBm at the output and analyser {seen:.1f} dBm; "
-            "check paths.power_meter and paths.output"
+            msg(
+                "power_meter gives {metered:.1f} dBm at the output and analyser {seen:.1f} dBm; "
+                "check paths.power_meter and paths.output",
+                metered=metered,
+                seen=seen,
+            )
         )
     return metered, meter.source
 
@@ -143,8 +155,12 @@ def _settling(generator: Generator, analyser: Analyser, loud: float, weak: float
         moved = analyser.power(dut.link.middle + dut.link.shift, PRECISE / 4) - first
         if abs(moved) > SETTLED_DB:
             raise Inconclusive(
-                f"the ALC is slow: the output moved by {abs(moved):.1f} dB after {dut.settle:g} s; "
-                "raise method.settle in the bench file"
+                msg(
+                    "the ALC is slow: the output moved by {moved:.1f} dB after {settle:g} s; "
+                    "raise method.settle in the bench file",
+                    moved=abs(moved),
+                    settle=dut.settle,
+                )
             )
 
 
@@ -167,7 +183,7 @@ def _sound_search(link: Link, generator: Generator, analyser: Analyser) -> Drive
     drive = _search(link, generator, analyser)
     while not dut.bench.by_hand("analyser") and _compresses(generator, analyser, drive):
         if dut.more_attenuation >= 30:
-            raise Inconclusive("the analyser compresses at any attenuation; add a pad")
+            raise Inconclusive(msg("the analyser compresses at any attenuation; add a pad"))
         dut.more_attenuation += 10
         drive = _search(link, generator, analyser)
     metered, source = _metered(generator, analyser, drive.reached_at)
@@ -186,7 +202,7 @@ def _search(link: Link, generator: Generator, analyser: Analyser) -> Drive:
         level, seen = curve[-1]
         if seen >= rated + CEILING_DB or level + 1 > safe:
             if seen < rated + CEILING_DB:
-                unproven = "the output was still rising at the declared max_input"
+                unproven = msg("the output was still rising at the declared max_input")
             reached = level
             break
         curve.append([level + 1, output(generator, analyser, level + 1)])
@@ -245,13 +261,15 @@ def check_source(
     seen = analyser.power(link.middle, QUICK)
     bench.rf_off()
     if abs(seen - drive.output + 10) > 3:
-        raise Inconclusive(NO_SOURCE.format(other.role))
+        raise Inconclusive(msg(NO_SOURCE, role=msg(other.role)))
 
 
 def largest_error(nominal: Array, errors: Array, source: Source) -> Finding:
     """Return the error furthest from zero, with its curve over the nominal attenuation."""
     worst = int(np.abs(errors).argmax())
-    plot = Plot("", ("nominal attenuation", quantity(nominal, "dB")), ("", quantity(errors, "dB")))
+    plot = Plot(
+        "", (msg("nominal attenuation"), quantity(nominal, "dB")), ("", quantity(errors, "dB"))
+    )
     found = quantity(float(errors[worst]), "dB")
     return Finding(found, f"{nominal[worst]:g} dB", source=source, figures=(plot,))
 

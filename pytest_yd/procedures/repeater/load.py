@@ -7,6 +7,7 @@ from itertools import pairwise
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive
 from pytest_yd.finding import Finding
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater import levels
 from pytest_yd.procedures.repeater.analyser import QUICK, Analyser
 from pytest_yd.procedures.repeater.levels import NO_SOURCE, SMALL_SIGNAL_DB
@@ -57,7 +58,7 @@ class Load:
         if len(self.carriers) > 1:
             seen = [analyser.power(frequency, QUICK, width=300e3) for frequency in self.carriers]
             if min(seen) < max(seen) - MISSING_DB:
-                raise Inconclusive(NO_SOURCE.format(GENERATORS[seen.index(min(seen))]))
+                raise Inconclusive(msg(NO_SOURCE, role=msg(GENERATORS[seen.index(min(seen))])))
 
 
 def at_full_output(
@@ -69,7 +70,7 @@ def at_full_output(
     gains = [_small_signal_gain(link, each, generator, analyser) for each in carriers]
     if (dip := drive.gain - mean_power(gains)) > MOST_RIPPLE_DB:
         raise Inconclusive(
-            f"the gain at these carriers is {dip:.0f} dB under that mid-band; see 6.4"
+            msg("the gain at these carriers is {dip:.0f} dB under that mid-band; see 6.4", dip=dip)
         )
     level = drive.input + dip
     checked = bench.checkpoint("sources")
@@ -114,7 +115,7 @@ def circulator_loss(link: Link, generator: Generator, analyser: Analyser) -> Fin
     loss = level + drive.gain - levels.output(generator, analyser, level)
     if not CIRCULATOR_DB[0] <= loss <= CIRCULATOR_DB[1]:
         raise Inconclusive(
-            f"the circulator seems to lose {loss:.1f} dB; check its ports and cables"
+            msg("the circulator seems to lose {loss:.1f} dB; check its ports and cables", loss=loss)
         )
     dut.circulator = max(loss, 0.0)
     return Finding(quantity(dut.circulator, "dB"), source=analyser.source)

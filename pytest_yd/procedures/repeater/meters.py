@@ -3,6 +3,7 @@
 import numpy as np
 
 from pytest_yd.errors import Inconclusive
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.port import Port
 from pytest_yd.procedures.repeater.spans import Span
 from pytest_yd.roles.rf import Parameter, Response
@@ -46,9 +47,11 @@ class Vna(Port):
         """Sweep with this level at the VNA's own port, and take no pad out."""
         ratings = self.dut.bench.ratings(self.role)
         if not ratings.hz[0] <= span[0] < span[1] <= ratings.hz[1]:
-            raise Inconclusive("vna does not cover this band; see its frequency_range")
+            raise Inconclusive(msg("vna does not cover this band; see its frequency_range"))
         if setting < ratings.dbm[0]:
-            raise Inconclusive(f"vna cannot go down to {setting:.1f} dBm; see its min_level")
+            raise Inconclusive(
+                msg("vna cannot go down to {setting:.1f} dBm; see its min_level", setting=setting)
+            )
         start, stop = (quantity(end, "Hz") for end in span)
         level = quantity(min(setting, ratings.dbm[1]), "dBm")
         response: Response = self.instrument.measure(parameter, start, stop, points, level)
@@ -57,11 +60,14 @@ class Vna(Port):
         if note and setting > ratings.dbm[1]:
             short = setting - ratings.dbm[1]
             self.dut.bench.note(
-                f"The VNA's highest level is {short:.1f} dB under that of the method."
+                msg(
+                    "The VNA's highest level is {short:.1f} dB under that of the method.",
+                    short=short,
+                )
             )
         if response.interpolated:
             self.dut.bench.note(
-                "the VNA's correction was interpolated between its calibrated points"
+                msg("the VNA's correction was interpolated between its calibrated points")
             )
         return response
 

@@ -8,6 +8,7 @@ import numpy as np
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive
 from pytest_yd.finding import Finding, Plot, Source, highest, over_frequency
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater import response
 from pytest_yd.procedures.repeater.analyser import Analyser
 from pytest_yd.procedures.repeater.dut import OUTPUT
@@ -38,7 +39,7 @@ class Gains:
 
     @property
     def plot(self) -> Plot:
-        return over_frequency("gain", self.hz, quantity(self.db, "dB"))
+        return over_frequency(msg("gain"), self.hz, quantity(self.db, "dB"))
 
     def ripple(self, width: float | None) -> Finding:
         found = response.ripple(self.hz, self.db, width, source=self.source)
@@ -104,7 +105,9 @@ def cable_delay(link: Link, vna: Vna) -> float:
             loss = pads + dut.loss("vna_output").at(each.middle)
             if abs(to_db(np.median(np.abs(through.s)) ** 2) + loss) > SILENT_DB:
                 raise Inconclusive(
-                    "the through does not have the loss of paths.vna_input and paths.vna_output"
+                    msg(
+                        "the through does not have the loss of paths.vna_input and paths.vna_output"
+                    )
                 )
             if (delay := response.line_delay(through.hz, through.s)) is None:
                 raise Inconclusive(response.NOISY)
@@ -141,8 +144,13 @@ def worst_match(link: Link, port: str, vna: Vna, level: float) -> Finding:
     if (higher := min(wanted, most, vna.dut.bench.ratings("vna").dbm[1])) > sent + 3:
         found, sent = vna.reflection(span, 801, higher), higher
     ratios, noise = response.vswr(found.s), response.scatter(np.abs(found.s))
-    loose = "the whole band reflects like an open cable; check the connection"
-    notes = [f"The VNA sent {sent - level:.0f} dB more than L_inmax, for its noise or its range."]
+    loose = msg("the whole band reflects like an open cable; check the connection")
+    notes = [
+        msg(
+            "The VNA sent {excess:.0f} dB more than L_inmax, for its noise or its range.",
+            excess=sent - level,
+        )
+    ]
     worst = highest(
         found.hz,
         quantity(ratios, "VSWR"),

@@ -7,6 +7,7 @@ import numpy as np
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive
 from pytest_yd.finding import Finding, highest
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater import noise_meter
 from pytest_yd.procedures.repeater.analyser import MIN_POINTS, Analyser, attenuation_for
 from pytest_yd.procedures.repeater.dut import Dut
@@ -37,7 +38,7 @@ def noise_factor(enr: float, hot: float, cold: float) -> float:
     """F = ENR / (Y - 1), all linear, with the source's cold state at 290 K."""
     if hot < cold * 1.01:
         raise Inconclusive(
-            "the noise source makes no difference at the analyser; check the cabling"
+            msg("the noise source makes no difference at the analyser; check the cabling")
         )
     return enr / (hot / cold - 1)
 
@@ -123,7 +124,7 @@ def _figures(
         measured = (hot - cold) / enr / ((hot2 - cold2) / enr2) * to_linear(after[n])
         first = whole - (second - 1) / measured
         if first < max(1, whole / 10):
-            raise Inconclusive(noise_meter.IMPLAUSIBLE.format(float(to_db(measured))))
+            raise Inconclusive(msg(noise_meter.IMPLAUSIBLE, gain=float(to_db(measured))))
         figures.append((float(to_db(first)), float(to_db(measured))))
     return figures
 
@@ -156,8 +157,12 @@ def noise_figure(
             measured = figures[frequencies.index(link.middle)][1]
             if abs(measured - expected) > within:
                 raise Inconclusive(
-                    f"the noise shows a gain of {measured:.1f} dB, not {expected:.1f} dB; "
-                    "check the cabling, paths.noise_input and paths.noise_output"
+                    msg(
+                        "the noise shows a gain of {measured:.1f} dB, not {expected:.1f} dB; "
+                        "check the cabling, paths.noise_input and paths.noise_output",
+                        measured=measured,
+                        expected=expected,
+                    )
                 )
             break
         except Inconclusive as error:

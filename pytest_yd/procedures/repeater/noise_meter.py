@@ -2,14 +2,15 @@
 
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.dut import Dut
 from pytest_yd.procedures.repeater.spans import three_frequencies
 from pytest_yd.roles.rf import NoiseFigureMeter
 from pytest_yd.units import db, quantity, show_hz, to_db, to_linear
 
 ROLE = "noise_figure_analyser"
-IMPLAUSIBLE = (
-    "the noise shows a gain of {:.0f} dB, or is mostly the "
+IMPLAUSIBLE = msg(
+    "the noise shows a gain of {gain:.0f} dB, or is mostly the "
     "analyser's own; check the cabling and paths.noise_output, or use a smaller pad"
 )
 
@@ -28,7 +29,11 @@ def calibrate(dut: Dut) -> None:
     frequencies = sorted({frequency for link in links for frequency in three_frequencies(link)})
     if frequencies[-1] > dut.bench.ratings(ROLE).hz[1]:
         raise Inconclusive(
-            f"{ROLE} does not reach {show_hz(frequencies[-1])}; see its frequency_range"
+            msg(
+                "{role} does not reach {frequencies}; see its frequency_range",
+                role=msg(ROLE),
+                frequencies=show_hz(frequencies[-1]),
+            )
         )
     dut.cable("noise-through")
     meter.calibrate([quantity(frequency, "Hz") for frequency in frequencies])
@@ -48,6 +53,6 @@ def figures(link: Link, dut: Dut) -> list[tuple[float, float]]:
         measured, at_input = through + before + after, float(to_linear(whole - before))
         own = at_input - float((to_linear(after) - 1) / to_linear(measured))
         if own < max(1, at_input / 10):
-            raise Inconclusive(IMPLAUSIBLE.format(measured))
+            raise Inconclusive(msg(IMPLAUSIBLE, gain=measured))
         found.append((float(to_db(own)), measured))
     return found

@@ -7,6 +7,7 @@ pads left out and the repeater at full gain.
 import numpy as np
 
 from pytest_yd.errors import NoReading
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.analyser import Analyser
 from pytest_yd.procedures.repeater.dut import OUTPUT, Dut, Trouble
 from pytest_yd.procedures.repeater.levels import NO_CARRIER
@@ -25,6 +26,16 @@ SECOND_UNDER_DB = 18.0  # through the combiner, generator2 is no further under t
 LISTENERS = {"analyser": OUTPUT, "power_meter": "power_meter", "counter": "counter"}
 VNA_BANDWIDTH_DB = 30.0  # 1 kHz
 TELLING_DB = 12.0  # the link's noise must be so far over the VNA's own to show which port it is
+
+
+def unexpected(excess: float) -> str:
+    """Say that a test signal is this many dB over what it should be."""
+    return msg(
+        "a test signal is {size:.0f} dB stronger than the bench file predicts"
+        if excess > 0
+        else "a test signal is {size:.0f} dB weaker than the bench file predicts",
+        size=abs(excess),
+    )
 
 
 class Probes:
@@ -59,7 +70,7 @@ class Probes:
             if cabling in ("conducted", "interferer") and self._can_send:
                 return self._carrier(cabling)
         except NoReading:
-            return Trouble("a weak test signal overloads an instrument; a pad may be missing")
+            return Trouble(msg("a weak test signal overloads an instrument; a pad may be missing"))
         finally:
             self._bench.rf_off()
         return None  # noise is weak itself, and its gain is checked with each figure
@@ -81,7 +92,10 @@ class Probes:
             not stopped and excess < -SILENT_DB
         ):
             return Trouble(
-                f"a test signal does not come as the path {self._dut.path!r} would pass it"
+                msg(
+                    "a test signal does not come as the path {path!r} would pass it",
+                    path=self._dut.path,
+                )
             )
         return None
 
@@ -142,13 +156,14 @@ class Probes:
             return Trouble(NO_CARRIER)
         if excess > safe_up_to:
             return Trouble(
-                f"a test signal is {excess:.0f} dB stronger than predicted; a pad may be missing"
+                msg(
+                    "a test signal is {excess:.0f} dB stronger than predicted; a pad may be "
+                    "missing",
+                    excess=excess,
+                )
             )
         if abs(excess) > SURPRISE_DB:
-            way = "stronger" if excess > 0 else "weaker"
-            return Trouble(
-                f"a test signal is {abs(excess):.0f} dB {way} than the bench file predicts", True
-            )
+            return Trouble(unexpected(excess), True)
         return None
 
     def _carrier(self, cabling: str) -> Trouble | None:
@@ -174,9 +189,9 @@ class Probes:
         source, link = Generator(self._dut, "generator2"), self._dut.link
         amplified = self._excess(source) > self._first - SECOND_UNDER_DB
         if amplified and cabling == "interferer":
-            return Trouble(f"generator2 still reaches the {link.name} input")
+            return Trouble(msg("generator2 still reaches the {link} input", link=msg(link.name)))
         if not amplified and cabling == "conducted":
-            return Trouble(f"generator2 does not reach the {link.name} input")
+            return Trouble(msg("generator2 does not reach the {link} input", link=msg(link.name)))
         return None
 
     def _transmission(self) -> Trouble | None:
@@ -206,9 +221,11 @@ class Probes:
         if old is not None and len(old.s) == len(quiet.s):
             moved = np.abs(np.convolve(quiet.s - old.s, np.ones(10) / 10, "valid")).mean()
             if moved < 1.5 * own_noise + 1e-3:
-                return Trouble("the VNA sees just what it saw before the cables were to be moved")
+                return Trouble(
+                    msg("the VNA sees just what it saw before the cables were to be moved")
+                )
         if np.abs(quiet.s).min() > 0.9:
-            return Trouble("the whole band reflects like an open cable; check the connection")
+            return Trouble(msg("the whole band reflects like an open cable; check the connection"))
         # Only the output gives noise in its band, and only while the link is on.
         floor = self._reflected_level() + 20 * np.log10(own_noise + 1e-9) - VNA_BANDWIDTH_DB
         telling = [
@@ -217,12 +234,18 @@ class Probes:
             if THERMAL_DBM_PER_HZ + db(g) > floor + TELLING_DB
         ]
         if not telling:
-            self._bench.note("The gain is too low for the link's noise to show which port this is.")
+            self._bench.note(
+                msg("The gain is too low for the link's noise to show which port this is.")
+            )
             return None
         self._dut.set_gain(link, telling[0])
         noisy = scatter(np.abs(self._reflection(cabling).s)) > 2 * own_noise
         if noisy != (cabling == "output-match"):
             return Trouble(
-                f"the VNA seems to be on the {link.name} {'output' if noisy else 'input'}"
+                msg(
+                    "the VNA seems to be on the {link} {port}",
+                    link=msg(link.name),
+                    port=msg("output" if noisy else "input"),
+                )
             )
         return None

@@ -49,7 +49,9 @@ def rho_of_the_bench(link: Link, generator: Generator, analyser: Analyser) -> fl
                     raise
                 continue  # the instruments may have the option for one link alone
             if rho < POOR_REFERENCE:
-                raise Inconclusive(f"the bench alone has a waveform quality of only {rho:.3f}")
+                raise Inconclusive(
+                    msg("the bench alone has a waveform quality of only {rho:.3f}", rho=rho)
+                )
             known.put(each.name, rho)
     return float(known.get(link.name))
 

@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pytest_yd.finding import Finding, highest
+from pytest_yd.messages import msg
 from pytest_yd.roles.rf import NOISE_BANDWIDTH
 from pytest_yd.units import Array, quantity, to_db, to_linear
 
 # Stands for an unbounded VSWR, so that total reflection fails rather than being no reading.
 TOTAL_REFLECTION = 1e6
 NEAR_FLOOR_DB = 6.0
-NOISY = "the VNA's noise is as large as the margin; use smaller pads, or a quieter VNA"
-NEAR_FLOOR = (
-    "the reading is too near the floor of the bench; "
-    "add a path with a carrier-reject filter and a preamplifier"
+NOISY = msg("the VNA's noise is as large as the margin; use smaller pads, or a quieter VNA")
+NEAR_FLOOR = msg(
+    "the reading is too near the floor of the bench; add a path with a carrier-reject filter "
+    "and a preamplifier"
 )
 
 

@@ -3,12 +3,13 @@
 import math
 
 from pytest_yd.errors import NotRun
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.port import Port
 from pytest_yd.roles import facility
 from pytest_yd.roles.station import Prompt
 from pytest_yd.units import Quantity, quantity, show, value
 
-AS_WIRED = "the points that the tester is wired to"
+AS_WIRED = msg("the points that the tester is wired to")
 
 
 class SafetyTester(Port):
@@ -16,17 +17,21 @@ class SafetyTester(Port):
         tester: facility.SafetyTester = self.instrument
         self.dut.unplug()
         self.dut.environment.establish(powered=False)
-        question = f"Put loads on the RF ports. {text} Is everyone clear, and may it begin?"
+        question = msg(
+            "Put loads on the RF ports. {text} Is everyone clear, and may it begin?", text=text
+        )
         if not self.dut.bench.operator.confirm(Prompt("safety", question, {"point": point})):
-            raise NotRun("the operator did not confirm that the test may be applied")
+            raise NotRun(msg("the operator did not confirm that the test may be applied"))
         if powered:
             self.dut.environment.establish()
         return tester
 
     def bond(self, current: Quantity, max_voltage: Quantity, time: Quantity) -> Quantity:
         """Return the resistance of the protective conductor; none at all is no reading."""
-        text = (
-            f"{show(current)} will flow from the earth terminal to the enclosure for {show(time)}."
+        text = msg(
+            "{current} will flow from the earth terminal to the enclosure for {time}.",
+            current=show(current),
+            time=show(time),
         )
         ohms = value(self._allowed("bond", text, False).bond(current, max_voltage, time), "Ω")
         return quantity(ohms if ohms > 0 else math.nan, "Ω")
@@ -34,9 +39,16 @@ class SafetyTester(Port):
     def withstand(
         self, voltage: Quantity, time: Quantity, point: str = "", between: str = AS_WIRED
     ) -> bool:
-        text = f"HIGH VOLTAGE: {show(voltage)} will be applied between {between}."
+        text = msg(
+            "HIGH VOLTAGE: {voltage} will be applied between {between}.",
+            voltage=show(voltage),
+            between=between,
+        )
         return self._allowed(point, text, False).withstand(voltage, time)
 
     def touch_current(self, point: str = "", between: str = AS_WIRED) -> Quantity:
-        text = f"The repeater will be live, with the touch-current network between {between}."
+        text = msg(
+            "The repeater will be live, with the touch-current network between {between}.",
+            between=between,
+        )
         return quantity(abs(value(self._allowed(point, text, True).touch_current(), "mA")), "mA")

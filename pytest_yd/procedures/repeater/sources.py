@@ -2,6 +2,7 @@
 
 from pytest_yd.config.repeater import Link
 from pytest_yd.errors import Inconclusive, NotRun
+from pytest_yd.messages import msg
 from pytest_yd.procedures.repeater.port import Port
 from pytest_yd.roles.rf import Waveform
 from pytest_yd.units import Quantity, dbm, hz, quantity, show_hz, to_db, to_linear
@@ -47,11 +48,25 @@ class Generator(Port):
         needed = level + self.dut.loss(self.path).at(frequency)
         ratings, where = self.dut.bench.ratings(self.role), show_hz(frequency)
         if not ratings.hz[0] <= frequency <= ratings.hz[1]:
-            raise Inconclusive(f"{self.role} does not reach {where}; see its frequency_range")
+            raise Inconclusive(
+                msg(
+                    "{role} does not reach {where}; see its frequency_range",
+                    role=msg(self.role),
+                    where=where,
+                )
+            )
         if not ratings.dbm[0] <= needed <= ratings.dbm[1]:
             low = needed < ratings.dbm[0]
-            cure = "add a pad" if low else "lower its path's loss, or see max_level"
-            raise Inconclusive(f"{self.role} cannot put out {needed:.1f} dBm at {where}; {cure}")
+            cure = msg("add a pad") if low else msg("lower its path's loss, or see max_level")
+            raise Inconclusive(
+                msg(
+                    "{role} cannot put out {needed:.1f} dBm at {where}; {cure}",
+                    role=msg(self.role),
+                    needed=needed,
+                    where=where,
+                    cure=cure,
+                )
+            )
         return needed
 
     def tune(
@@ -97,7 +112,13 @@ class Generator(Port):
         else:
             rating = out_of_band_rating(link)
         if not (level <= rating + 0.005 or allowed):
-            raise Inconclusive(f"this needs {level:.1f} dBm at a port rated for {rating:.1f} dBm")
+            raise Inconclusive(
+                msg(
+                    "this needs {level:.1f} dBm at a port rated for {rating:.1f} dBm",
+                    level=level,
+                    rating=rating,
+                )
+            )
         sent.pop(self.role, None)
 
 
@@ -110,5 +131,5 @@ class NoiseSource(Port):
         """Return the excess noise ratio at the source's own connector, as a ratio."""
         table = self.dut.config.instruments[self.role].enr
         if table is None:
-            raise NotRun("the bench file has no instruments.noise_source.enr")
+            raise NotRun(msg("the bench file has no instruments.noise_source.enr"))
         return float(to_linear(table.at(frequency)))
