@@ -94,9 +94,11 @@ def test(folder: Path) -> None:
     }
     if importlib.util.find_spec("openhtf"):
         contenders["OpenHTF"] = lambda n: timed([sys.executable, "phases.py"], folder, n)[0]
-    for name, seconds in contenders.items():
-        cost = (min(seconds(3300) for _ in range(3)) - min(seconds(300) for _ in range(3))) / 3
-        print(f"{name}: {cost:.2f} ms a test")
+    # In turn, so that the machine's drift falls on all.
+    turns = [[(seconds(3300), seconds(300)) for seconds in contenders.values()] for _ in range(3)]
+    for name, own in zip(contenders, zip(*turns, strict=True), strict=True):
+        long, short = map(min, zip(*own, strict=True))
+        print(f"{name}: {(long - short) / 3:.2f} ms a test")
 
 
 def growth(folder: Path) -> None:
