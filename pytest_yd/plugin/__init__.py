@@ -1,5 +1,8 @@
 """The pytest front door. It loads into every pytest run, so until `--dut` it only adds names."""
 
+import gc
+from functools import partial
+
 import pytest
 
 MARKERS = (
@@ -75,6 +78,9 @@ def pytest_configure(config: pytest.Config) -> None:
     if any(given is not None for given in (option.yd_dut, option.yd_resume, option.yd_job)):
         from pytest_yd.plugin.session import start
 
+        # Results are kept to the end, and looking them over for garbage took a fifth of a test's cost.
+        config.add_cleanup(partial(gc.set_threshold, *gc.get_threshold()))
+        gc.set_threshold(50_000)
         start(config)
     elif option.yd_console is not None or any(
         (option.yd_bench, option.yd_clauses, option.yd_out, option.yd_sim, option.yd_train)

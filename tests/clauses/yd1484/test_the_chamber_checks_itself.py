@@ -41,6 +41,13 @@ def test_a_part_that_sticks_is_found(unchecked, setting, reason):
     assert reason in result.reason
 
 
+@pytest.mark.parametrize("setting", ["stuck_switch=3.2min-3.7min", "loose=3.3min"])
+def test_it_is_found_while_the_axis_turns_too(run, setting):
+    run.method('check_paths = false\nturning = "continuous"')
+    (result,) = run(TRP, sim=[f"range.{setting}"])
+    assert (result.verdict, result.measurements) == ("inconclusive", [])
+
+
 def test_a_handset_loose_on_a_great_circle_range_does_not_pass(unchecked):
     unchecked.edit('system = "conical"', 'system = "great-circle"')
     (result,) = unchecked(TRP, sim=["range.loose=yes"])
