@@ -1,5 +1,6 @@
 """The checks of the paths at the end of a run, and what they do to pytest's outcomes."""
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -52,7 +53,7 @@ def _close(session: pytest.Session, execution: Execution, recorder: Recorder | N
         )
     checks = executor.station.reliance.checks
     if (output := getattr(session.config, "workeroutput", None)) is not None:
-        output["yd_checks"] = [check.model_dump() for check in checks]
+        output["yd_checks"] = [json.loads(check.model_dump_json()) for check in checks]
         return
     for item in session.items:
         before = item.stash.get(RESULT, None)

@@ -1,5 +1,6 @@
 """A run with `--dut`: its files are read, its bench is locked, and its folder is kept."""
 
+import json
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -208,7 +209,7 @@ class Session:
             "instruments": [instrument.model_dump() for instrument in used],
         }
         if self.recorder is None:
-            item.stash[RECORD] = record
+            item.stash[RECORD] = json.loads(json.dumps(record))  # xdist takes no subclass of str
             return after_checks(result, station.reliance.checks)
         with self.interrupts.shield():
             self._keep(record)
