@@ -56,6 +56,11 @@ def declaration(rng: random.Random) -> dict[str, Any]:
     edits: dict[str, Any] = {"kind": kind, "site": site, "transport": transport}
     edits["if_filter"] = kind == "band-selective" and rng.random() < 0.7
     for name, start in BANDS.items():
+        first = raster * chosen[0] if kind == "channel-selective" else 0
+        if name == "reverse" and offset + first < 12:
+            # Just above 1920 MHz the simulated amplifier's own shoulders truly break Table 7. Its
+            # filter serves only a unit whose first channel is the band's first.
+            offset, chosen = 0, [slot - chosen[0] for slot in chosen]
         low, gain = start + offset, rng.randint(55, 92)
         power = rng.randint(20, 43) if name == "forward" else rng.randint(10, 33)
         link = amplifier(rng, gain, power, site == "indoor" and rng.random() < 0.3)

@@ -18,6 +18,7 @@ from pytest_yd.roles.rf import Waveform
 from pytest_yd.units import Array, db, dbm, quantity
 
 SMALL_SIGNAL_DB = 20.0  # below the rated output
+LINEAR_DB, NEARLY_LINEAR_DB = 0.15, 0.5  # the error of a 3 dB step
 APPROACH_DB = 6.0  # the 1 dB steps begin this far below it
 CEILING_DB = 5.0  # above it, the search stops
 ALC_SLOPE = 0.5
@@ -137,13 +138,21 @@ def _metered(generator: Generator, analyser: Analyser, level: float) -> tuple[fl
 
 
 def _small_signal(link: Link, generator: Generator, analyser: Analyser) -> list[float]:
-    """Return an input, and its output, at which the link is shown to be linear."""
-    nominal = dbm(link.max_power) - db(link.max_gain) - SMALL_SIGNAL_DB
-    for level in (nominal, nominal - SMALL_SIGNAL_DB):
+    """Return an input, and its output, at which the link is shown to be linear.
+
+    A link that compresses early needs less than the usual level. One with much gain for its power
+    needs more, to stand clear of its own noise.
+    """
+    nominal, tried = dbm(link.max_power) - db(link.max_gain) - SMALL_SIGNAL_DB, []
+    for level in (nominal, nominal + SMALL_SIGNAL_DB / 2, nominal - SMALL_SIGNAL_DB):
         lower, upper = (output(generator, analyser, each) for each in (level - 3, level))
-        if abs(upper - lower - 3) < 0.5:
-            return [level, upper]
-    raise Inconclusive(NO_CARRIER)
+        tried.append((abs(upper - lower - 3), level, upper))
+        if tried[-1][0] < LINEAR_DB:
+            break
+    bend, level, upper = min(tried)
+    if bend >= NEARLY_LINEAR_DB:
+        raise Inconclusive(NO_CARRIER)
+    return [level, upper]
 
 
 def _settling(generator: Generator, analyser: Analyser, loud: float, weak: float) -> None:

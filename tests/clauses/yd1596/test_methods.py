@@ -123,6 +123,15 @@ def test_the_ports_of_one_channel_in_a_wide_band_are_told_apart(simulate):
     assert simulate("6.7", dut="repeater-channel", device=wide).verdicts == {"pass"}
 
 
+def test_a_links_own_noise_is_not_taken_for_its_gain(simulate):
+    """In a channel this link's noise is -174 + 4 + 61 + 92 = -17 dBm, 7 dB under the small signal."""
+    noisy = {"max_gain": "92 dB", "min_gain": "62 dB", "max_power": "10 dBm"}
+    device = {f"reverse.{key}": value for key, value in noisy.items()}
+    run = simulate("6.3.1-max-gain[reverse", "reverse.gain=92dB", device=device)
+    assert run.verdicts == {"pass"}
+    assert run.found.value == pytest.approx(92, abs=0.5)
+
+
 def test_a_trace_must_show_the_power_of_6_1(run_pytest):
     run = run_pytest(
         "--dut=repeater-x", f"--bench={CASES}/weak-carrier.toml", "--clause=6.10.1", "--yd-out=run"
