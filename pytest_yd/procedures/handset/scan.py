@@ -58,7 +58,7 @@ class Scanned:
         )
         return replace(
             found,
-            deviations=(*found.deviations, *[turning] * bool(self.turned_within)),
+            deviations=(*found.deviations, turning) if self.turned_within else found.deviations,
             notes=(*found.notes, *notes),
             recorded={msg("drift in the reference direction"): largest, **found.recorded},
         )

@@ -144,7 +144,7 @@ def rank(name: Name) -> int:
     """Order columns that compete for one polarisation: the lowest is the most explicit."""
     order = ({"eirp", "erp", "eis"}, {"realized", "realised"}, {"gain"}, {"real"}, {"directivity"})
     best = next((n for n, words in enumerate(order) if name.words & words), len(order))
-    return best + 10 * bool(name.words & _RELATIVE)
+    return best + 10 if name.words & _RELATIVE else best
 
 
 def unstated_gain(hints: Hints) -> tuple[str, ...]:
