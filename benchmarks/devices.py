@@ -4,7 +4,8 @@
 
 The oracle works from the fault and the standard's figures alone, and names the tests of which one
 must fail. Without the fault they must all pass. Every `--whole`th device is also run whole without
-it, with blocking in steps of 50 MHz, and must pass.
+it, with blocking in steps of 50 MHz, and must pass. Where a result asks for a filter behind the
+blocker, one is fitted and that test is run again, as a lab would; those devices are counted.
 """
 
 import argparse
@@ -16,6 +17,7 @@ from typing import Any
 
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.plugin.rehearsal import quiet_station, rehearse
+from pytest_yd.procedures.repeater.blocking import DIRTY
 from pytest_yd.running.setup import RunSetup
 
 BANDS = {"forward": 2110.0, "reverse": 1920.0}  # each is 60 MHz wide
@@ -27,6 +29,7 @@ COEXISTING = (
     (2300, 2400, -86),
 )
 BLOCKERS = ((854, 880, 16), (930, 960, 16), (1805, 1850, 16), (806, 835, 0), (1710, 1755, 0))
+FILTERED = "bench.harmonics.blocker=-120dBc"
 COARSE = {"method.blocking_step": "50 MHz", "method.blocking_step_above_3ghz": "500 MHz"}
 
 
@@ -163,8 +166,8 @@ def verdicts(
     return results
 
 
-def trial(job: tuple[str, bool]) -> tuple[str, list[str]]:
-    """Return what became of the fault, and a line for everything that went wrong."""
+def trial(job: tuple[str, bool]) -> tuple[str, list[str], bool]:
+    """Return what became of the fault, a line for all that went wrong, and if a filter was fitted."""
     seed, whole = job
     rng = random.Random(seed)
     edits = declaration(rng)
@@ -173,9 +176,13 @@ def trial(job: tuple[str, bool]) -> tuple[str, list[str]]:
     outcome = next((v for v in ("fail", "inconclusive", "error", "not-run") if v in found), "pass")
     wrong = [] if outcome == "fail" else [f"{seed}: {setting} gave {outcome} in {names}"]
     good = verdicts(edits, [], ("",), COARSE) if whole else verdicts(edits, [], names)
+    dirty = tuple(r.id.partition("::")[2] for r in good if DIRTY in r.reason)
+    if dirty:
+        good = [r for r in good if DIRTY not in r.reason]
+        good += verdicts(edits, [FILTERED], dirty, COARSE if whole else None)
     hindered = {(r.clause, r.reason[:30]): r for r in good if r.verdict not in ("pass", "recorded")}
     wrong += [f"{seed}: good device: {r.id} {r.verdict} {r.reason}" for r in hindered.values()]
-    return outcome, wrong
+    return outcome, wrong, bool(dirty)
 
 
 def main() -> int:
@@ -184,16 +191,17 @@ def main() -> int:
         parser.add_argument(f"--{name}", type=int, default=default)
     args = parser.parse_args()
     jobs = [(f"{args.seed}/{n}", n % args.whole == args.whole - 1) for n in range(args.devices)]
-    outcomes, failures = Counter[str](), 0
+    outcomes, failures, filters = Counter[str](), 0, 0
     with Pool(args.workers, maxtasksperchild=50) as pool:
-        for outcome, wrong in pool.imap(trial, jobs):
+        for outcome, wrong, filtered in pool.imap(trial, jobs):
+            filters += filtered
             outcomes[outcome] += 1
             failures += bool(wrong)
             for line in wrong:
                 print(line, flush=True)
     wholes = sum(whole for _, whole in jobs)
     print(f"SIMULATED: {args.devices} devices, {wholes} of them also whole: {dict(outcomes)}")
-    print(f"{failures} went wrong")
+    print(f"{filters} needed a filter behind the blocker; {failures} went wrong")
     return int(failures > 0)
 
 

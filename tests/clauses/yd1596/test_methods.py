@@ -158,4 +158,4 @@ def test_every_criterion_is_plausible_and_no_range_is_endless(dut):
 
 def test_a_slice_of_the_random_devices(benchmark_module):
     devices = benchmark_module("devices")
-    assert [devices.trial((f"0/{n}", False)) for n in (2, 3, 4, 5)] == [("fail", [])] * 4
+    assert [devices.trial((f"0/{n}", False)) for n in (2, 3, 4, 5)] == [("fail", [], False)] * 4
