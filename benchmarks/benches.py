@@ -196,14 +196,22 @@ def chamber(link: str, minutes: float, near_mhz: float) -> tuple[Draw, ...]:
     return path(link, f"{link}.theta", f"{link}.phi", near_mhz=near_mhz), sticks, other
 
 
-# lab2's budgets, with its ripple, come to 1.3 dB for TRP and 1.5 dB for TIS.
+# lab2's budgets, with its ripple, come to 1.2 dB for TRP and 1.34 dB for TIS.
 HANDSETS = tuple(
     Target(test, device, criterion, uncertainty, chamber(*where), "handset-x")
     for test, device, criterion, uncertainty, *where in (
-        ("5.4-trp[gsm900-free-space-ch38]", "gsm900.trp={}dBm", 26, -1.3, "uplink", 20, 898),
-        ("5.3-trp[cdma800-free-space-ch777]", "cdma800.trp={}dBm", 20, -1.3, "uplink", 25, 848),
-        ("6.2-tis[gsm1800-free-space-ch885]", "gsm1800.tis={}dBm", -100, 1.5, "downlink", 55, 1880),
-        ("6.1-tis[cdma800-free-space-ch384]", "cdma800.tis={}dBm", -98, 1.5, "downlink", 270, 882),
+        ("5.4-trp[gsm900-free-space-ch38]", "gsm900.trp={}dBm", 26, -1.2, "uplink", 20, 898),
+        ("5.3-trp[cdma800-free-space-ch777]", "cdma800.trp={}dBm", 20, -1.2, "uplink", 25, 848),
+        (
+            "6.2-tis[gsm1800-free-space-ch885]",
+            "gsm1800.tis={}dBm",
+            -100,
+            1.34,
+            "downlink",
+            55,
+            1880,
+        ),
+        ("6.1-tis[cdma800-free-space-ch384]", "cdma800.tis={}dBm", -98, 1.34, "downlink", 270, 882),
     )
 )
 TARGETS = (*REPEATERS, *HANDSETS)

@@ -62,7 +62,8 @@ def _value(content: Content, requirement: Requirement) -> str:
 
 
 def _compact(text: str) -> str:
-    """Say a unit once in a list or a range, and keep it on the line of its number."""
+    """Say a unit once in a list or a range, and keep it and the sign on the line of their number."""
+    text = re.sub(r"(?<!\S)-(?=\d)", "−", text)  # Word breaks a line after a hyphen
     text = re.sub(r"(?<=\d) ([kMG]Hz)(?=(?:, | – )[\d.]+ \1)", "", text)
     return re.sub(r"(?<=\d) (?=[kMG]?Hz|dB|°C|V\b)", "\u00a0", text)
 
@@ -81,6 +82,8 @@ def _row(content: Content, requirement: Requirement, partly: set[str]) -> Row:
         if (value := fixed.get(name))
         and (name, result.clause) != ("offset", "6.9")  # its limits are named by it
     ]
+    if "offset" not in fixed and (mask := re.match(r"mask\.(\d+)k-(\d+)k", found.limit)):
+        naming.append(f"{t('offset')} {mask[1]} – {mask[2]} kHz")  # 6.13 judges all in one test
     where = [line.at] + [
         t(value)
         if name in ("position", "climate", "input", "frequency")

@@ -186,6 +186,14 @@ def test_every_number_is_the_one_in_the_results(tmp_path, name):
     assert len(shown["radiated"].rows) == (12 if name == "handset-x" else 0)
 
 
+def test_a_row_names_its_offset_and_keeps_a_sign_with_its_number(tmp_path):
+    rows = short(Content(tmp_path, whole("repeater-x"), Translator("en"))).tables["results"].rows
+    items = {(row["clause"], row["key"]): row["item"] for row in rows}
+    assert "offset 1980 – 2250\u00a0kHz" in items["6.13", "mask.1980k-2250k"]
+    assert any("interferer −40\u00a0dBm" in item for item in items.values())
+    assert not [row for row in rows if re.search(r" -\d", f" {row['item']} {row['where']}")]
+
+
 @pytest.fixture
 def fill(make_run, hostile, tmp_path, in_process):
     folder = make_run(f"{hostile} {{_{{ & \x1b")
