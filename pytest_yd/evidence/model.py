@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pytest_yd.evidence.record import Record, Text
+from pytest_yd.evidence.record import Record, Text, fresh
 from pytest_yd.finding import Source
 from pytest_yd.roles.wiring import Wiring
 
@@ -117,30 +117,36 @@ class Result(Record):
     title: Text = ""
     verdict: Verdict
     reason: Text = ""
-    conditions: dict[str, Text] = {}
-    measurements: list[Measurement] = []
-    figures: list[Figure] = []
-    files: list[str] = []  # other evidence in the run folder: source files, attached reports
-    notes: list[Text] = []  # flags that do not change the verdict
+    conditions: dict[str, Text] = fresh(dict)
+    measurements: list[Measurement] = fresh(list)
+    figures: list[Figure] = fresh(list)
+    files: list[str] = fresh(
+        list
+    )  # other evidence in the run folder: source files, attached reports
+    notes: list[Text] = fresh(list)  # flags that do not change the verdict
     started: str = ""
     bench_seconds: float = 0.0
     prompts: int = 0
-    corrections: list[Text] = []  # what the operator typed or did, and then took back
-    wirings: list[Wiring] = []  # its set-ups, on the first test of a clause that uses each
-    deviations: list[Text] = []  # where the method was not the printed one
-    instruments: list[str] = []  # the roles that it used
-    paths: dict[str, list[tuple[float, float]]] = {}  # that it rests on, and where, in hertz
+    corrections: list[Text] = fresh(list)  # what the operator typed or did, and then took back
+    wirings: list[Wiring] = fresh(list)  # its set-ups, on the first test of a clause that uses each
+    deviations: list[Text] = fresh(list)  # where the method was not the printed one
+    instruments: list[str] = fresh(list)  # the roles that it used
+    paths: dict[str, list[tuple[float, float]]] = fresh(
+        dict
+    )  # that it rests on, and where, in hertz
     checks_before: int = 0  # how many of the run's checks were made before it ended
     worker: str = ""
-    checks: list[str] = []  # the IDs of those that it rests on
-    stated_paths: list[str] = []  # whose loss was taken as stated, since no check covers it
-    open_paths: list[str] = []  # that were checked before it, but not again after
+    checks: list[str] = fresh(list)  # the IDs of those that it rests on
+    stated_paths: list[str] = fresh(
+        list
+    )  # whose loss was taken as stated, since no check covers it
+    open_paths: list[str] = fresh(list)  # that were checked before it, but not again after
     own: bool = False  # a lab's own test; it has no part in the run's verdict
-    provenance: list[Provenance] = []  # of the files that stood in for instruments
+    provenance: list[Provenance] = fresh(list)  # of the files that stood in for instruments
     earlier_release: bool = False  # measured by edition 1, which checked no path
     made: Made | None = None  # in a job
     void: Void | None = None  # in a job; only ever on one of `attempts`
-    attempts: list["Result"] = []  # earlier attempts at this test, oldest first
+    attempts: list["Result"] = fresh(list)  # earlier attempts at this test, oldest first
 
 
 class PathCheck(Record):

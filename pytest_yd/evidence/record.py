@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, WrapValidator, model_serializer
+from pydantic import BaseModel, ConfigDict, Field, WrapValidator, model_serializer
 
 from pytest_yd.messages import Message, msg, pack, unpack
 
@@ -17,6 +17,11 @@ def _as_message(value: Any, validate: Callable[[Any], str]) -> str:
 
 _OURS = WrapValidator(_as_message)
 Text = Annotated[str, _OURS]  # our own words, as against a name or a user's text
+
+
+def fresh(kind: Callable[[], Any]) -> Any:
+    """Return an empty default. pydantic deep-copies a literal one, which is slow in a long run."""
+    return Field(default_factory=kind)
 
 
 class Record(BaseModel):
@@ -32,21 +37,18 @@ class Record(BaseModel):
         stored = (self.__pydantic_extra__ or {}).pop(MESSAGES, None)
         if isinstance(stored, dict):
             for name in _text_fields(type(self)):
-                self.__dict__[name] = _restored(self.__dict__[name], stored)
+                if value := self.__dict__[name]:
+                    self.__dict__[name] = _restored(value, stored)
 
     @model_serializer(mode="wrap")
     def _with_messages(self, dump: Callable[[Any], Any]) -> Any:
-        fields = dump(self)
-        made = {
-            str.__str__(text): pack(text)
-            for name in _text_fields(type(self))
-            if name in fields
-            for text in _texts(self.__dict__[name])
-            if text and isinstance(text, Message) and text.parts is not None
-        }
+        fields, made = dump(self), {}
         for name in _text_fields(type(self)):
-            if name in fields:
+            if name in fields and (value := self.__dict__[name]) not in ([], {}):
                 fields[name] = _each(fields[name], str.__str__)
+                for text in _texts(value):
+                    if text and isinstance(text, Message) and text.parts is not None:
+                        made[str.__str__(text)] = pack(text)
         return fields | {MESSAGES: made} if made else fields
 
 

@@ -26,8 +26,8 @@ ROLES = {
 
 
 def _role(name: str) -> Any:
-    def role(request: pytest.FixtureRequest) -> Any:
-        executor = request.config.stash[EXECUTION].executor
+    def role(pytestconfig: pytest.Config) -> Any:
+        executor = pytestconfig.stash[EXECUTION].executor
         return executor and executor.position(name)
 
     role.__doc__ = ROLES[name]
@@ -38,15 +38,15 @@ globals().update({name: _role(name) for name in ROLES})
 
 
 @pytest.fixture(autouse=True)
-def _yd_test(request: pytest.FixtureRequest) -> None:
+def _yd_test(pytestconfig: pytest.Config) -> None:
     """Comes before every other fixture. Its parameter ties a standard's test to the plan."""
-    request.config.stash[EXECUTION].before_fixtures()
+    pytestconfig.stash[EXECUTION].before_fixtures()
 
 
 @pytest.fixture
-def judge(request: pytest.FixtureRequest) -> Any:
+def judge(pytestconfig: pytest.Config) -> Any:
     """Judges a value and puts it in the evidence: judge("name", quantity, low=..., high=...)."""
-    attempt = request.config.stash[EXECUTION].attempt
+    attempt = pytestconfig.stash[EXECUTION].attempt
     return attempt and attempt.judge
 
 

@@ -1,6 +1,5 @@
 """A run with `--dut`: its files are read, its bench is locked, and its folder is kept."""
 
-import json
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -20,7 +19,7 @@ from pytest_yd.evidence.model import PathCheck, Result, Run
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.paths import after_checks
 from pytest_yd.messages import msg, speaking, tr
-from pytest_yd.plugin import fixtures, summary
+from pytest_yd.plugin import fixtures, relay, summary
 from pytest_yd.plugin.attendance import Attendance
 from pytest_yd.plugin.closing import closing_checks
 from pytest_yd.plugin.collection import Collection, planned
@@ -38,7 +37,6 @@ ONLY_LOOKING = (
     *("collectonly", "setuponly", "setupplan"),
     *("markers", "showfixtures", "show_fixtures_per_test", "cacheshow"),
 )
-RECORD = pytest.StashKey[dict[str, Any]]()  # a worker's result, on its way to the journal
 
 
 @contextmanager
@@ -111,7 +109,10 @@ class Session:
             hold(needed, setup.bench.name, msg("testing {device}", device=setup.device.name))
         )
         self._simulation = setup.simulation()
-        if spread:  # the workers collect, and must be told the folder before they do
+        if worker:
+            config.pluginmanager.register(relay.Sender(), "yd-relay")
+        elif spread:  # the workers collect, and must be told the folder before they do
+            config.pluginmanager.register(relay.Receiver(self._keep), "yd-relay")
             self._open(chosen)
 
     @property
@@ -209,7 +210,7 @@ class Session:
             "instruments": [instrument.model_dump() for instrument in used],
         }
         if self.recorder is None:
-            item.stash[RECORD] = json.loads(json.dumps(record))  # xdist takes no subclass of str
+            relay.send(item, record)
             return after_checks(result, station.reliance.checks)
         with self.interrupts.shield():
             self._keep(record)
@@ -230,20 +231,6 @@ class Session:
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
         node.workerinput |= {"yd": self.options.plain(), "yd_folder": str(self.path)}
-
-    @pytest.hookimpl(wrapper=True)
-    def pytest_runtest_makereport(
-        self, item: pytest.Item
-    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-        report = yield
-        if RECORD in item.stash:
-            report.__dict__["yd_record"] = item.stash[RECORD]
-            del item.stash[RECORD]
-        return report
-
-    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        if self.recorder and (record := report.__dict__.pop("yd_record", None)):
-            self._keep(record)
 
     @property
     def _label(self) -> str:

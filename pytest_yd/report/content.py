@@ -183,6 +183,7 @@ class Content:
 
     def test(self, result: Result) -> Test:
         t, worst = self.t, numbers.worst(result.measurements)
+        lines = [self.line(found, result.reason) for found in result.measurements]
         pictures = [
             Picture(
                 t(figure.title),
@@ -207,8 +208,8 @@ class Content:
             [(t(name), t(value)) for name, value in result.conditions.items()],
             result.started.replace("T", " "),
             self._made(result),
-            [self.line(found, result.reason) for found in result.measurements],
-            self.line(worst) if worst else None,
+            lines,
+            lines[result.measurements.index(worst)] if worst else None,
             pictures,
             [name for name in result.files if inside(self.folder, name)],
             self._remarks(result)

@@ -54,7 +54,7 @@ def write_html(
 ) -> None:
     """Write the self-contained report of the run or job in `folder`.
 
-    `run` and `base` are for a draft, whose results and place are not yet those of the folder.
+    `run` stands in for the folder's results. `base` is for a draft, which is not yet in its place.
     """
     run = run or load_run(folder)
     content = Content(folder, run, Translator(language, run), unverified=unverified)
@@ -195,6 +195,8 @@ class _Pages:
             cells[1:] = [
                 f"<td{cell}".strip() for cell in str(self.macros.row(report.yd)).split("<td")[1:]
             ]
+        else:  # a teardown has no row
+            cells.clear()
 
     def pytest_html_results_table_html(self, data: list[str]) -> None:
         data.clear()

@@ -151,5 +151,5 @@ class Recorder:
                     shutil.copyfileobj(file, log)
                 part.unlink()
         write_whole(path / names.RESULTS, run.model_dump_json(indent=1) + "\n")
-        write_html(path, path / names.REPORT, run.language)
+        write_html(path, path / names.REPORT, run.language, run=run)
         self.folder.seal()

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from pytest_yd.report import write_html
 from pytest_yd.resources import EXAMPLES
 
 X = ("--dut=repeater-x", "--bench=lab2", "--yd-out=run")
@@ -162,3 +163,13 @@ def test_a_hot_room_fails_the_run_without_blaming_the_sample(run_pytest, tmp_pat
     page = (tmp_path / "run" / "report.html").read_text("utf-8")
     assert "the bench do not meet" in page
     assert "does not conform" not in page
+
+
+@pytest.mark.parametrize("language", ["en", "zh"])
+def test_a_runs_own_report_is_the_one_that_its_stored_results_give(run_pytest, tmp_path, language):
+    clauses = (f"--clause={clause}" for clause in ("6.3.1", "6.4", "7.3", "10"))
+    run = run_pytest("--dut=repeater-faulty", *X[1:], *clauses, f"--yd-lang={language}")
+    assert run.record["verdict"] == "fail"
+    folder = tmp_path / "run"
+    write_html(folder, folder / "again.html", language)
+    assert (folder / "again.html").read_bytes() == (folder / "report.html").read_bytes()

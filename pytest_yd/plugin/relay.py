@@ -1,0 +1,35 @@
+"""Under pytest-xdist, a worker's result rides on pytest's report to the process with the journal."""
+
+import json
+from collections.abc import Callable, Generator
+from typing import Any
+
+import pytest
+
+Record = dict[str, Any]
+_RECORD = pytest.StashKey[Record]()
+
+
+def send(item: pytest.Item, record: Record) -> None:
+    item.stash[_RECORD] = json.loads(json.dumps(record))  # xdist takes no subclass of str
+
+
+class Sender:
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_makereport(
+        self, item: pytest.Item
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        report = yield
+        if _RECORD in item.stash:
+            report.__dict__["yd_record"] = item.stash[_RECORD]
+            del item.stash[_RECORD]
+        return report
+
+
+class Receiver:
+    def __init__(self, keep: Callable[[Record], None]) -> None:
+        self._keep = keep
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if record := report.__dict__.pop("yd_record", None):
+            self._keep(record)
