@@ -87,8 +87,8 @@ class Criteria:
         granted = units.value(row["value"], unit)
         excess, largest, unstated = 0.0, None, []
         for name in limit.uncertainty or row.uncertainty or (limit.tolerance,):
-            allowed = self.tables.get(f"uncertainty.{name}")
-            allowance = granted if allowed is None else allowed.high or 0.0
+            key = f"uncertainty.{name}"
+            allowance = (self.tables[key].high or 0.0) if key in self.tables else granted
             if name in self._stated:
                 stated = units.value(self._stated[name], unit)
                 largest = max(stated, largest or 0.0)
