@@ -38,6 +38,7 @@ def _handset(bench: Bench, lab: Any, cell: Cell, channel: int, hz: str) -> Value
         trace = analyser.zero_span(parse(hz), *settings)
         yield f"power at {phi}", float(np.median(trace.dbm)), "dBm"
         box.set_level(quantity(-40 - phi, "dBm"))
+        bench.clock.sleep(1.0)  # for the handset's AGC, as a test does
         if (count := box.count_errors(50)) is None:
             raise Inconclusive("call_box: the call was lost")
         yield f"level at {phi}", link.level, "dBm"

@@ -260,7 +260,9 @@ class Checks:
         points = [point for point in points if stated.covers(point, point)]
         alone = self._alone.get((source.path,), Found())
         known = sorted(alone.excess)
-        parted = [f for f in points if any(low <= f <= high for low, high in alone.reach)]
+        unread = [alone.excess[f] == NOTHING_DB for f in known]
+        sensed = [f for f in points if any(low <= f <= high for low, high in alone.reach)]
+        parted = [f for f in sensed if not np.interp(f, known, unread)]
 
         def measure(frequency: float) -> float:
             total = self._through(source, way.listener, frequency, level)

@@ -1,9 +1,12 @@
 """No bad device passes, and nothing is harmed, because the bench is not what its file says."""
 
+import re
+
 import pytest
 
 from pytest_yd.config.load import load_bench
-from pytest_yd.errors import InputError
+from pytest_yd.errors import InputError, NoReading
+from pytest_yd.procedures.repeater.checks import Checks
 
 GAIN, POWER = "6.3.1-max-gain[forward", "6.1-max-power[forward"
 SPUR_500, SPUR_900 = (f"6.10.2-spurious[forward-{row}-middle]" for row in ("30m-1g", "880-915"))
@@ -30,6 +33,24 @@ def test_a_lossy_path_hides_a_bad_device_unless_it_is_checked(simulate, test, de
 def test_errors_that_cancel_in_a_through_are_parted_by_the_sensor(simulate):
     run = simulate(POWER, "forward.max_power=47dBm", "bench.loss.pad=3dB", "bench.loss.input=-3dB")
     assert run.verdicts == {"inconclusive"}
+
+
+def test_a_point_that_the_sensor_could_not_read_is_not_laid_on_the_other_path(
+    simulate, monkeypatch
+):
+    sensed = Checks._sensed
+
+    def unlevelled(self, source, frequency, level):
+        if source.role == "generator2":
+            raise NoReading("generator2 is unlevelled")
+        return sensed(self, source, frequency, level)
+
+    monkeypatch.setattr(Checks, "_sensed", unlevelled)
+    mask = "6.10.1-mask[forward-two-1250k-1450k"
+    assert simulate(mask).verdicts == {"pass"}  # the through shows both paths to be as stated
+    run = simulate(mask, "bench.loss.input2=2dB")
+    assert run.verdicts == {"inconclusive"}
+    assert re.search(r"input2 \+ output loses (1\.9|2\.0)\d dB more", run.reason)
 
 
 def test_a_small_difference_withdraws_only_a_close_result(simulate):
