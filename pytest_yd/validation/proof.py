@@ -76,14 +76,18 @@ def faults_in_tables() -> Iterator[str]:
                     )
 
 
-def _trial(case: Case, truth: float) -> Trial:
+def setup_of(case: Case, truth: float) -> RunSetup:
     world = case.world(truth)
     # By path: a lab's own duts/repeater-x.toml must not stand in for the example.
     bench = load_bench(str(EXAMPLES / "benches" / "lab2.toml"), world.bench)
     if world.adjust:
         bench = replace(bench, content=world.adjust(bench.content))
     device = load_device(str(EXAMPLES / "duts" / f"{case.dut}.toml"), world.device)
-    setup = RunSetup(device, bench, None, world.settings)
+    return RunSetup(device, bench, None, world.settings)
+
+
+def _trial(case: Case, truth: float) -> Trial:
+    setup = setup_of(case, truth)
     tests = [test for test in setup.tests if test.id == case.test]
     if not tests:
         return Trial(truth, None, "error", msg("{dut} has no such test", dut=case.dut))

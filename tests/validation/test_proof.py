@@ -16,6 +16,19 @@ def test_every_bound_has_a_case_and_every_number_is_the_standards():
     assert list(proof.faults_in_tables()) == []
 
 
+def test_each_case_that_edits_the_device_file_still_plans_its_test():
+    edited = [
+        (case, truth)
+        for device_type in STANDARDS
+        for case in proof.cases(device_type)
+        for truth in (case.inside, case.outside)
+        if case.world(truth).device
+    ]
+    assert edited
+    for case, truth in edited:
+        assert case.test in {test.id for test in proof.setup_of(case, truth).tests}
+
+
 def mistyped(row):
     """Yield the row with one of its numbers changed, for each of them."""
     for side in ("low", "high"):

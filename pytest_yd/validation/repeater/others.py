@@ -34,8 +34,8 @@ def _band(link: str) -> Iterator[Case]:
     for side, edge, outwards in (("low", low, -1), ("high", high, 1)):
 
         def world(truth: float, outwards: int = outwards) -> World:
-            band = sorted((truth, truth - outwards * 15))
-            return World(device={f"{link}.band": [f"{end} MHz" for end in band]})
+            band = [f"{end} MHz" for end in sorted((truth, truth - outwards * 15))]
+            return World(device={f"{link}.band": band, f"{link}.tuning_range": band})
 
         just = (
             outwards * JUST_SHARE * (high - low)
