@@ -59,10 +59,13 @@ def declaration(rng: random.Random) -> dict[str, Any]:
     edits: dict[str, Any] = {"kind": kind, "site": site, "transport": transport}
     edits["if_filter"] = kind == "band-selective" and rng.random() < 0.7
     for name, start in BANDS.items():
-        first = raster * chosen[0] if kind == "channel-selective" else 0
-        if name == "reverse" and offset + first < 12:
-            # Just above 1920 MHz the simulated amplifier's own shoulders truly break Table 7. Its
-            # filter serves only a unit whose first channel is the band's first.
+        first, last = 0.0, width - 1.25
+        if kind == "channel-selective":
+            first, last = raster * chosen[0], raster * chosen[-1]
+        if name == "reverse" and (offset + first < 12 or offset + 2 * first - last < 1.25):
+            # The simulated amplifier's own shoulders, or the third-order product of its outer
+            # channels, would lie below 1920 MHz and can truly break Table 7. Its filter serves only
+            # a unit whose first channel is the band's first.
             offset, chosen = 0, [slot - chosen[0] for slot in chosen]
         low, gain = start + offset, rng.randint(55, 92)
         power = rng.randint(20, 43) if name == "forward" else rng.randint(10, 33)
