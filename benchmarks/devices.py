@@ -29,7 +29,7 @@ COEXISTING = (
     (2300, 2400, -86),
 )
 BLOCKERS = ((854, 880, 16), (930, 960, 16), (1805, 1850, 16), (806, 835, 0), (1710, 1755, 0))
-FILTERED = "bench.harmonics.blocker=-120dBc"
+FILTERED = ["bench.harmonics.blocker=-120dBc", "bench.noise.blocker=-200dBc"]
 COARSE = {"method.blocking_step": "50 MHz", "method.blocking_step_above_3ghz": "500 MHz"}
 
 
@@ -182,7 +182,7 @@ def trial(job: tuple[str, bool]) -> tuple[str, list[str], bool]:
     dirty = tuple(r.id.partition("::")[2] for r in good if DIRTY in r.reason)
     if dirty:
         good = [r for r in good if DIRTY not in r.reason]
-        good += verdicts(edits, [FILTERED], dirty, COARSE if whole else None)
+        good += verdicts(edits, FILTERED, dirty, COARSE if whole else None)
     hindered = {(r.clause, r.reason[:30]): r for r in good if r.verdict not in ("pass", "recorded")}
     wrong += [f"{seed}: good device: {r.id} {r.verdict} {r.reason}" for r in hindered.values()]
     return outcome, wrong, bool(dirty)
