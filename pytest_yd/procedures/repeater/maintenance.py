@@ -50,6 +50,17 @@ class Working:
     def gain(self) -> float:
         return self.output() - self.level
 
+    def gives(self, reported: float, carrier: float, within: float) -> bool:
+        """Return whether a reported power is the output's, now that its carrier has this power.
+
+        A repeater's detector may also see its own noise, which can outweigh a weak carrier.
+        """
+        if reported <= carrier + within:
+            return reported >= carrier - within
+        low, high = self.link.band
+        whole = self._analyser.power((low + high) / 2 + self.link.shift, width=high - low)
+        return reported <= whole + within
+
 
 @contextmanager
 def working(link: Link, generator: Generator, analyser: Analyser) -> Iterator[Working]:
@@ -69,11 +80,13 @@ def working(link: Link, generator: Generator, analyser: Analyser) -> Iterator[Wo
 
 def reports_power(driven: Working, port: Management, within: float) -> bool:
     """At two levels, so that a fixed answer cannot pass."""
+    reports = []
     for lower in (0, 3 * within):
-        measured = driven.output(lower)
-        if not _close(port.read("query_power", driven.link.name, "dBm"), measured, within):
+        carrier, reported = driven.output(lower), port.read("query_power", driven.link.name, "dBm")
+        if reported is None or not driven.gives(reported, carrier, within):
             return False
-    return True
+        reports.append(reported)
+    return reports[0] > reports[1]
 
 
 def _gains(link: Link) -> list[float]:
@@ -122,7 +135,8 @@ def switches_amplifier(driven: Working, port: Management, within: float) -> bool
     works &= driven.output() < on - OFF_DB
     works &= port.accepts("amplifier_on", name)
     driven.dut.bench.clock.sleep(driven.dut.settle)
-    works &= _close(port.read("query_power", name, "dBm"), on, within)
+    reported = port.read("query_power", name, "dBm")
+    works &= reported is not None and driven.gives(reported, on, within)
     if _close(driven.output(), on, 1.0):
         driven.dut.shown(driven.link, "on", True)
         return works

@@ -159,3 +159,22 @@ def test_every_criterion_is_plausible_and_no_range_is_endless(dut):
 def test_a_slice_of_the_random_devices(benchmark_module):
     devices = benchmark_module("devices")
     assert [devices.trial((f"0/{n}", False)) for n in (2, 3, 4, 5)] == [("fail", [], False)] * 4
+
+
+def noisy(gain, power):
+    """Its own noise in 60 MHz is -96 dBm + gain + noise figure: more than the weaker carrier."""
+    reverse = {"band": "1920-1980 MHz", "max_gain": f"{gain} dB", "max_power": f"{power} dBm"}
+    reverse |= {"min_gain": "60 dB", "gain_step": "1 dB", "frequency_step": "50 kHz"}
+    reverse |= {"saturated_power": "18 dBm", "max_input": "-10 dBm"}
+    reverse |= {"max_input_out_of_band": "20 dBm"}
+    return {"dut": "repeater-wideband", "device": {"site": "outdoor-1", "reverse": reverse}}
+
+
+@pytest.mark.parametrize("test", ["7.2-query-power[reverse", "7.4-switch-amplifier[local-reverse"])
+def test_a_reported_power_may_hold_the_repeaters_own_noise(simulate, test):
+    assert simulate(test, "reverse.noise_figure=5dB", **noisy(95, 10)).verdicts == {"pass"}
+
+
+def test_a_fixed_answer_fails_though_noise_brings_both_levels_near_it(simulate):
+    run = simulate("7.2-query-power[reverse", "reverse.broken=query_power", **noisy(88, 6))
+    assert run.verdicts == {"fail"}
