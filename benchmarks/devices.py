@@ -62,10 +62,12 @@ def declaration(rng: random.Random) -> dict[str, Any]:
         first, last = 0.0, width - 1.25
         if kind == "channel-selective":
             first, last = raster * chosen[0], raster * chosen[-1]
-        if name == "reverse" and (offset + first < 12 or offset + 2 * first - last < 1.25):
-            # The simulated amplifier's own shoulders, or the third-order product of its outer
-            # channels, would lie below 1920 MHz and can truly break Table 7. Its filter serves only
-            # a unit whose first channel is the band's first.
+        third, fifth = (offset + first - order * (last - first) for order in (1, 2))
+        products = third < 1.25 or (kind == "channel-selective" and fifth < 2.5)
+        if name == "reverse" and (offset + first < 12 or products):
+            # The simulated amplifier's own shoulders, or a product of its outer channels, would lie
+            # below 1920 MHz and can truly break Table 7. Its filter serves only a unit whose first
+            # channel is the band's first.
             offset, chosen = 0, [slot - chosen[0] for slot in chosen]
         low, gain = start + offset, rng.randint(55, 92)
         power = rng.randint(20, 43) if name == "forward" else rng.randint(10, 33)
