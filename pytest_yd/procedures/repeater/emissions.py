@@ -28,7 +28,9 @@ LOUD_DB = {True: 15.0, False: 25.0}  # and how far over it, before the path coun
 ASSUMED_FLOOR, ROOM_DB = -145.0, 10.0  # dBm/Hz of a poor analyser; the true floor is measured
 PEAK_OVER_RMS_DB = 4.0  # at the least, for noise
 NEAR_CEILING_DB, MOVED_DB = 1.0, 0.7
-MORE_ATTENUATION = (10.0, 20.0, 30.0)
+STEP_DB = 10.0
+MORE_ATTENUATION = (STEP_DB, 2 * STEP_DB, 3 * STEP_DB)
+OVER_NOISE_DB = 2.0  # the highest point of a trace of noise alone stays under this
 OWN_PRODUCT = msg(
     "the level falls with each step of attenuation, so it is the analyser's own; add a filter"
 )
@@ -59,6 +61,22 @@ class Region:
         """Return what refers a level on a slope to the slope's start."""
         low, high = self.slope_from
         return self.slope * np.maximum(low - frequencies, frequencies - high)
+
+
+@dataclass(frozen=True)
+class _Swept:
+    """The part of a region that one path serves."""
+
+    span: Span
+    path: str
+    found: scan.Scanned
+    more: float = 0.0  # dB of attenuation beyond what the rated power needs
+    again: float = np.inf  # its highest level, as read with one step more
+    falling: bool = False  # even at the last step
+
+    @property
+    def level(self) -> float:
+        return float(self.found.dbm[self.found.worst])
 
 
 def tolerable_loss(dut: Dut, link: Link, region: Region) -> float:
@@ -119,28 +137,24 @@ def _piece(
 
 
 def _undistorted(
-    analyser: Analyser, region: Region, span: Span, ceiling: float, carrier: float
-) -> tuple[scan.Scanned, bool]:
-    """Sweep a piece. A level near the ceiling that falls with more attenuation is the analyser's.
-
-    Also return whether it was still falling at the last step.
-    """
-    found = _piece(analyser, region, span, ceiling, carrier)
+    analyser: Analyser, region: Region, span: Span, path: str, ceiling: float, carrier: float
+) -> _Swept:
+    """Sweep a piece. A level near the ceiling that falls with more attenuation is the analyser's."""
+    swept = _Swept(span, path, _piece(analyser, region, span, ceiling, carrier))
     for more in MORE_ATTENUATION:
-        where, level = found.hz[found.worst], found.dbm[found.worst]
-        if level < ceiling - NEAR_CEILING_DB:
-            return found, False
-        reach = max(3 * region.rbw, region.bandwidth)
+        if swept.level < ceiling - NEAR_CEILING_DB:
+            return swept
+        where, reach = swept.found.hz[swept.found.worst], max(3 * region.rbw, region.bandwidth)
         near = max(where - reach, span[0]), min(where + reach, span[1])
         with analyser.attenuated(more):
             again = _piece(analyser, region, near, ceiling, carrier)
-            if again.dbm[again.worst] > level - MOVED_DB:
-                return found, False
-            found = _piece(analyser, region, span, ceiling, carrier)
+            if again.dbm[again.worst] > swept.level - MOVED_DB:
+                return replace(swept, again=again.dbm[again.worst])
+            swept = _Swept(span, path, _piece(analyser, region, span, ceiling, carrier), more)
         analyser.dut.bench.note(
             msg("The analyser's own products showed, so more attenuation was used.")
         )
-    return found, True
+    return replace(swept, falling=True)
 
 
 def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: float) -> Finding:
@@ -164,28 +178,31 @@ def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: fl
     )
     if not pieces:
         raise Inconclusive(unproven)
-    parts, doubt = [], ""
+    parts = []
     for path in sorted({path for _, path in pieces}, key=lambda p: (p != dut.path, p)):
         load.switch_on(path)
         for span in (span for span, its in pieces if its == path):
-            part, moving = _undistorted(analyser, region, span, ceiling, carrier)
-            parts.append(part)
-            doubt = OWN_PRODUCT if moving and part.dbm[part.worst] > ceiling else doubt
+            parts.append(_undistorted(analyser, region, span, path, ceiling, carrier))
         _carriers(load, analyser)
-    scanned = scan.joined(parts)
+    scanned = scan.joined([part.found for part in parts])
     levels = quantity(scanned.dbm, region.unit)
     found = highest(scanned.hz, levels, scanned.final, source=analyser.source, unproven=unproven)
-    if doubt:
-        found = replace(found, doubt=doubt)
-    where, floors = scanned.hz[scanned.worst], dut.bench.checkpoint("floor")
-    key = f"{load.link.name}/{region.spans[0][0]:.0f}/{region.bandwidth:.0f}"
+    if any(part.falling and part.level > ceiling for part in parts):
+        found = replace(found, doubt=OWN_PRODUCT)
     if found.number <= ceiling and dut.local.by_hand("amplifier_off"):
         return replace(found, notes=region.notes)  # no floor could change that verdict
+    worst = max(parts, key=lambda part: part.level)
+    where, floors = scanned.hz[scanned.worst], dut.bench.checkpoint("floor")
+    key = f"{load.link.name}/{region.spans[0][0]:.0f}/{region.bandwidth:.0f}/{worst.more:.0f}"
     if found.number > ceiling or floors.get(key) is None:
-        piece, path = next(p for p in pieces if p[0][0] - 1 <= where <= p[0][1] + 1)
-        floors.put(key, _floor(analyser, region, where, piece, path))
+        with analyser.attenuated(worst.more):
+            floors.put(key, _floor(analyser, region, where, worst.span, worst.path))
     floor = floors.get(key)
-    found = over_floor(found, floor + region.weight(np.array([where]))[0] - carrier, region.unit)
+    noise = floor + region.weight(np.array([where]))[0] - carrier
+    if worst.path == OUTPUT and worst.again < noise + STEP_DB + OVER_NOISE_DB:
+        # The carriers are on the mixer, and the second reading was noise, which cannot fall.
+        noise = np.inf
+    found = over_floor(found, noise, region.unit)
     return replace(
         found, recorded={"floor of the bench": quantity(floor, "dBm")}, notes=region.notes
     )

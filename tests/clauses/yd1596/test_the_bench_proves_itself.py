@@ -118,6 +118,39 @@ def test_the_analysers_own_products_are_not_the_devices(simulate):
     assert (result.verdict, any("own products" in note for note in result.notes)) == ("pass", True)
 
 
+WIDE_PAIR = {
+    "kind": "channel-selective",
+    "if_filter": False,
+    "forward.band": "2110-2170 MHz",
+    "forward.tuning_range": None,
+    "forward.channels": ["2146.875 MHz", "2165.625 MHz"],
+    "reverse.tuning_range": None,
+    "reverse.band": "1920-1980 MHz",
+    "reverse.channels": ["1956.875 MHz", "1975.625 MHz"],
+}
+
+
+# The carriers' product holds the rated power plus `dbc` in 3.7 MHz, so about 6 dB less in 1 MHz.
+# The row's limit is -30 dBm in 1 MHz.
+@pytest.mark.parametrize(
+    ("power", "dbc", "toi", "verdict"),
+    [
+        (43, -55, 15, "fail"),  # truly -18 dBm
+        (43, -70, 15, "inconclusive"),  # truly -33 dBm, on the noise of 10 dB more attenuation
+        (43, -100, 0, "inconclusive"),  # only the noise of 20 dB more
+        (46, -100, 19, "inconclusive"),  # the analyser's product, whose fall the noise hides
+    ],
+)
+def test_the_noise_of_more_attenuation_is_not_the_devices(simulate, power, dbc, toi, verdict):
+    run = simulate(
+        "6.10.2-spurious[forward-far-two]",
+        f"forward.intermodulation={dbc}dBc",
+        f"bench.toi={toi}dBm",
+        device={**WIDE_PAIR, "forward.max_power": f"{power} dBm"},
+    )
+    assert (run.verdicts, "floor" in run.reason) == ({verdict}, verdict == "inconclusive")
+
+
 def test_an_analyser_that_compresses_is_not_taken_for_the_knee(simulate):
     run = simulate(POWER, "forward.max_power=47dBm", "bench.compression=-10dBm")
     assert run.found.value == pytest.approx(47, abs=0.2)
