@@ -90,6 +90,20 @@ def declaration(rng: random.Random) -> dict[str, Any]:
     return edits
 
 
+def linearity(device: Any) -> list[str]:
+    """Return what makes a strong unit with far-parted channels good.
+
+    Their product lies in the last row of Table 5, -30 dBm in 1 MHz, and the default one is near it.
+    """
+    return [
+        f"{link.name}.intermodulation=-80dBc"
+        for link in device.links
+        if link.selective
+        and link.channels[-1] - link.channels[0] > 17e6
+        and link.max_power.magnitude >= 36
+    ]
+
+
 def fault(rng: random.Random, device: Any) -> tuple[str, tuple[str, ...]]:
     """Return a fault of 1 to 4 dB beyond a criterion, and the beginnings of the tests that see it."""
     link, unit, over = rng.choice(device.links), rng.choice(device.units), rng.uniform(1, 4)
@@ -176,15 +190,16 @@ def trial(job: tuple[str, bool]) -> tuple[str, list[str], bool]:
     seed, whole = job
     rng = random.Random(seed)
     edits = declaration(rng)
-    setting, names = fault(rng, load_device("repeater-x", edits).content)
-    found = {result.verdict for result in verdicts(edits, [setting], names)}
+    device = load_device("repeater-x", edits).content
+    sound, (setting, names) = linearity(device), fault(rng, device)
+    found = {result.verdict for result in verdicts(edits, [*sound, setting], names)}
     outcome = next((v for v in ("fail", "inconclusive", "error", "not-run") if v in found), "pass")
     wrong = [] if outcome == "fail" else [f"{seed}: {setting} gave {outcome} in {names}"]
-    good = verdicts(edits, [], ("",), COARSE) if whole else verdicts(edits, [], names)
+    good = verdicts(edits, sound, ("",), COARSE) if whole else verdicts(edits, sound, names)
     dirty = tuple(r.id.partition("::")[2] for r in good if DIRTY in r.reason)
     if dirty:
         good = [r for r in good if DIRTY not in r.reason]
-        good += verdicts(edits, FILTERED, dirty, COARSE if whole else None)
+        good += verdicts(edits, sound + FILTERED, dirty, COARSE if whole else None)
     hindered = {(r.clause, r.reason[:30]): r for r in good if r.verdict not in ("pass", "recorded")}
     wrong += [f"{seed}: good device: {r.id} {r.verdict} {r.reason}" for r in hindered.values()]
     return outcome, wrong, bool(dirty)
