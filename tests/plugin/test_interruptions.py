@@ -25,6 +25,8 @@ def until(condition, process):
 @pytest.fixture
 def blocking(command, served):
     """A run that is in the middle of its blocking sweep, with two generators on."""
+    # Started in the background, these tests ignore Ctrl-C, and the run would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     run = command(
         "--dut=repeater-x",
         f"--bench={served.path}",
@@ -32,6 +34,7 @@ def blocking(command, served):
         "-k",
         "6.1-max or blocking[forward-far]",
     )
+    signal.signal(signal.SIGINT, before)
     until(
         lambda: (
             served.lab.scene.link
