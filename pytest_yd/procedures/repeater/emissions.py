@@ -74,10 +74,6 @@ class _Swept:
     again: float = np.inf  # its highest level, as read with one step more
     falling: bool = False  # even at the last step
 
-    @property
-    def level(self) -> float:
-        return float(self.found.dbm[self.found.worst])
-
 
 def tolerable_loss(dut: Dut, link: Link, region: Region) -> float:
     """Return the dB of loss that a region can afford, where filters are changed by hand."""
@@ -142,14 +138,14 @@ def _undistorted(
     """Sweep a piece. A level near the ceiling that falls with more attenuation is the analyser's."""
     swept = _Swept(span, path, _piece(analyser, region, span, ceiling, carrier))
     for more in MORE_ATTENUATION:
-        if swept.level < ceiling - NEAR_CEILING_DB:
+        if swept.found.level < ceiling - NEAR_CEILING_DB:
             return swept
-        where, reach = swept.found.hz[swept.found.worst], max(3 * region.rbw, region.bandwidth)
+        where, reach = swept.found.where, max(3 * region.rbw, region.bandwidth)
         near = max(where - reach, span[0]), min(where + reach, span[1])
         with analyser.attenuated(more):
             again = _piece(analyser, region, near, ceiling, carrier)
-            if again.dbm[again.worst] > swept.level - MOVED_DB:
-                return replace(swept, again=again.dbm[again.worst])
+            if again.level > swept.found.level - MOVED_DB:
+                return replace(swept, again=again.level)
             swept = _Swept(span, path, _piece(analyser, region, span, ceiling, carrier), more)
         analyser.dut.bench.note(
             msg("The analyser's own products showed, so more attenuation was used.")
@@ -187,12 +183,12 @@ def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: fl
     scanned = scan.joined([part.found for part in parts])
     levels = quantity(scanned.dbm, region.unit)
     found = highest(scanned.hz, levels, scanned.final, source=analyser.source, unproven=unproven)
-    if any(part.falling and part.level > ceiling for part in parts):
+    if any(part.falling and part.found.level > ceiling for part in parts):
         found = replace(found, doubt=OWN_PRODUCT)
     if found.number <= ceiling and dut.local.by_hand("amplifier_off"):
         return replace(found, notes=region.notes)  # no floor could change that verdict
-    worst = max(parts, key=lambda part: part.level)
-    where, floors = scanned.hz[scanned.worst], dut.bench.checkpoint("floor")
+    worst = max(parts, key=lambda part: part.found.level)
+    where, floors = scanned.where, dut.bench.checkpoint("floor")
     key = f"{load.link.name}/{region.spans[0][0]:.0f}/{region.bandwidth:.0f}/{worst.more:.0f}"
     if found.number > ceiling or floors.get(key) is None:
         with analyser.attenuated(worst.more):

@@ -45,6 +45,16 @@ class Scanned:
     def worst(self) -> int:
         return int(np.where(self.final, self.dbm, -np.inf).argmax())
 
+    @property
+    def level(self) -> float:
+        """The highest of the final points."""
+        return float(self.dbm[self.worst])
+
+    @property
+    def where(self) -> float:
+        """The frequency of that point."""
+        return float(self.hz[self.worst])
+
 
 def joined(parts: list[Scanned]) -> Scanned:
     hz = np.concatenate([part.hz for part in parts])
@@ -82,13 +92,13 @@ def scan(
         return Scanned(trace.x, trace.dbm + weight(trace.x), np.ones(len(trace.x), bool))
 
     def refined(found: Scanned, threshold: float, how: Pass) -> Scanned:
-        threshold = min(threshold, found.dbm[found.worst])
+        threshold = min(threshold, found.level)
         zooms = _zooms(found.hz[found.final & (found.dbm >= threshold)], span, rbw)
         keep = np.logical_and.reduce([(found.hz < low) | (found.hz > high) for low, high in zooms])
         rest = Scanned(found.hz[keep], found.dbm[keep], np.zeros(keep.sum(), bool))
         return joined([rest, *(measured(zoom, how) for zoom in zooms)])
 
     found = refined(measured(span, QUICK), criterion - QUICK_GUARD_DB, RMS)
-    if abs(found.dbm[found.worst] - criterion) < RMS_GUARD_DB:
+    if abs(found.level - criterion) < RMS_GUARD_DB:
         found = refined(found, criterion - RMS_GUARD_DB, CLOSE)
     return found
