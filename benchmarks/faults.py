@@ -146,7 +146,9 @@ def run(scenario: Scenario, role: str = "", fault: Fault | None = None) -> Trial
             wire = Wire(
                 role, proxy.address, pyvisa.ResourceManager("@py"), TIMEOUT, real_time=False
             )
-            wire.terminator, driver.wire = driver.wire.terminator, wire
+            for setting in ("terminator", "any_ending", "gap", "clock"):
+                setattr(wire, setting, getattr(driver.wire, setting))
+            driver.wire = wire
         outcome = (_drill if scenario.test in DRILLS else _test)(scenario, station)
     return Trial(*outcome, lab, exchanges)
 

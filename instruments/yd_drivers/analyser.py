@@ -12,14 +12,14 @@ import numpy as np
 from pytest_yd.errors import Inconclusive, NoReading
 from pytest_yd.messages import msg
 from pytest_yd.roles.rf import Detector, NoTrigger, Trace
-from pytest_yd.units import Array, Quantity, db, dbm, hz, value
+from pytest_yd.roles.station import Prompt
+from pytest_yd.units import Array, Quantity, db, dbm, hz, show_hz, value
 from yd_drivers.base import ScpiDriver, Setup, fixed, recovering, within
 from yd_drivers.wire import Wire
 
 FIRST_POLL, LONGEST_POLL = 0.005, 0.2
 LOOK_SECONDS = 0.01  # two GSM frames
 SURE_TRIGGER_DB = 3.0
-AC_COUPLED_FROM = 10e6
 PLAUSIBLE_DBM = (-300.0, 60.0)
 MIXER_DBM = -10.0  # the highest reference level, less the attenuation, that every family takes
 ATTENUATOR_STEPS = (2, 5, 10)
@@ -41,7 +41,9 @@ class Register:
 class ScpiAnalyser(ScpiDriver):
     offers = ("analyser",)
     harmless = ("set_range", "sweep", "zero_span", "rho")
+    takes_options: ClassVar[tuple[str, ...]] = ("dc_block",)
     max_input_dbm = 30.0
+    ac_coupled_from: ClassVar[float] = 10e6  # hertz; lower levels are uncalibrated when AC coupled
     detectors: ClassVar[dict[Detector, dict[str, str]]]
     attenuator: ClassVar[str]
     preamplifier: ClassVar[str]
@@ -53,6 +55,7 @@ class ScpiAnalyser(ScpiDriver):
         self._reference, self._attenuation, self._preamplified = 20.0, 40.0, False
         self._steps: dict[float, float] = {}  # attenuation asked for -> the step that gives it
         self.reported: dict[str, float] = {}
+        self._no_dc = setup.options.get("dc_block") is True
 
     def triggering(self, level: float, delay: float) -> dict[str, str]:
         """Return the settings of a video trigger at a level in dBm."""
@@ -104,6 +107,24 @@ class ScpiAnalyser(ScpiDriver):
                 return
         self.read_back({self.attenuator: (wanted, wanted + 10)})
 
+    def _coupling(self, lowest: float) -> str:
+        """Return the input coupling for a frequency. DC coupling needs someone's word, once a run."""
+        if lowest >= self.ac_coupled_from:
+            return "AC"
+        if not self._no_dc:
+            if self.withholds("INP:COUP DC"):
+                return "AC"
+            text = msg(
+                "To measure below {limit} the analyser must be DC coupled, and DC would then "
+                "destroy its mixer. Go on only if its input has a DC block, or if no RF port of "
+                "the device carries DC. With options.dc_block = true in the bench file, this is "
+                "not asked.",
+                limit=show_hz(self.ac_coupled_from),
+            )
+            self.setup.ask(Prompt("no_dc", text))
+            self._no_dc = True
+        return "DC"
+
     def _points(self, wanted: int) -> int:
         counts = self.point_counts
         return counts[min(bisect_left(counts, wanted), len(counts) - 1)]
@@ -120,14 +141,13 @@ class ScpiAnalyser(ScpiDriver):
         """Make the settings of a sweep, and keep what the instrument made of them in `reported`."""
         self.spectrum_mode()
         self.set_input()
-        low = tuning.get(START, math.inf) < AC_COUPLED_FROM
         settings = {
             **{header: fixed(number) for header, number in tuning.items()},
             RBW: fixed(rbw),
             VBW: fixed(self.video_bandwidth(vbw)),
             **self.detectors[detector],
             POINTS: str(points),
-            "INP:COUP": "DC" if low else "AC",
+            "INP:COUP": self._coupling(tuning[START if START in tuning else CENTRE]),
         }
         if START in tuning and any(self._sent.get(end) != settings[end] for end in tuning):
             self.forget(START, STOP, CENTRE, SPAN)  # one end may push the other, so both are sent

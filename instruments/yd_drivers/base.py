@@ -11,14 +11,20 @@ import numpy as np
 
 from pytest_yd.errors import BenchError, NoReading, NotRun
 from pytest_yd.messages import joined, msg
-from pytest_yd.roles.station import Clock
+from pytest_yd.roles.station import Clock, Prompt
 from pytest_yd.units import Array
 from yd_drivers.connection import Serial
-from yd_drivers.wire import Wire, WireFault
+from yd_drivers.wire import Unreachable, Wire, WireFault
 
 ATTEMPTS = 3
 _ERROR = re.compile(r'(?:^|;)\s*([+-]?\d+)\s*,\s*"((?:[^"]|""|"(?![;,]))*)"$')
 QUEUE_DEPTH = 30
+COMMAND_ERRORS = range(-199, -99)  # SCPI's codes for a message that could not be parsed
+REFUSALS = range(-299, -99)  # those, and the codes for a command that could not be carried out
+
+
+def _nobody(prompt: Prompt) -> None:
+    raise NotRun(prompt.text)
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,7 @@ class Setup:
     commands: Mapping[str, str] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
     device: Mapping[str, Any] = field(default_factory=dict)  # a repeater's [control], as plain data
+    ask: Callable[[Prompt], None] = _nobody  # has the operator do a step; raises NotRun if not done
 
 
 class Withheld(Exception):
@@ -52,6 +59,7 @@ class Driver:
     takes_commands: ClassVar[Mapping[str, str]] = {}
     # The role's methods that, while `exercise` is set, neither radiate nor move nor feed anything.
     harmless: ClassVar[tuple[str, ...]] = ()
+    binary: ClassVar[bool] = False  # whether it sends frames, which have no line ending
     serial: ClassVar[Serial] = Serial()  # unless the bench file says otherwise
     # The family's narrowest ratings, where they apply; the bench file may state the unit's own.
     hz_range: ClassVar[tuple[float, float]] = (0.0, math.inf)
@@ -170,6 +178,10 @@ def fill(template: str, **fields: str | float) -> str:
 class ScpiDriver(Driver):
     """Every exchange is one message that ends by reading the error queue."""
 
+    # Settings that change a reading without any sign, and that the last user may have left on:
+    # header -> the value that does nothing. See `clear_leftovers`.
+    leftovers: ClassVar[Mapping[str, str]] = {}
+
     # Ability -> the option that *OPT? must list for it, and what that is for.
     needs_options: ClassVar[Mapping[str, tuple[str, str]]] = {}
 
@@ -177,10 +189,39 @@ class ScpiDriver(Driver):
         super().__init__(wire, setup)
         self._sent: dict[str, str] = {}
         self._fitted: str | None = None
+        self._unknown: set[str] = set()  # those of `leftovers` that this model does not have
 
     def prepare(self) -> None:
         self._sent.clear()
         self.command("*CLS", "*RST", takes=5)
+        self.clear_leftovers()
+
+    def clear_leftovers(self) -> None:
+        """Read each of `leftovers`; switch off one that is on, and read it again.
+
+        Some outlast a reset, and some instruments are never reset. A model that refuses the
+        question does not have the function.
+        """
+
+        def neutral(reply: str, value: str) -> bool:
+            word = reply.strip("\"'").upper()
+            if value in ("0", "OFF"):
+                return word == "OFF" or (word != "ON" and self.number(word) == 0)
+            return word.startswith(value)
+
+        for header, value in self.leftovers.items():
+            if header in self._unknown:
+                continue
+            reply, code, error = self._exchange((f"{header}?",))
+            if code in REFUSALS:
+                self._unknown.add(header)
+                self.attempt()
+            elif error:
+                raise self.wire.fault(error)
+            elif not neutral(reply, value):
+                self.command(f"{header} {value}")
+                if not neutral(reply := self.query(f"{header}?"), value):
+                    self._not_made(header, reply[:20], value)
 
     def lacks(self, ability: str) -> str:
         if ability not in self.needs_options:
@@ -204,17 +245,17 @@ class ScpiDriver(Driver):
     def joined(self, commands: tuple[str, ...]) -> str:
         return ";".join(c if c[0] in "*:" else f":{c}" for c in (*commands, "SYST:ERR?"))
 
-    def split(self, reply: str) -> tuple[str, str]:
-        """Return a reply without its entry of the error queue, and the error if there is one."""
+    def _parse(self, reply: str) -> tuple[str, int, str]:
         entry = _ERROR.search(reply)
         if entry is None:
             raise self.wire.fault(msg("a garbled reply {reply!r}", reply=reply[:60]))
-        error = (
-            msg("error {code} in its queue ({text})", code=entry[1], text=entry[2])
-            if int(entry[1])
-            else ""
-        )
-        return reply[: entry.start()], error
+        error = msg("error {code} in its queue ({text})", code=entry[1], text=entry[2])
+        return reply[: entry.start()], int(entry[1]), error if int(entry[1]) else ""
+
+    def split(self, reply: str) -> tuple[str, str]:
+        """Return a reply without its entry of the error queue, and the error if there is one."""
+        reply, _, error = self._parse(reply)
+        return reply, error
 
     def _checked(self, reply: str) -> str:
         reply, error = self.split(reply)
@@ -222,17 +263,50 @@ class ScpiDriver(Driver):
             raise self.wire.fault(error)
         return reply
 
+    def _exchange(self, commands: tuple[str, ...], takes: float = 0.0) -> tuple[str, int, str]:
+        """Send one message. Return its replies, and the code and words of the queue's first error.
+
+        An instrument may drop the rest of a message that it cannot parse, and with it our closing
+        question for the error. So where the reply fails, the queue is asked once more on its own.
+        """
+        message = self.joined(commands)
+        try:
+            return self._parse(self.wire.ask(message, takes))
+        except Unreachable:
+            raise
+        except WireFault as fault:
+            try:
+                _, code, error = self._parse(self.wire.ask(self.joined(())))
+            except WireFault:
+                raise fault from None
+            if code not in COMMAND_ERRORS:
+                self.wire.close()
+                raise
+            self.wire.blame(message)
+            return "", code, error
+
+    def _refused_one(self, commands: tuple[str, ...], takes: float) -> str:
+        """Send the commands of a refused message singly, and return the first that is refused."""
+        self.attempt()
+        return next((each for each in commands if self.attempt(each, "*OPC?", takes=takes)), "")
+
     def query(self, *commands: str, takes: float = 0.0) -> str:
         """Send commands, of which some are queries, and return their replies."""
-        return self._checked(self.wire.ask(self.joined(commands), takes))
+        reply, code, error = self._exchange(commands, takes)
+        if not error:
+            return reply
+        own = tuple(each for each in commands if each != "*OPC?")
+        if code in REFUSALS and len(own) > 1:
+            self.wire.blame(self._refused_one(own, takes) or self.joined(commands))
+        raise self.wire.fault(error)
 
     def attempt(self, *commands: str, takes: float = 0.0) -> str:
         """Send commands that may be refused; empty the error queue, and return its first error."""
-        first = error = self.split(self.wire.ask(self.joined(commands), takes))[1]
+        first = error = self._exchange(commands, takes)[2]
         for _ in range(QUEUE_DEPTH):
             if not error:
                 break
-            error = self.split(self.wire.ask(self.joined(())))[1]
+            error = self._exchange(())[2]
         return first
 
     def command(self, *commands: str, takes: float = 0.0) -> None:
@@ -282,16 +356,19 @@ class ScpiDriver(Driver):
         for header, (low, high) in bounds.items():
             if not low <= reported[header] <= high:
                 wanted = self._sent.get(header) or fixed((low + high) / 2, 9)
-                cause = msg(
-                    "it made {header} {reported}, not {wanted}",
-                    header=header,
-                    reported=fixed(reported[header], 9),
-                    wanted=wanted,
-                )
-                if self.exercise is None:
-                    raise self.wire.fault(cause)
-                self.exercise.refused.append(cause)
+                self._not_made(header, fixed(reported[header], 9), wanted)
         return reported
+
+    def _not_made(self, header: str, reported: str, wanted: str) -> None:
+        cause = msg(
+            "it made {header} {reported}, not {wanted}",
+            header=header,
+            reported=reported,
+            wanted=wanted,
+        )
+        if self.exercise is None:
+            raise self.wire.fault(cause)
+        self.exercise.refused.append(cause)
 
     def changes(self, settings: Mapping[str, str]) -> list[str]:
         """Return the commands for those settings that differ from what was last sent."""

@@ -9,7 +9,8 @@ import re
 from pytest_yd.errors import BenchError, NoReading
 from pytest_yd.messages import msg
 from pytest_yd.units import Quantity, quantity, value
-from yd_drivers.base import Driver, fill, retrying
+from yd_drivers.base import Driver, Setup, fill, retrying
+from yd_drivers.wire import Wire
 
 NUMBER = re.compile(r"[^\d+.-]*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)[^\d]*")
 
@@ -20,8 +21,11 @@ class CommandsInstrument(Driver):
     harmless = ("temperature", "humidity", "voltage")
     _noisy = False
 
+    def __init__(self, wire: Wire, setup: Setup) -> None:
+        super().__init__(wire, setup)
+        wire.terminator = str(setup.options.get("terminator", "\n"))
+
     def _message(self, name: str, **fields: str | float) -> str:
-        self.wire.terminator = str(self.setup.options.get("terminator", "\n"))
         return fill(self.setup.commands[name], **fields)
 
     def _tell(self, name: str, **fields: str | float) -> None:

@@ -5,14 +5,16 @@ layout of the replies. A setting is answered by OK: and its echo, or by NA: and 
 """
 
 import re
+from contextlib import suppress
 
-from pytest_yd.errors import BenchError
+from pytest_yd.errors import BenchError, NotRun
 from pytest_yd.messages import msg
 from pytest_yd.units import Quantity, quantity, value
 from yd_drivers.base import Driver, Setup, recovering, retrying
 from yd_drivers.wire import Wire
 
 AFTER_QUERY, AFTER_SETTING = 0.2, 0.5  # seconds in which it takes no further command
+NO_HUMIDITY = "NA:CONT NOT READY-1"  # the reply of a chamber that controls temperature only
 _NUMBER = r"\s*(-?\d+(?:\.\d+)?)\s*"
 _STATE = re.compile(rf"{_NUMBER},\s*(OFF|-?\d+(?:\.\d+)?)\s*,{_NUMBER},{_NUMBER}")
 
@@ -37,6 +39,8 @@ class Espec(Driver):
     def _ask(self, message: str, pause: float) -> str:
         reply = self.wire.ask(message)
         self.setup.clock.sleep(pause)
+        if reply == NO_HUMIDITY and message.startswith("HUMI"):
+            raise NotRun(msg("{wire} has no humidity control", wire=self.wire.name))
         if reply.startswith("NA:"):
             raise BenchError(
                 msg(
@@ -72,8 +76,12 @@ class Espec(Driver):
 
     @recovering
     def regulate(self, temperature: Quantity, humidity: Quantity | None) -> None:
+        if humidity is None:
+            with suppress(NotRun):  # a chamber without humidity is dry already
+                self._set("HUMI", "OFF")
+        else:
+            self._set("HUMI", f"{value(humidity, '%'):.0f}")
         self._set("TEMP", f"{value(temperature, '°C'):.1f}")
-        self._set("HUMI", "OFF" if humidity is None else f"{value(humidity, '%'):.0f}")
         self._tell("MODE,CONSTANT")
 
     @recovering

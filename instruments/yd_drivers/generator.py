@@ -1,5 +1,8 @@
 """What the signal generators share."""
 
+from collections.abc import Mapping
+from typing import ClassVar
+
 from pytest_yd.errors import BenchError, NoReading
 from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
@@ -14,6 +17,11 @@ FREQUENCY, LEVEL, OUTPUT = "SOUR:FREQ", "SOUR:POW", "OUTP:STAT"
 class ScpiGenerator(ScpiDriver):
     offers = ("generator",)
     harmless = ("send",)
+    leftovers: ClassVar[Mapping[str, str]] = {
+        "SOUR:POW:OFFS": "0",
+        "SOUR:FREQ:OFFS": "0",
+        "SOUR:CORR:STAT": "OFF",  # the user's flatness table
+    }
 
     def __init__(self, wire: Wire, setup: Setup) -> None:
         super().__init__(wire, setup)

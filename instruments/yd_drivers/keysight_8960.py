@@ -13,7 +13,7 @@ from pytest_yd.errors import NotRun
 from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.chamber import Cell
-from pytest_yd.units import Quantity, db
+from pytest_yd.units import Quantity, db, dbm
 from yd_drivers.base import Withheld, fill, fixed, recovering, within
 from yd_drivers.call_box import (
     ANSWER_WAIT,
@@ -21,12 +21,15 @@ from yd_drivers.call_box import (
     CLASS_II_BITS,
     POLL,
     ScpiCallBox,
+    UplinkUnheard,
     count_timeout,
 )
 
 GSM, CDMA = "GSM/GPRS", "IS-2000/IS-95/AMPS"
 PAGES = 3  # it does not say whether the handset has found the cell yet
-OVER_RANGE, HARDWARE = 5, (3, 4)  # of the integrity indicator; any other is a link that failed
+# Of the integrity indicator. Every other code is a complaint about the signal that it receives.
+NO_RESULT, HARDWARE, OVER_RANGE = (1, 2), (3, 4), 5
+LONGEST_FRAME = 132  # bits; the reference rounds a count up to such frames, maybe not for class II
 
 
 def _gsm_settings(cell: Cell) -> dict[str, str]:
@@ -96,6 +99,10 @@ class E5515c(ScpiCallBox):
             self.command("CALL:BAND USC", f"CALL:RCON {radio}")
             self.command(f"CALL:SOPT {service}", "CALL:TRAF:DRAT FULL")
             numbers = _cdma_settings(cell)
+        # Left to itself, its receiver expects the power that it commands, with no path loss.
+        expected = "RFAN:MAN:POW:BURS" if self._format == GSM else "RFAN:MAN:POW"
+        self.command("RFAN:CONT:POW:AUTO OFF")
+        numbers[expected] = fixed(dbm(cell.expected), 1)
         self.lab_setup("gsm" if self._format == GSM else "cdma")
         self.configure(numbers)
         self.confirm(*numbers)
@@ -139,22 +146,27 @@ class E5515c(ScpiCallBox):
     @recovering
     def change_channel(self, channel: int) -> None:
         header = "CALL:TCH:ARFCN" if self._format == GSM else "CALL:CHAN"
-        if self._format == CDMA and (self.exercise is not None or self._state() == "CONN"):
-            self.command("CALL:SET:BAND USC", f"CALL:SET:CHAN {channel}")
-            if not self.withholds("CALL:HAND"):
-                self.attempt("CALL:HAND", takes=5)
-            self.wait(lambda: self._state() != "HAND", ANSWER_WAIT)
-        if self._format == GSM or self._state() != "CONN":
-            self.attempt(f"{header} {channel}", takes=5)  # a handover that fails is an error too
-            self.wait(lambda: self._state() != "HAND", ANSWER_WAIT)
+        # The setting reads back as asked even if the call has stayed on the old channel. So a
+        # handover that fails ends the call, and the next one is made on the new channel.
+        if self.exercise is not None or self._state() == "CONN":
+            if self._format == GSM:  # it has no state for a handover: *OPC? waits for the end
+                failed = self.attempt(f"{header} {channel}", "*OPC?", takes=ANSWER_WAIT)
+            else:
+                self.command("CALL:SET:BAND USC", f"CALL:SET:CHAN {channel}")
+                failed = "" if self.withholds("CALL:HAND") else self.attempt("CALL:HAND", takes=5)
+                self.wait(lambda: self._state() != "HAND", ANSWER_WAIT)
+            if failed:
+                self.ours = False
+                self.attempt("CALL:END")
+                self.wait(lambda: self._state() == "IDLE", ANSWER_WAIT)
+        if self._state() != "CONN":
+            self.command(f"{header} {channel}", takes=5)
         self.read_back({header: within(channel, 0)})
 
-    @recovering
-    def set_level(self, level: Quantity) -> None:
+    def send_level(self, level: Quantity) -> None:
         self.level("CALL:POW", level)
 
-    @recovering
-    def count_errors(self, frames: int) -> tuple[int, int] | None:
+    def count(self, frames: int) -> tuple[int, int] | None:
         gsm, seconds = self._format == GSM, count_timeout(frames)
         self.require(abilities.BIT_ERRORS if gsm else abilities.FRAME_ERRORS)
         if not self.ours:
@@ -176,7 +188,9 @@ class E5515c(ScpiCallBox):
             self.overdriven()
         if code and code not in HARDWARE:
             self.attempt()
-            return None
+            if code in NO_RESULT:
+                return None
+            raise UplinkUnheard
         if error or code or len(fields) != (3 if gsm else 4):
             raise self.wire.fault(
                 error
@@ -186,7 +200,7 @@ class E5515c(ScpiCallBox):
             trials, percent, errors = map(self.number, fields)
         else:  # the first is the verdict of its own confidence test
             percent, errors, trials = map(self.number, fields[1:])
-        return self.checked_count(int(errors), int(trials), percent, due)
+        return self.checked_count(int(errors), int(trials), percent, due, gsm * LONGEST_FRAME)
 
     def rf_off(self) -> None:
         if self.cell_on:

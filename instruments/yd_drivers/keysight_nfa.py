@@ -1,10 +1,12 @@
 """Agilent N8972A to N8975A noise figure analysers.
 
-Commands: PyMeasure's AgilentN8975A. It has none for the table of ENR, the loss compensation or the
-input attenuator, so these stay as the lab set them, and the instrument is never reset.
+Commands: PyMeasure's AgilentN8975A, and public drivers for the loss compensation, which is switched
+off because the paths' losses are taken out afterwards. The table of ENR and the input attenuator
+stay as the lab set them, so the instrument is never reset.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 from pytest_yd.messages import msg
 from pytest_yd.units import Quantity, hz, quantity
@@ -21,6 +23,10 @@ class Nfa(ScpiDriver):
     identity = r"(Keysight|Agilent).*N897[2-5]A"
     harmless = ("calibrate",)
     hz_range = (10e6, 1.5e9)
+    leftovers: ClassVar[Mapping[str, str]] = {
+        "SENS:CORR:LOSS:BEF:STAT": "OFF",
+        "SENS:CORR:LOSS:AFT:STAT": "OFF",
+    }
 
     def __init__(self, wire: Wire, setup: Setup) -> None:
         super().__init__(wire, setup)
@@ -29,6 +35,7 @@ class Nfa(ScpiDriver):
 
     def prepare(self) -> None:
         self.command("*CLS", "INIT:CONT 0", "ABOR")
+        self.clear_leftovers()
 
     @recovering
     def calibrate(self, frequencies: Sequence[Quantity]) -> None:

@@ -2,9 +2,11 @@
 
 X-Series: QCoDeS' Keysight_N9030B driver; coupling, reference level, video trigger and the integrity
 register are from public drivers for the N9020A and its relatives. PSA: PyICe's PSA driver, which
-quotes the manual. The status bits are the PSA's; no source gives the X-Series' own table.
+quotes the manual. The status bits are from each manual. External gain and the correction tables
+are Input/Output settings, which outlast a reset; their headers are from public drivers.
 """
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 from pytest_yd.errors import NotRun
@@ -16,6 +18,7 @@ from yd_drivers.analyser import Register, ScpiAnalyser
 from yd_drivers.base import fixed
 
 INTEGRITY = Register("STAT:QUES:INT", overload=1 << 4)
+CORRECTIONS = {"SENS:CORR:CSET:ALL:STAT": "OFF", "DISP:WIND:TRAC:Y:RLEV:OFFS": "0"}
 
 
 class _KeysightAnalyser(ScpiAnalyser):
@@ -43,6 +46,7 @@ class XSeries(_KeysightAnalyser):
     name = "keysight-x-series"
     identity = r"(Keysight|Agilent).*N90[0-4]\d"
     hz_range = (9e3, 3e9)
+    leftovers: ClassVar[Mapping[str, str]] = {"SENS:CORR:SA:GAIN": "0", **CORRECTIONS}
     detectors: ClassVar[dict[Detector, dict[str, str]]] = {
         "rms": {"SENS:DET:TRAC": "AVER", "SENS:AVER:TYPE": "RMS"},
         "peak": {"SENS:DET:TRAC": "POS"},
@@ -73,6 +77,8 @@ class Psa(_KeysightAnalyser):
     name = "keysight-psa"
     identity = r"(Keysight|Agilent).*E444\dA"
     hz_range = (3.0, 6.7e9)
+    ac_coupled_from = 20e6
+    leftovers: ClassVar[Mapping[str, str]] = {"SENS:CORR:OFFS:MAGN": "0", **CORRECTIONS}
     detectors: ClassVar[dict[Detector, dict[str, str]]] = {
         "rms": {"SENS:DET": "AVER", "SENS:AVER:TYPE": "RMS"},
         "peak": {"SENS:DET": "POS"},

@@ -3,6 +3,8 @@
 Commands: a public emulator of the NCD (HelgeStenstrom/sockets), and R&S's rssd package for a chamber
 with the same dialect. A command gets no reply unless it is refused; then the query that follows
 reads the error. The options `theta`, `phi` and `antenna` are the controller's device numbers.
+The sources end a reply with CR or with NUL, so any ending is taken. One of them says that a command
+is lost if it comes within 0.1 s of the last.
 """
 
 import re
@@ -11,12 +13,18 @@ from typing import ClassVar
 
 from pytest_yd.messages import msg
 from yd_drivers.axes import Axes
+from yd_drivers.base import Setup
+from yd_drivers.wire import Wire
 
 
 class MaturoNcd(Axes):
     identity = r"Maturo.*NCD"
     default_names: ClassVar[Mapping[str, str]] = {"theta": "1", "phi": "3", "antenna": "2"}
     name_pattern = r"\d\d?"
+
+    def __init__(self, wire: Wire, setup: Setup) -> None:
+        super().__init__(wire, setup)
+        wire.any_ending, wire.gap, wire.clock = True, 0.1, setup.clock
 
     def start(self, axis: str, angle: float) -> None:
         self._select(axis)

@@ -36,6 +36,7 @@ MOST_READS = 60  # reports and late replies that may come before the answer
 
 class MonitoredRepeater(Driver):
     offers = ("control",)
+    binary = True
     harmless = ("ask",)
     serial = Serial(baud=19_200)
 

@@ -4,7 +4,8 @@ import re
 
 from pytest_yd.errors import NotRun
 from pytest_yd.messages import msg
-from yd_drivers.base import Driver, fill, retrying
+from yd_drivers.base import Driver, Setup, fill, retrying
+from yd_drivers.wire import Wire
 
 _WORD = re.compile(r"[!#-&(-+\--:<-~]+")  # printable, without space, quotes, comma or semicolon
 
@@ -12,6 +13,10 @@ _WORD = re.compile(r"[!#-&(-+\--:<-~]+")  # printable, without space, quotes, co
 class Repeater(Driver):
     offers = ("control",)
     harmless = ("ask",)
+
+    def __init__(self, wire: Wire, setup: Setup) -> None:
+        super().__init__(wire, setup)
+        wire.terminator = setup.options.get("terminator", "\n")
 
     def knows(self, name: str) -> bool:
         return name in self.setup.commands
@@ -28,7 +33,6 @@ class Repeater(Driver):
                 )
         if "password" in fields:
             self.wire.secrets.add(str(fields["password"]))
-        self.wire.terminator = self.setup.options["terminator"]
         message = fill(self.setup.commands[name], **fields)
 
         def exchange() -> str:

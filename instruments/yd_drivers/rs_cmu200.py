@@ -14,8 +14,8 @@ from pytest_yd.errors import NotRun
 from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.chamber import Cell
-from pytest_yd.units import Quantity
-from yd_drivers.base import recovering, within
+from pytest_yd.units import Quantity, dbm
+from yd_drivers.base import fixed, recovering, within
 from yd_drivers.call_box import (
     ANSWER_WAIT,
     CELL_WAIT,
@@ -23,12 +23,14 @@ from yd_drivers.call_box import (
     POLL,
     REGISTRATION_WAIT,
     ScpiCallBox,
+    UplinkUnheard,
     count_timeout,
 )
 
 BASE = 0
 GROUPS = {"gsm900": (1, "GSM900MS_Sig"), "gsm1800": (2, "GSM1800MS_Sig")}
 ACTION = "PROC:SIGN:ACT"
+IDLE_LEVEL, CALL_LEVEL = "CONF:BSS:LEV:UTIM", "PROC:BSS:CSW:TCH:LEV:UTIM"
 
 
 class Cmu200(ScpiCallBox):
@@ -56,13 +58,14 @@ class Cmu200(ScpiCallBox):
             self.command(f"SYST:REM:ADDR:SEC {address},NONE")
             self.command(f'SYST:REM:ADDR:SEC {address},"{group}"', takes=CELL_WAIT)
         self._address, self.cell_on = address, True
-        self.command("CONF:NETW:NSUP GSM", "CONF:NETW:SMOD:TRAF FRV1", "LEV:MODE PCL")
+        self.command("CONF:NETW:NSUP GSM", "CONF:NETW:SMOD:TRAF FRV1", "LEV:MODE MAN")
         self.command("CONF:RXQ:BITS PR9", "CONF:RXQ:BER1:CONT:REP NONE,NONE")
         self.lab_setup("gsm")
         numbers = {
             "CONF:BSS:CCH:CHAN": str(cell.channel),
             "CONF:BSS:CHAN": str(cell.channel),
             "CONF:MSS:MS:PCL": str(cell.power_level),
+            "LEV:MAX": fixed(dbm(cell.expected), 1),  # by the power level it would allow no loss
         }
         self.configure(numbers)
         self.confirm(*numbers)
@@ -80,6 +83,7 @@ class Cmu200(ScpiCallBox):
         if not self.wait(lambda: self._state() in ("SYNC", "CEST"), REGISTRATION_WAIT):
             return False
         if self._state() != "CEST":
+            self.send_level(self.cell_level)  # the last call's level went with that call
             self.query(f"{ACTION} MTC")
             self.setup.clock.sleep(4 * POLL)
             if not self.wait(lambda: self._state() in ("SON", "SYNC", "CEST"), ANSWER_WAIT):
@@ -102,13 +106,13 @@ class Cmu200(ScpiCallBox):
             self.command(f"{header} {channel}")
         self.read_back({header: within(channel, 0)})
 
-    @recovering
-    def set_level(self, level: Quantity) -> None:
-        self.level("CONF:BSS:LEV:UTIM", level)
+    def send_level(self, level: Quantity) -> None:
+        """A call has a level of its own, which starts as the configured one."""
+        self.forget(IDLE_LEVEL, CALL_LEVEL)
+        self.level(CALL_LEVEL if self._state() == "CEST" else IDLE_LEVEL, level)
         self.level("CONF:RXQ:BER1:CONT:LEV:UTIM", level)  # a count has a level of its own
 
-    @recovering
-    def count_errors(self, frames: int) -> tuple[int, int] | None:
+    def count(self, frames: int) -> tuple[int, int] | None:
         if not self.ours:
             return None
         self.configure({"CONF:RXQ:BER1:CONT": f"RFER,{frames}"})
@@ -118,8 +122,10 @@ class Cmu200(ScpiCallBox):
         reply = self.query("FETC:RXQ:BER?", takes=count_timeout(frames))
         # No source shows the reply after a lost call, so the call itself is asked.
         fields = reply.split(",")
-        if self._state() != "CEST" or {"NAN", "INV"} & set(fields[:4]):
+        if self._state() != "CEST":
             return None
+        if {"NAN", "INV"} & set(fields[:4]):  # it does not say which link failed
+            raise UplinkUnheard
         if len(fields) < 4:
             raise self.wire.fault(msg("{reply!r} where a count was due", reply=reply[:60]))
         progress, residual, _, erasures = map(self.number, fields[:4])

@@ -25,13 +25,14 @@ from yd_drivers.call_box import (
     POLL,
     REGISTRATION_WAIT,
     ScpiCallBox,
+    UplinkUnheard,
     count_timeout,
 )
 
 LOOP = "CONF:GSM:SIGN:CONN:CSW:LOOP"
-OVERDRIVEN = 3
-# Timeout, underdriven, trigger timeout, acquisition error, sync error, no call, call lost.
-LINK_LOST = (1, 4, 6, 7, 8, 19, 21)
+OVERDRIVEN, UNDERDRIVEN = 3, 4
+# Timeout, trigger timeout, acquisition error, sync error, no call, call lost.
+LINK_LOST = (1, 6, 7, 8, 19, 21)
 
 
 @dataclass(frozen=True)
@@ -209,12 +210,10 @@ class Cmw500(ScpiCallBox):
                 msg("it is on channel {reply!r}, not {channel}", reply=reply[:20], channel=channel)
             )
 
-    @recovering
-    def set_level(self, level: Quantity) -> None:
+    def send_level(self, level: Quantity) -> None:
         self.level(self._application.level, level)
 
-    @recovering
-    def count_errors(self, frames: int) -> tuple[int, int] | None:
+    def count(self, frames: int) -> tuple[int, int] | None:
         gsm = self._application is GSM
         self.require(abilities.BIT_ERRORS if gsm else abilities.FRAME_ERRORS)
         if not self.ours:
@@ -232,6 +231,8 @@ class Cmw500(ScpiCallBox):
         code = int(self.number(reliability))
         if code in LINK_LOST:
             return None
+        if code == UNDERDRIVEN:
+            raise UplinkUnheard
         if code == OVERDRIVEN:
             self.overdriven()
         if code or len(fields) < 5:

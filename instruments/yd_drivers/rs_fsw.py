@@ -26,6 +26,11 @@ class _RsAnalyser(ScpiAnalyser):
         "peak": {"SENS:DET": "POS"},
         "sample": {"SENS:DET": "SAMP"},
     }
+    leftovers: ClassVar[Mapping[str, str]] = {
+        "SENS:CORR:TRAN:STAT": "OFF",  # of the selected transducer
+        "DISP:WIND:TRAC:Y:RLEV:OFFS": "0",
+        "SENS:FREQ:OFFS": "0",
+    }
     attenuator = "INP:ATT"
     preamplifier = "INP:GAIN:STAT"
     # Bits 0, 2 and 3 are overloads. Bit 1, on the older models, is a signal far under the range.
@@ -88,7 +93,7 @@ class _RsAnalyser(ScpiAnalyser):
 
 class Fsw(_RsAnalyser):
     identity = r"Rohde.*FSW"
-    takes_options = ("fitted",)
+    takes_options = ("fitted", "dc_block")
     needs_options: ClassVar[Mapping[str, tuple[str, str]]] = {
         abilities.FORWARD_RHO: ("K82", "rho"),
         abilities.REVERSE_RHO: ("K83", "rho"),

@@ -6,6 +6,7 @@ data query from public E5071C drivers; ZNB from QCoDeS' ZNB. The query of the co
 from public drivers, mostly for the ENA, and for the ZNB from RsaToolbox.
 """
 
+from collections.abc import Mapping
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -19,6 +20,14 @@ from yd_drivers.base import ScpiDriver, fixed, recovering, retrying, within
 IF_BANDWIDTH = 1000
 MOST_GAIN = 1e5  # 100 dB between the ports
 MAX_POINTS = 1601  # what the smallest of them can do in one sweep
+
+# Smoothing would hide ripple and a peak of VSWR, and averaging would mix in older sweeps.
+PROCESSING = {"SENS1:AVER": "OFF", "CALC1:SMO:STAT": "OFF", "CALC1:MATH:FUNC": "NORM"}
+KEYSIGHT_OFFSETS = {
+    "CALC1:CORR:EDEL:TIME": "0",
+    "CALC1:CORR:OFFS:PHAS": "0",
+    "SENS1:CORR:EXT": "OFF",  # port extensions
+}
 
 Correction = Literal["on", "interpolated", "off"]
 
@@ -68,6 +77,7 @@ class ScpiVna(ScpiDriver):
             f"SENS1:BAND {IF_BANDWIDTH}",
             f"SOUR1:POW {fixed(level, 2)}",
         )  # on its own, so that a refused level is known before the source comes on
+        self.clear_leftovers()  # each time, since the operator calibrates at its panel in the run
         self.read_back(
             {
                 "SENS1:FREQ:STAR": within(start, 1),
@@ -105,6 +115,11 @@ class Pna(ScpiVna):
     identity = r"(Keysight|Agilent).*(N52\d\d|E836\d)"
     hz_range = (10e6, 8.5e9)
     dbm_range = (-30.0, 8.0)
+    leftovers: ClassVar[Mapping[str, str]] = {
+        **PROCESSING,
+        **KEYSIGHT_OFFSETS,
+        "CALC1:CORR:OFFS:MAGN": "0",
+    }
     setting_up = ("TRIG:SOUR IMM", "SENS1:SWE:MODE HOLD", "FORM REAL,64")
     selecting = ("CALC1:PAR:MNUM 1", 'CALC1:PAR:MOD:EXT "{}"')
     sweeping = ("SENS1:SWE:MODE SING",)
@@ -115,6 +130,7 @@ class Ena(ScpiVna):
     identity = r"(Keysight|Agilent).*E50[67]\d"
     hz_range = (300e3, 3e9)
     dbm_range = (-45.0, 10.0)
+    leftovers: ClassVar[Mapping[str, str]] = {**PROCESSING, **KEYSIGHT_OFFSETS}
     setting_up = ("TRIG:SOUR BUS", "INIT1:CONT 1", "CALC1:PAR:COUN 1", "FORM:DATA REAL")
     selecting = ("CALC1:PAR1:DEF {}",)
     sweeping = ("TRIG:SING",)
@@ -126,6 +142,7 @@ class Znb(ScpiVna):
     hz_range = (9e3, 4.5e9)
     dbm_range = (-55.0, 10.0)
     output = "OUTP1"
+    leftovers: ClassVar[Mapping[str, str]] = {**PROCESSING, "SENS1:CORR:OFFS:STAT": "OFF"}
     setting_up = ("INIT:CONT:ALL OFF", "TRIG1:SEQ:SOUR IMM", "FORM REAL,64")
     selecting = ("CALC1:PAR:SDEF 'YD','{}'", "CALC1:PAR:SEL 'YD'")
     sweeping = ("INIT1:IMM", "*WAI")

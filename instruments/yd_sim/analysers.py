@@ -15,6 +15,10 @@ from yd_sim.signals import CDMA_WIDTH, Signal
 TOP_HZ = 13.6e9
 DAMAGE_DBM = 30.0
 MIXER_AT_REFERENCE_DBM = -10.0  # the most; a higher reference level is lowered, with no error
+DAMAGE_VOLTS = 0.2  # when DC coupled; the PSA's figure
+REFERENCE_OFFSET = "DISPlay:[WINDow]:TRACe:Y:[SCALe]:RLEVel:OFFSet"
+CORRECTIONS = "[SENSe]:CORRection:CSET:ALL:[STATe]"
+TABLE_DB = 1.7  # of the correction table or transducer that the last user left on
 BANDWIDTHS = [step * 10.0**decade for decade in range(8) for step in (1, 2, 3, 5)]
 
 
@@ -30,6 +34,8 @@ class Analyser(ScpiInstrument):
         "[SENSe]:SWEep:TIME": "receiver.time",
         "DISPlay:[WINDow]:TRACe:Y:[SCALe]:RLEVel": "receiver.reference",
     }
+    decibels_of: ClassVar[dict[str, float]]  # each of `left_on` -> what it adds to a level
+    ac_corner = 1e6  # hertz, of the input's capacitor
     attenuator_step = 1.0  # dB; a setting between two steps takes the lower
     most_points = 100_001
     shortest_sweep = 1e-6  # seconds, outside zero span; a shorter setting becomes this
@@ -64,12 +70,18 @@ class Analyser(ScpiInstrument):
         error = truth.level_error(self.role) - truth.figures["attenuator"] * attenuation / 10
         return distorted(signal, attenuation, error, truth.figures)
 
+    @property
+    def display_offset(self) -> float:
+        """The dB that corrections and offsets add to every level that is shown."""
+        return sum(self.kept_number(header) * db for header, db in self.decibels_of.items())
+
     def trigger_level(self) -> float:
         return self.trigger_dbm
 
     @on("INITiate:[IMMediate]")
     def measure(self, _: str) -> None:
         receiver, signal = self.receiver, self.arriving()
+        receiver.ac_corner = self.ac_corner
         if receiver.start < receiver.stop:
             self.trace = receiver.sweep(signal, self.lab.rng)
         else:
@@ -107,7 +119,7 @@ class Analyser(ScpiInstrument):
     def last_trace(self) -> Array:
         if self.trace is None:
             raise ScpiError(-230, "Data corrupt or stale")
-        return self.trace
+        return self.trace + self.display_offset
 
     @on("[SENSe]:FREQuency:STARt")
     def _start(self, text: str) -> None:
@@ -160,6 +172,9 @@ class Analyser(ScpiInstrument):
     @on("INPut:COUPling")
     def _coupling(self, text: str) -> None:
         self.receiver.dc_coupled = choice(text, "AC", "DC") == "DC"
+        exposed = self.receiver.dc_coupled and not self.lab.dc_blocked
+        if exposed and self.lab.truth.figures["dc"] > DAMAGE_VOLTS:
+            self.lab.damaged.add(self.role)
 
     @on("TRIGger:[SEQuence]:SOURce")
     def _trigger(self, text: str) -> None:
@@ -199,7 +214,8 @@ class Analyser(ScpiInstrument):
         return min(rho + self.lab.rng.normal(0, 5e-5), 1.0) if rho > 0.3 else None
 
     def panel_sweep(self, **settings: float) -> list[list[float]]:
-        """The trace as the operator would export it."""
+        """The trace as the operator would export it, having switched every correction off."""
+        self.kept = dict.fromkeys(self.kept, "0")
         self.receiver = Receiver(**settings, dc_coupled=True)  # type: ignore[arg-type]
         self.measure("")
         hz = np.linspace(self.receiver.start, self.receiver.stop, self.receiver.points)
@@ -215,6 +231,15 @@ class Fsw(Analyser):
     options: tuple[str, ...] = ("K82", "K83")
     reorders = True
     reports: ClassVar[dict[str, str]] = {"INPut:ATTenuation": "receiver.attenuation"}
+    left_on: ClassVar[dict[str, str]] = {
+        "[SENSe]:CORRection:TRANsducer:[STATe]": "1",
+        REFERENCE_OFFSET: "0",
+        "[SENSe]:FREQuency:OFFSet": "0",
+    }
+    decibels_of: ClassVar[dict[str, float]] = {
+        "[SENSe]:CORRection:TRANsducer:[STATe]": TABLE_DB,
+        REFERENCE_OFFSET: 1,
+    }
 
     def reset(self) -> None:
         super().reset()
@@ -300,6 +325,17 @@ class XSeries(Analyser):
     attenuator_step = 2.0
     most_points = 40_001
     reports: ClassVar[dict[str, str]] = {"[SENSe]:POWer:[RF]:ATTenuation": "receiver.attenuation"}
+    left_on: ClassVar[dict[str, str]] = {
+        "[SENSe]:CORRection:SA:[RF]:GAIN": "-40",  # for a pad
+        CORRECTIONS: "1",
+        REFERENCE_OFFSET: "0",
+    }
+    decibels_of: ClassVar[dict[str, float]] = {
+        "[SENSe]:CORRection:SA:[RF]:GAIN": -1,
+        "[SENSe]:CORRection:OFFSet:[MAGNitude]": -1,  # the PSA's name for it
+        CORRECTIONS: TABLE_DB,
+        REFERENCE_OFFSET: 1,
+    }
     uncalibrated = False
 
     @on("[SENSe]:POWer:[RF]:ATTenuation")

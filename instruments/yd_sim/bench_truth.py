@@ -36,6 +36,7 @@ FIGURES = {
     "compression": ("dBm", -30.0, 60.0, 10.0),  # where it reads 1 dB low
     "attenuator": ("dB", -3.0, 3.0, 0.0),  # its error for each 10 dB that is set
     "vna_noise": ("dBm", -174.0, -60.0, -130.0),  # in 1 Hz
+    "dc": ("V", 0.0, 100.0, 0.0),  # on the cable to the analyser
 }
 # In dBc; noise in 1 Hz. The blocker's are those behind the filters that a blocking test needs.
 HARMONICS_DBC, NOISE_DBC = (-30.0, -85.0), (-150.0, -180.0)

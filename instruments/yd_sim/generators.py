@@ -8,6 +8,8 @@ from yd_sim.scpi import ScpiError, ScpiInstrument, choice, number, on, switch
 from yd_sim.signals import CDMA_WIDTH, Line
 
 RHO = 0.9995
+LEVEL_OFFSET, FLATNESS = "[SOURce]:POWer:OFFSet", "[SOURce]:CORRection:[STATe]"
+FLATNESS_DB = 0.8  # of the user's table that was left on
 
 
 class Generator(ScpiInstrument):
@@ -16,6 +18,11 @@ class Generator(ScpiInstrument):
     reports: ClassVar[dict[str, str]] = {
         "[SOURce]:FREQuency:[CW]": "hz",
         "[SOURce]:POWer:[LEVel]": "dbm",
+    }
+    left_on: ClassVar[dict[str, str]] = {
+        LEVEL_OFFSET: "3",
+        "[SOURce]:FREQuency:OFFSet": "0",
+        FLATNESS: "1",
     }
     lowest: ClassVar[float] = -145.0  # a lower setting becomes this, with no error
     limit = 30.0  # dBm; it caps the output, and outlasts a reset
@@ -29,7 +36,8 @@ class Generator(ScpiInstrument):
     def output(self) -> Line | None:
         if not self.rf:
             return None
-        mw = 10 ** (min(self.dbm, self.levelled_to, self.limit) / 10)
+        dbm = self.dbm - self.kept_number(LEVEL_OFFSET) + FLATNESS_DB * self.kept_number(FLATNESS)
+        mw = 10 ** (min(dbm, self.levelled_to, self.limit) / 10)
         if self.baseband and self.modulating:
             return Line(self.hz, mw, CDMA_WIDTH, f"cdma2000-{self.link}", RHO, steady=False)
         return Line(self.hz, mw)
@@ -60,6 +68,7 @@ class Generator(ScpiInstrument):
 
     def panel_send(self, hz: float, dbm: float, waveform: str) -> None:
         self.hz, self.dbm, self.rf = hz, dbm, True
+        self.kept = dict.fromkeys(self.kept, "0")
         self.baseband = self.modulating = waveform != "cw"
         self.link = waveform.removeprefix("cdma2000-")
 

@@ -58,6 +58,9 @@ class Lab(World):
             return self.seconds
         self.spend(costs.OPERATOR)
         role, _, action = request["prompt"].partition(".")
+        if role == "no_dc":
+            self.dc_blocked = True  # the operator fits a DC block
+            return True
         if role == "manual":
             role, _, action = action.partition(".")
             return self.instruments[role].by_hand(action, request["details"])

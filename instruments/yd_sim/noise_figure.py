@@ -11,11 +11,16 @@ from yd_sim.signals import KT
 OWN_NOISE_FIGURE_DB = 6.0
 DAMAGE_DBM, OVERLOAD_DBM = 15.0, -10.0
 SECONDS_A_READING = 0.016
+LOSS_BEFORE = "[SENSe]:CORRection:LOSS:BEFore:[STATe]"  # it was left compensating 1 dB
 
 
 class NoiseFigureAnalyser(ScpiInstrument):
     model = "Agilent Technologies, N8975A"
     reports: ClassVar[dict[str, str]] = {"BANDwidth": "bandwidth", "AVERage:COUNt": "averages"}
+    left_on: ClassVar[dict[str, str]] = {
+        LOSS_BEFORE: "1",
+        "[SENSe]:CORRection:LOSS:AFTer:[STATe]": "0",
+    }
 
     def reset(self) -> None:
         self.rf, self.bandwidth, self.averages = False, 4e6, 1
@@ -59,7 +64,8 @@ class NoiseFigureAnalyser(ScpiInstrument):
         enr, gain = to_linear(np.interp(self.hz, table.hz, table.db)), rise / self.own[1]
         factor = enr * cold / rise - (enr * self.own[0] / self.own[1] - 1) / gain
         with np.errstate(invalid="ignore", divide="ignore"):
-            self.results = {"figure": to_db(factor), "gain": to_db(gain)}
+            loss = self.kept_number(LOSS_BEFORE)
+            self.results = {"figure": to_db(factor) - loss, "gain": to_db(gain) + loss}
 
     def _listed(self, name: str) -> str:
         values = self.results.get(name, np.full(len(self.hz), np.nan))

@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from yd_sim import costs
-from yd_sim.analysers import Fsw, XSeries
+from yd_sim.analysers import CORRECTIONS, REFERENCE_OFFSET, Fsw, XSeries
 from yd_sim.generators import Generator, Mxg
 from yd_sim.scpi import ScpiError, choice, number, on, switch
 
@@ -67,6 +67,12 @@ class Fsq(Fsw):
 class Psa(XSeries):
     model = "Agilent Technologies, E4445A"
     most_points = 8192
+    ac_corner = 6e6  # assumed: its manual says only that levels under 20 MHz are uncalibrated
+    left_on: ClassVar[dict[str, str]] = {
+        "[SENSe]:CORRection:OFFSet:[MAGNitude]": "-40",
+        CORRECTIONS: "1",
+        REFERENCE_OFFSET: "0",
+    }
     shortest_sweep = 1e-3
     processing = 0.15
 

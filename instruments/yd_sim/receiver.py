@@ -47,6 +47,7 @@ class Receiver:
     attenuation: float = 10.0
     preamplifier: bool = False
     dc_coupled: bool = False
+    ac_corner: float = 1e6  # hertz
 
     def overloaded(self, signal: Signal, levels: Array | None = None) -> bool:
         mixer = 10 * math.log10(signal.total_mw + 1e-30) - self.attenuation
@@ -72,7 +73,7 @@ class Receiver:
         return np.asarray(10 * np.log10(mw + 1e-25))
 
     def _coupled(self, line: Line) -> float:
-        return line.mw if self.dc_coupled else line.mw / (1 + (1e6 / line.hz) ** 2)
+        return line.mw if self.dc_coupled else line.mw / (1 + (self.ac_corner / line.hz) ** 2)
 
     def sweep(self, signal: Signal, rng: np.random.Generator) -> Array:
         hz = np.linspace(self.start, self.stop, self.points)

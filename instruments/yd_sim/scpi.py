@@ -23,6 +23,7 @@ _UNITS = re.compile(r"""(?:"[^"]*"|'[^']*'|[^;])+""")
 class ScpiError(Exception):
     def __init__(self, code: int = -222, text: str = "Data out of range") -> None:
         super().__init__(f'{code},"{text}"')
+        self.code = code
 
 
 def on(*headers: str) -> Callable[[Method], Method]:
@@ -75,6 +76,16 @@ def _reporter(attribute: str) -> Handler:
     return lambda instrument, _: f"{read(instrument):.12g}"
 
 
+def _keeper(header: str, asked: bool) -> Handler:
+    def handle(instrument: "ScpiInstrument", text: str) -> str | None:
+        if asked:
+            return instrument.kept[header]
+        instrument.kept[header] = {"ON": "1", "OFF": "0"}.get(text.upper(), text.upper())
+        return None
+
+    return handle
+
+
 class ScpiInstrument(Instrument):
     model: ClassVar[str] = ""  # maker and model, as the first two fields of *IDN?
     options: tuple[str, ...] = ()  # as *OPT? lists them
@@ -82,10 +93,14 @@ class ScpiInstrument(Instrument):
     reports: ClassVar[dict[str, str]] = {}
     # Whether the settings in one message run backwards: a maker may promise no order.
     reorders: ClassVar[bool] = False
+    # Settings that the last user left on, and that no reset clears: header -> value.
+    left_on: ClassVar[dict[str, str]] = {}
+    drops_rest = False  # of a message, from a command that it cannot parse
 
     def __init__(self, lab: World, role: str) -> None:
         self.errors: list[str] = []
         self.events = 0
+        self.kept = dict(self.left_on)
         entry = lab.bench.instruments.get(role)
         given = entry.commands if entry else {}
         self._supplied = {name: template_pattern(t.lstrip(":")) for name, t in given.items()}
@@ -102,7 +117,14 @@ class ScpiInstrument(Instrument):
             for reported, attribute in vars(owner).get("reports", {}).items():
                 if _pattern(f"{reported}?").fullmatch(header):
                     return _reporter(attribute)
+        for kept in cls.left_on:
+            if _pattern(kept).fullmatch(header.removesuffix("?")):
+                return _keeper(kept, asked=header.endswith("?"))
         return None
+
+    def kept_number(self, header: str) -> float:
+        """Return one of `left_on` as it now is; 0 if this model has no such setting."""
+        return float(self.kept.get(header, 0))
 
     def needs(self, option: str) -> None:
         if not any(fitted.endswith(option) for fitted in self.options):
@@ -146,6 +168,8 @@ class ScpiInstrument(Instrument):
                     replies.append(reply.encode() if isinstance(reply, str) else reply)
             except ScpiError as error:
                 self.errors.append(str(error))
+                if self.drops_rest and error.code > -200:
+                    break
         return b";".join(replies) + b"\n" if replies else b""
 
     @on("*IDN?")

@@ -4,13 +4,25 @@ import re
 from typing import ClassVar
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from yd_sim import costs
 from yd_sim.scpi import ScpiError, ScpiInstrument, block, choice, number, on, switch
 
+AVERAGING, SMOOTHING = "SENSe:AVERage:[STATe]", "CALCulate:SMOothing:[STATe]"
+DELAY, PORT_OFFSET = "CALCulate:CORRection:EDELay:TIME", "SENSe:CORRection:OFFSet:[STATe]"
+PROCESSING = {AVERAGING: "1", SMOOTHING: "1", "CALCulate:MATH:FUNCtion": "NORM"}
+APERTURE = 0.1  # of the span, when smoothing
+
 
 class Vna(ScpiInstrument):
     corrected = True
+    left_on: ClassVar[dict[str, str]] = {
+        **PROCESSING,
+        DELAY: "1e-6",
+        "CALCulate:CORRection:OFFSet:PHASe": "0",
+        "SENSe:CORRection:EXTension:[STATe]": "0",
+    }
     calibrated_at = (700e6, 2700e6, 1601)  # any other sweep interpolates the correction
     lowest_dbm = -60.0  # a lower setting becomes this, with no error
     reports: ClassVar[dict[str, str]] = {
@@ -32,9 +44,17 @@ class Vna(ScpiInstrument):
         density = self.lab.scene.arriving(self.role).density(hz)
         density = density + 10 ** (self.lab.truth.figures["vna_noise"] / 10)
         noise = np.sqrt(density / 10 ** (self.dbm / 10) * self.bandwidth / 2)
+        before = self.data
         self.data = noise * (self.lab.rng.standard_normal((self.points, 2)) @ np.array([1, 1j]))
         if self.rf:
             self.data += self.lab.scene.network(self.parameter, hz, self.dbm)
+        self.data *= np.exp(2j * np.pi * hz * self.kept_number(DELAY))
+        self.data *= 10 ** (self.kept_number(PORT_OFFSET) / 20)  # an offset of 1 dB
+        if self.kept_number(AVERAGING) and len(before) == self.points:
+            self.data = (self.data + before) / 2
+        if self.kept_number(SMOOTHING):
+            smooth = uniform_filter1d(np.abs(self.data), max(int(APERTURE * self.points), 1))
+            self.data = smooth * np.exp(1j * np.angle(self.data))
         self.lab.spend(costs.SWEEP + self.points / self.bandwidth)
 
     def result(self) -> bytes:
@@ -86,6 +106,7 @@ class Vna(ScpiInstrument):
     ) -> list[list[float]]:
         self.parameter, self.start, self.stop, self.points = parameter, start, stop, points
         self.dbm, self.bandwidth, self.rf = dbm, 1e3, True
+        self.kept = dict.fromkeys(self.kept, "0")
         self.sweep()
         self.rf = False
         hz = np.linspace(start, stop, points)
@@ -136,6 +157,7 @@ class Ena(Vna):
 
 class Znb(Vna):
     model = "Rohde-Schwarz,ZNB8-2Port"
+    left_on: ClassVar[dict[str, str]] = {**PROCESSING, PORT_OFFSET: "1"}
 
     @on("SENSe:CORRection:SSTate?")
     def _label(self, _: str) -> str:

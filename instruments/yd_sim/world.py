@@ -16,6 +16,10 @@ from yd_sim.signals import Line, Signal
 class Instrument:
     """Anything that the simulated lab serves."""
 
+    ending = ""  # of its replies, if not as `answer` gives them
+    gap = 0.0  # a message that comes within so many seconds of the last is lost
+    _last_message = -float("inf")
+
     def __init__(self, lab: "World", role: str) -> None:
         self.lab, self.role = lab, role
         self.reset()
@@ -29,11 +33,18 @@ class Instrument:
 
     def split(self, pending: bytes) -> tuple[list[bytes], bytes]:
         """Return the whole messages in what has arrived, and the rest."""
-        *lines, rest = re.split(rb"[\r\n]+", pending)
+        *lines, rest = re.split(rb"[\r\n\0]+", pending)
         return [line for line in lines if line], rest
 
     def receive(self, message: bytes) -> bytes:
-        return self.answer(message.decode("ascii", "replace").strip())
+        """Answer a message, unless it comes too soon; end the reply as the bench file says."""
+        entry, now = self.lab.bench.instruments.get(self.role), self.lab.seconds
+        too_soon, self._last_message = now < self._last_message + self.gap - 1e-6, now
+        reply = b"" if too_soon else self.answer(message.decode("ascii", "replace").strip())
+        ending = (entry and entry.terminator) or self.ending
+        if not reply or not ending:
+            return reply
+        return reply.removesuffix(b"\n").removesuffix(b"\r") + ending.encode()
 
     def by_hand(self, action: str, details: dict[str, Any]) -> Any:
         """Do at the front panel what the operator of a `manual` role is asked to."""
@@ -70,6 +81,8 @@ class World:
         self.truth = BenchTruth(bench, seed, imperfect)
         self.seconds = 0.0
         self.rng = np.random.default_rng(seed)
+        analyser = bench.instruments.get("analyser")
+        self.dc_blocked = bool(analyser and analyser.options.get("dc_block"))
         self.damaged: set[str] = set()
         self.instruments: dict[str, Instrument] = {}
 

@@ -16,7 +16,7 @@ from pytest_yd.config.identity import Device
 from pytest_yd.config.repeater import Repeater
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.messages import msg
-from pytest_yd.roles.station import Clock, Ratings
+from pytest_yd.roles.station import Clock, Prompt, Ratings
 from pytest_yd.units import dbm, hz, value
 from yd_drivers.base import Driver, Setup
 from yd_drivers.wire import Wire
@@ -71,11 +71,17 @@ def check_drivers(bench: BenchFile, path: Path) -> None:
         if entry.port and "::" in entry.address and not entry.address.upper().startswith("ASRL"):
             cure = msg("Give a serial port's address, as ASRL3::INSTR, or leave the settings out.")
             raise InputError(path, f"{place}.port", msg("the address is no serial port"), cure)
-        if "::" in entry.address and not bench.in_process:  # anything else may be a VISA alias
+        if entry.line_ending and driver.binary:
+            cause = msg("{driver} sends frames, not lines", driver=entry.driver)
+            raise InputError(path, f"{place}.line_ending", cause)
+        # Without "::" it may be an alias. A vendor's VISA knows more kinds of address than PyVISA.
+        if "::" in entry.address and not bench.in_process and bench.visa_library == "@py":
             try:
                 parse_resource_name(entry.address)
             except InvalidResourceName:
                 cure = msg("Write it as TCPIP::HOST::INSTR, GPIB0::20::INSTR or ASRL3::INSTR.")
+                if entry.address.upper().startswith("RSNRP"):
+                    cure = msg("An RSNRP address needs R&S VISA: name it in visa_library.")
                 raise InputError(
                     path, f"{place}.address", msg("not a VISA address"), cure
                 ) from None
@@ -88,10 +94,11 @@ def connect(
     clock: Clock,
     manager: pyvisa.ResourceManager,
     log: Callable[[str, str, str], None] = lambda name, direction, text: None,
+    ask: Callable[[Prompt], None] = Setup.ask,
 ) -> Driver:
     """Return a role's driver. Its connection opens on first use."""
     entry = bench.instruments[role]
-    setup = Setup(role, clock, entry.commands, entry.options)
+    setup = Setup(role, clock, entry.commands, entry.options, ask=ask)
     if ROLES[role] == "control" and isinstance(device, Repeater):
         control = device.control
         options = {"accepted": control.accepted, "terminator": control.terminator, **entry.options}
@@ -102,7 +109,11 @@ def connect(
     driver = driver_class(entry.driver)
     given = entry.port.model_dump(exclude_none=True) if entry.port else {}
     wire.serial = replace(driver.serial, **given)
-    return driver(wire, setup)
+    connected = driver(wire, setup)  # it may set its own line ending and gap
+    wire.clock, wire.in_process = clock, bench.in_process
+    wire.terminator = entry.terminator or wire.terminator
+    wire.gap = wire.gap if entry.gap is None else value(entry.gap, "s")
+    return connected
 
 
 def ratings(bench: BenchFile, role: str) -> Ratings:

@@ -14,14 +14,17 @@ def present() -> bool:
 
 
 if sys.platform == "win32":
-    import getpass
     import msvcrt
+    from unicodedata import east_asian_width
+
+    _typed: list[str] = []  # the line so far
 
     def _pressed(wait: float) -> bool:
         time.sleep(0 if msvcrt.kbhit() else wait)
         return bool(msvcrt.kbhit())
 
     def discard() -> None:
+        _typed.clear()
         while _pressed(QUIET):
             msvcrt.getwch()
 
@@ -30,10 +33,33 @@ if sys.platform == "win32":
         yield
 
     def line(wait: float, secret: bool) -> str | None:
-        """Return a line, or None if none is begun within `wait` seconds."""
-        if not _pressed(wait):
-            return None
-        return getpass.getpass("") if secret else input()
+        """Return a line, or None if none is ended within `wait` seconds.
+
+        The keys are read singly, because `input` would block Stop and the operator's page from the
+        first key until Enter.
+        """
+        while _pressed(wait):
+            key, echo = msvcrt.getwch(), ""
+            if key in "\r\n":
+                print(flush=True)
+                text = "".join(_typed).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+                _typed.clear()
+                return text
+            if key == "\x03":
+                raise KeyboardInterrupt
+            if key in "\x1a\uffff":  # Ctrl-Z, or the console is gone
+                raise EOFError
+            if key in "\0\xe0":  # the first half of an arrow or function key
+                msvcrt.getwch()
+            elif key == "\b" and _typed:
+                echo = "\b \b" * (2 if east_asian_width(_typed.pop()) in "WF" else 1)
+            elif key >= " ":
+                _typed.append(key)
+                echo = key
+            if not secret:
+                for character in echo:
+                    msvcrt.putwch(character)
+        return None
 
 else:
     import select

@@ -159,7 +159,13 @@ class Station:
             self._filled[role] = by_hand(role, self.operator, self._simulation is not None)
             return self._filled[role]
         self._filled[role] = drivers.connect(
-            role, self.config, self._device, self.clock, self._manager(), self._log
+            role,
+            self.config,
+            self._device,
+            self.clock,
+            self._manager(),
+            self._log,
+            self.operator.do,
         )
         return self._filled[role]
 

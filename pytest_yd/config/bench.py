@@ -97,6 +97,9 @@ class Instrument(Section):
     driver: Annotated[str, Word]
     address: str = ""
     timeout: Duration = quantity(10.0, "s")
+    # What is not given is the driver's default.
+    line_ending: Annotated[Literal["lf", "cr", "crlf", "nul"] | None, Word] = None
+    gap: Annotated[Duration, between("0 s", "10 s")] | None = None  # between two messages
     port: SerialPort | None = None  # `serial` is the instrument's serial number
     model: str = ""  # for an instrument that cannot say so itself
     serial: str = ""
@@ -118,6 +121,11 @@ class Instrument(Section):
     @classmethod
     def _plain_address(cls, address: str) -> str:
         return plain(address)
+
+    @property
+    def terminator(self) -> str | None:
+        """The characters of `line_ending`."""
+        return {"lf": "\n", "cr": "\r", "crlf": "\r\n", "nul": "\0"}.get(self.line_ending or "")
 
 
 class Lab(Section):

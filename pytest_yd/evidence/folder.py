@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from pytest_yd.errors import InputError
+from pytest_yd.evidence.replacing import replace_all
 from pytest_yd.messages import msg
 from pytest_yd.units import Array
 
@@ -60,7 +61,7 @@ def write_whole(path: Path, text: str) -> None:
             file.write(text)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        replace_all({draft: path})
     finally:
         draft.unlink(missing_ok=True)
 

@@ -14,6 +14,7 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, safe_name, sha256, write_whole
 from pytest_yd.evidence.model import Run
+from pytest_yd.evidence.replacing import replace_all
 from pytest_yd.evidence.stored import job_head, load_run
 from pytest_yd.job.fields import BLANK, JOB_FILE, read_fields
 from pytest_yd.job.ledger import LEDGER, Entry, Ledger
@@ -266,6 +267,5 @@ class Job:
         files = {name: self.path / name for name in own_files(self.path)}
         files |= {name: drafts[name] for name in (names.REPORT, names.RESULTS)}
         write_whole(drafts[names.SUMS], "".join(f"{sha256(p)}  {n}\n" for n, p in files.items()))
-        for name, draft in drafts.items():
-            draft.replace(self.path / name)
+        replace_all({draft: self.path / name for name, draft in drafts.items()})
         return run

@@ -49,6 +49,8 @@ class Scripted:
             header, _, argument = (unit := unit.lstrip(":")).partition(" ")
             if unit in self.script:
                 replies.append(self._scripted(unit))
+            elif header == "CALC1:MATH:FUNC?":
+                replies.append(b"NORM")
             elif header.endswith("?"):
                 replies.append(self.settings.get(header[:-1], "0").encode())
             else:
@@ -73,9 +75,13 @@ class Scripted:
 
     @property
     def sent(self):
-        """The messages, each without the line feed and the reading of the queue that end it."""
+        """The messages, each without the line feed and the reading of the queue that end it.
+
+        The questions for left-over corrections have tests of their own, and are left out.
+        """
         lines = (data.decode().removesuffix("\n") for data in self.written)
-        return [line.removesuffix(";:SYST:ERR?") for line in lines]
+        messages = (line.removesuffix(";:SYST:ERR?") for line in lines)
+        return [message for message in messages if message not in self.leftover_queries]
 
 
 @pytest.fixture
@@ -84,6 +90,7 @@ def scripted():
 
     def make(kind, script=None, **setup):
         port = Scripted(script or {})
+        port.leftover_queries = [f":{header}?" for header in getattr(kind, "leftovers", ())]
         address = "TCPIP::scripted::1::SOCKET"
         wire = Wire("unit", address, port, 1.0, lambda *line: port.log.append(line))
         return kind(wire, Setup("unit", port, **setup)), port

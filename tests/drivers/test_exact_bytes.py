@@ -270,13 +270,13 @@ def test_an_espec_chamber(scripted):
     assert (value(chamber.temperature(), "°C"), value(chamber.humidity(), "%")) == (-3.2, 41)
     chamber.make_safe()
     assert b"".join(port.written) == (
-        b"TEMP, S-25.0\r\nTEMP?\r\nHUMI, SOFF\r\nHUMI?\r\nMODE,CONSTANT\r\n"
-        b"TEMP, S-25.0\r\nTEMP?\r\nHUMI, S93\r\nHUMI?\r\nMODE,CONSTANT\r\n"
+        b"HUMI, SOFF\r\nHUMI?\r\nTEMP, S-25.0\r\nTEMP?\r\nMODE,CONSTANT\r\n"
+        b"HUMI, S93\r\nHUMI?\r\nTEMP, S-25.0\r\nTEMP?\r\nMODE,CONSTANT\r\n"
         b"TEMP?\r\nHUMI?\r\nMODE,STANDBY\r\n"
     )
     assert port.slept == pytest.approx(7 * 0.5 + 6 * 0.2)
     with pytest.raises(BenchError, match=r"refused .DATA OUT OF RANGE"):
-        chamber.regulate(parse("200 °C"), None)
+        chamber.regulate(parse("200 °C"), parse("93 %"))
 
 
 @pytest.mark.parametrize("after", [b"", b"\n"], ids=["joined", "terminated"])

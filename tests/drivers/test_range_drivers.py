@@ -206,15 +206,18 @@ def test_a_gsm_call_on_the_8960(on_8960):
         done(":SYST:CORR:STAT OFF"),
         done(":CALL:BAND EGSM", ":CALL:TCH:BAND EGSM"),
         done(":SET:BERR:TYPE TYPEII", ":SET:BERR:CONT OFF", ":SET:BERR:SLC ON"),
-        done(":CALL:BCH:ARFCN 975", ":CALL:TCH:ARFCN 975", ":CALL:MS:TXL 5"),
-        ":CALL:BCH:ARFCN?;:CALL:TCH:ARFCN?;:CALL:MS:TXL?",
+        done(":RFAN:CONT:POW:AUTO OFF"),
+        done(
+            ":CALL:BCH:ARFCN 975", ":CALL:TCH:ARFCN 975", ":CALL:MS:TXL 5", ":RFAN:MAN:POW:BURS 1"
+        ),
+        ":CALL:BCH:ARFCN?;:CALL:TCH:ARFCN?;:CALL:MS:TXL?;:RFAN:MAN:POW:BURS?",
         done(":CALL:POW -36"),
         ":CALL:POW?",
         done(":CALL:OPER:MODE CALL"),
         ":CALL:STAT?",
         ":CALL:ORIG",
-        *[":CALL:STAT?"] * 3,
-        ":CALL:TCH:ARFCN 38",
+        *[":CALL:STAT?"] * 4,
+        done(":CALL:TCH:ARFCN 38"),
         ":CALL:STAT?",
         ":CALL:TCH:ARFCN?",
         ":LAB:BITS 3900,6",
@@ -235,8 +238,9 @@ def test_a_cdma_call_on_the_8960(on_8960):
         done(":SYST:CORR:STAT OFF"),
         done(":CALL:BAND USC", ":CALL:RCON F3R3"),
         done(":CALL:SOPT SO55", ":CALL:TRAF:DRAT FULL"),
-        done(":CALL:CHAN 1013", ":CALL:PILOT:LEV -7", ":CALL:FCH:LEV -15.6"),
-        ":CALL:CHAN?;:CALL:PILOT:LEV?;:CALL:FCH:LEV?",
+        done(":RFAN:CONT:POW:AUTO OFF"),
+        done(":CALL:CHAN 1013", ":CALL:PILOT:LEV -7", ":CALL:FCH:LEV -15.6", ":RFAN:MAN:POW -8"),
+        ":CALL:CHAN?;:CALL:PILOT:LEV?;:CALL:FCH:LEV?;:RFAN:MAN:POW?",
         done(":CALL:POW -36"),
         ":CALL:POW?",
         done(":CALL:OPER:MODE CALL"),
@@ -271,7 +275,7 @@ def test_a_gsm_call_on_the_cmu200(scripted):
     script = {
         "SYST:REM:ADDR:SEC? 1": '"RF_NSig"',
         "SYST:REM:ADDR:SEC? 2": '"GSM1800MS_Sig"',
-        "SIGN:STAT?": ["SYNC", "SYNC", "CEST"],
+        "SIGN:STAT?": ["SOFF", "SYNC", "SYNC", "SYNC", "CEST"],
         "FETC:RXQ:BER?": ["100.0,2.0,0.1,0.0", "100.0,2.0,0.1,2.0", "40.0,2.0,0.1,0.0"],
     }
     box, port = scripted(Cmu200, script)
@@ -288,10 +292,10 @@ def test_a_gsm_call_on_the_cmu200(scripted):
         "0;SYST:REM:ADDR:SEC? 1",
         done("0;SYST:REM:ADDR:SEC 1,NONE"),
         done('0;SYST:REM:ADDR:SEC 1,"GSM900MS_Sig"'),
-        done("1;CONF:NETW:NSUP GSM", ":CONF:NETW:SMOD:TRAF FRV1", ":LEV:MODE PCL"),
+        done("1;CONF:NETW:NSUP GSM", ":CONF:NETW:SMOD:TRAF FRV1", ":LEV:MODE MAN"),
         done("1;CONF:RXQ:BITS PR9", ":CONF:RXQ:BER1:CONT:REP NONE,NONE"),
-        done("1;CONF:BSS:CCH:CHAN 975", ":CONF:BSS:CHAN 975", ":CONF:MSS:MS:PCL 5"),
-        "1;CONF:BSS:CCH:CHAN?;:CONF:BSS:CHAN?;:CONF:MSS:MS:PCL?",
+        done("1;CONF:BSS:CCH:CHAN 975", ":CONF:BSS:CHAN 975", ":CONF:MSS:MS:PCL 5", ":LEV:MAX 1"),
+        "1;CONF:BSS:CCH:CHAN?;:CONF:BSS:CHAN?;:CONF:MSS:MS:PCL?;:LEV:MAX?",
         done("1;CONF:BSS:CCH:LEV -36"),
         "1;CONF:BSS:CCH:LEV?",
         done("1;CONF:BSS:LEV:UTIM -36"),
@@ -299,6 +303,8 @@ def test_a_gsm_call_on_the_cmu200(scripted):
         done("1;CONF:RXQ:BER1:CONT:LEV:UTIM -36"),
         "1;CONF:RXQ:BER1:CONT:LEV:UTIM?",
         done("1;PROC:SIGN:ACT SON"),
+        done("1;CONF:BSS:LEV:UTIM -36"),
+        "1;CONF:BSS:LEV:UTIM?",
         "1;PROC:SIGN:ACT MTC",
         done("1;PROC:SIGN:CHAN 38"),
         "1;PROC:SIGN:CHAN?",
@@ -421,5 +427,5 @@ def test_an_axis_that_has_arrived_waits_for_the_other_and_a_jam_is_seen(rack, dr
     assert [bench.sim.positioner.angle(axis) for axis in ("theta", "phi")] == [15, 345]
     assert not bench.sim.positioner.moving
     bench.sim.positioner.jams_at = bench.lab.seconds + 1
-    with pytest.raises(BenchError, match="phi axis stalled at 333"):
+    with pytest.raises(BenchError, match="phi axis stalled at 33[34]"):
         bench.positioner.move(*degrees(15, 0))

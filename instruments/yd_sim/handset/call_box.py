@@ -11,7 +11,7 @@ from yd_sim.world import World
 
 G, C = "CONFigure:GSM:SIGNaling:", "CONFigure:CDMA:SIGNaling:"
 CLASS_II_BITS, BURST_BITS = 78, 114
-TIMEOUT, SYNC_ERROR, NO_CALL, CALL_LOST = 1, 8, 19, 21
+TIMEOUT, UNDERDRIVEN, SYNC_ERROR, NO_CALL, CALL_LOST = 1, 4, 8, 19, 21
 _STATES = {  # of the link -> as GSM and as CDMA2000 report it
     "off": ("OFF", "OFF"),
     "searching": ("ON", "ON"),
@@ -133,9 +133,13 @@ class Cmw500(CallBox):
     def _length(self, text: str) -> None:
         self._frames = int(number(text, 1, 100e3))
 
-    @on(G + "RFSettings:ENPower", C + "RFPower:MANual", G + "RFSettings:PMAX:BCCH")
+    @on(G + "RFSettings:ENPower", C + "RFPower:MANual")
     def _expected(self, text: str) -> None:
-        number(text, -47, 55)
+        self._link.expected = number(text, -47, 55)
+
+    @on(G + "RFSettings:PMAX:BCCH")
+    def _access_power(self, text: str) -> None:
+        number(text, 0, 31)
 
     @on(C + "RFPower:LEVel:PICH")
     def _pilot(self, text: str) -> None:
@@ -192,6 +196,8 @@ class Cmw500(CallBox):
             self.lab.spend(self._gives_up)
             return TIMEOUT, 0
         errors = self._link.count(frames, per_frame)
+        if self._link.under_range:
+            return UNDERDRIVEN, 0
         return (CALL_LOST, 0) if errors is None else (0, errors)
 
     @on("READ:GSM:SIGNaling:BER:CSWitched?")

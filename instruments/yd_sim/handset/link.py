@@ -12,6 +12,7 @@ _NOMINAL_TRAFFIC = -15.6  # Ec/Ior at which a CDMA sensitivity is stated
 _UNUSABLE = {"gsm": 0.3, "cdm": 0.95}  # the error rate at which signalling fails too
 _OPEN_LOOP = -73.0  # dB; a CDMA handset's power in dBm is this less what it receives
 _AGC_RANGE = 6.0  # dB under the level that its gain is set for, where a receiver goes deaf
+_RECEIVER_RANGE = 60.0  # assumed: how far under its range a call box still decodes the handset
 _BURSTS = 4  # on the air, in the time of one GSM speech frame
 
 
@@ -25,6 +26,7 @@ class Link:
         self.band, self.channel = "gsm900", 62
         self.level, self.traffic = -80.0, -14.0  # dBm at the connector; dB
         self.power_level, self.always_up, self.looped = 10, False, False
+        self.expected = 33.0  # dBm for which the call box's receiver is ranged
         self.switch(False)
 
     def switch(self, on: bool) -> None:
@@ -122,7 +124,13 @@ class Link:
         rate = min(rate * rng.gamma(shape) / shape, 0.5)
         return int(rng.binomial(frames * per_frame, wiped / 2 + (1 - wiped) * rate))
 
-    def at_analyser(self) -> tuple[float, float] | None:
+    @property
+    def under_range(self) -> bool:
+        """Whether the handset is too weak for the call box, which hears it by the downlink's path."""
+        heard = self.at_analyser("downlink")
+        return heard is not None and heard[1] < self.expected - _RECEIVER_RANGE
+
+    def at_analyser(self, path: str = "uplink") -> tuple[float, float] | None:
         """Return the frequency and the level in dBm of the handset's signal, if it is sending."""
         self.advance()
         if self.state != "connected":
@@ -138,5 +146,5 @@ class Link:
             full_power = 5 if self.band == "gsm900" else 0
             backed_off = 2.0 * max(self.power_level - full_power, 0)
         eirp = self._handset.eirp(self.band, self.channel, *room.direction, room.polarisation)
-        level = eirp - backed_off - self._sag - room.loss("uplink", room.polarisation, hz)
+        level = eirp - backed_off - self._sag - room.loss(path, room.polarisation, hz)
         return hz, level + room.ripple(hz, _FEED)

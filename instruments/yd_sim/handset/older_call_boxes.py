@@ -12,7 +12,7 @@ from yd_sim.world import World
 GSM, CDMA = "GSM/GPRS", "IS-2000/IS-95/AMPS"
 CLOSING_THE_LOOP = 0.5  # seconds before each count of the 8960
 PAGING = 10.0  # seconds before it gives a page up
-NO_RESULT, TIMED_OUT = 1, 2
+NO_RESULT, TIMED_OUT, UNDER_RANGE = 1, 2, 6
 HALF_ERASED_AT = 0.1  # the class II error rate at which half the speech frames are erased
 
 
@@ -20,7 +20,8 @@ class E5515c(CallBox):
     model = "Agilent Technologies, 8960 Series 10 E5515C"
     reports: ClassVar[dict[str, str]] = {
         "CALL:[CELL]:POWer": "_link.level",
-        "CALL:TCHannel:ARFCn": "_link.channel",
+        "CALL:TCHannel:ARFCn": "_assigned",
+        "RFANalyzer:MANual:POWer:[BURSt]": "_manual_power",
         "CALL:CHANnel": "_link.channel",
         "CALL:BCHannel:ARFCn": "_other",
         "CALL:MS:TXLevel": "_link.power_level",
@@ -30,6 +31,8 @@ class E5515c(CallBox):
     formats = (GSM, CDMA)
     format = GSM
     offset = 2.0  # dB; the amplitude offset that the last user left on, which outlasts a reset
+    frame_bits = CLASS_II_BITS  # a count is rounded up to whole frames of so many
+    handover_fails = False  # if so, the call stays on its channel and the queue gets an error
 
     def __init__(self, lab: World, role: str, link: Link) -> None:
         super().__init__(lab, role, link)
@@ -44,9 +47,35 @@ class E5515c(CallBox):
         self._other, self._pilot, self._paged_at = 20, -7.0, -math.inf
         self._class_ii = self._loopback = False
         self._count: tuple[int, int] | None = None
+        self._assigned, self._handover_ends = self._link.channel, math.inf
+        self._manual_power, self._auto_range, self._unheard = 13.0, True, False
+
+    def _finish_handover(self) -> None:
+        self._handover_ends = math.inf
+        if self.handover_fails:
+            self.errors.append('206,"Handover failed"')  # the number and the words are made up
+        else:
+            self._link.hand_over(self._assigned)
+
+    def _complete(self, _: str) -> str:
+        if self._handover_ends < math.inf:
+            self._finish_handover()
+        return "1"
+
+    @on("RFANalyzer:CONTrol:POWer:AUTO")
+    def _ranging(self, text: str) -> None:
+        self._auto_range = switch(text)
+
+    @on("RFANalyzer:MANual:POWer:[BURSt]")
+    def _range(self, text: str) -> None:
+        self._manual_power = number(text, -69, 43)
+        if not self._auto_range:
+            self._link.expected = self._manual_power
 
     def answer(self, message: str) -> bytes:
         self._link.advance()
+        if self.lab.seconds >= self._handover_ends:
+            self._finish_handover()
         if self._link.state == "registered" and self._paging:
             self._link.page()
             self._paged_at = -math.inf
@@ -87,7 +116,11 @@ class E5515c(CallBox):
     def _tune(self, text: str) -> None:
         if self._cdma and self._link.state == "connected":
             raise ScpiError(-221, "Settings conflict")
-        self._link.hand_over(self._channel(text))
+        self._assigned = self._channel(text)
+        if self._link.state == "connected":  # GSM: it goes on in the background
+            self._handover_ends = self.lab.seconds + costs.HANDOVER
+        else:
+            self._link.hand_over(self._assigned)
 
     @on("CALL:BCHannel:ARFCn", "CALL:SETup:CHANnel")
     def _other_channel(self, text: str) -> None:
@@ -156,7 +189,7 @@ class E5515c(CallBox):
 
     def supplied_start_ber(self, bits: str = "10000", seconds: str = "") -> None:
         self.lab.spend(CLOSING_THE_LOOP)
-        self._measure(math.ceil(float(bits) / CLASS_II_BITS), CLASS_II_BITS, self._class_ii)
+        self._measure(math.ceil(float(bits) / self.frame_bits), self.frame_bits, self._class_ii)
 
     def supplied_start_fer(self, frames: str = "1000") -> None:
         self._measure(int(float(frames)), 1, self._loopback)
@@ -164,19 +197,22 @@ class E5515c(CallBox):
     def _measure(self, frames: int, per_frame: int, possible: bool) -> None:
         errors = self._link.count(frames, per_frame) if possible else None
         lost = errors is None or not (self._cdma or self._link.usable)
-        self._count = None if errors is None or lost else (errors, frames * per_frame)
+        self._unheard = self._link.under_range
+        self._count = (
+            None if errors is None or lost or self._unheard else (errors, frames * per_frame)
+        )
 
     @on("FETCh:BERRor:[ALL]?")
     def _ber(self, _: str) -> str:
         if self._count is None:
-            return ",".join([str(TIMED_OUT), *[NO_READING] * 3])
+            return ",".join([str(UNDER_RANGE if self._unheard else TIMED_OUT), *[NO_READING] * 3])
         errors, bits = self._count
         return f"+0,{bits:+.8E},{round(100 * errors / bits, 2):+.8E},{errors:+.8E}"
 
     @on("FETCh:CFERror:[ALL]?")
     def _fer(self, _: str) -> str:
         if self._count is None:
-            return ",".join([str(NO_RESULT), *[NO_READING] * 4])
+            return ",".join([str(UNDER_RANGE if self._unheard else NO_RESULT), *[NO_READING] * 4])
         errors, frames = self._count
         return f"+0,{NO_READING},{round(100 * errors / frames, 2):+.8E},{errors:+d},{frames:+d}"
 
@@ -190,7 +226,9 @@ class Cmu200(CallBox):
         "PROCedure:SIGNalling:CHANnel": "_link.channel",
         "CONFigure:BSSignal:CCH:CHANnel": "_control_channel",
         "CONFigure:BSSignal:CCH:LEVel": "_control_level",
-        "CONFigure:BSSignal:LEVel:UTIMeslot": "_link.level",
+        "CONFigure:BSSignal:LEVel:UTIMeslot": "_idle_level",
+        "PROCedure:BSSignal:[CSWitched]:[TCH]:LEVel:UTIMeslot": "_link.level",
+        "LEVel:MAXimum": "_maximum",
         "CONFigure:RXQuality:BER:CONTrol:LEVel:UTIMeslot": "_count_level",
         "CONFigure:MSSignal:MS:PCL": "_link.power_level",
     }
@@ -203,8 +241,12 @@ class Cmu200(CallBox):
         self._link.reset()
         self._control_channel, self._control_level, self._count_level = 32, -85.0, -102.0
         self._frames, self._result = 100, "NAN,NAN,NAN,NAN"
+        self._idle_level, self._maximum, self._manual = -90.0, 30.0, False
 
     def answer(self, message: str) -> bytes:
+        self._link.advance()
+        if self._link.state != "connected":
+            self._link.level = self._idle_level
         address, _, rest = message.partition(";")
         if not address.isdigit():
             address, rest = "0", message
@@ -257,6 +299,21 @@ class Cmu200(CallBox):
         self._control_level = round(number(text, -137, -27), 1)
 
     @on("CONFigure:BSSignal:LEVel:UTIMeslot")
+    def _set_idle_level(self, text: str) -> None:
+        """During a call this reads back as set, and the live level stays."""
+        self._idle_level = round(number(text, -137, -27), 1)
+
+    @on("LEVel:MODE")
+    def _ranging(self, text: str) -> None:
+        self._manual = choice(text, "MAN", "PCL") == "MAN"
+
+    @on("LEVel:MAXimum")
+    def _range(self, text: str) -> None:
+        self._maximum = number(text, -54, 39)
+        if self._manual:
+            self._link.expected = self._maximum
+
+    @on("PROCedure:BSSignal:[CSWitched]:[TCH]:LEVel:UTIMeslot")
     def _level(self, text: str) -> None:
         self._link.level = round(number(text, -137, -27), 1)
         self.lab.spend(costs.LEVEL)
@@ -276,18 +333,18 @@ class Cmu200(CallBox):
         self._frames = int(number(frames, 1, 200_000))
 
     @on(
-        *("CONFigure:NETWork:NSUPport", "CONFigure:NETWork:SMODe:TRAFfic", "LEVel:MODE"),
+        *("CONFigure:NETWork:NSUPport", "CONFigure:NETWork:SMODe:TRAFfic"),
         *("CONFigure:RXQuality:BITStream", "CONFigure:RXQuality:BER:CONTrol:REPetition"),
     )
     def _word(self, text: str) -> None:
-        choice(text, "GSM", "FRV1", "PCL", "PR9", "NONE,NONE")
+        choice(text, "GSM", "FRV1", "PR9", "NONE,NONE")
 
     @on("INITiate:RXQuality:BER")
     def _measure(self, _: str) -> None:
         link, self._result = self._link, "NAN,NAN,NAN,NAN"
         idle, link.level = link.level, self._count_level
         errors = link.count(self._frames, CLASS_II_BITS)
-        if errors is not None and link.usable:
+        if errors is not None and link.usable and not link.under_range:
             erasure_rate = 1 / (1 + (HALF_ERASED_AT / max(link.error_rate, 1e-9)) ** 4.5)
             erased = self.lab.rng.binomial(self._frames, erasure_rate)
             residual = 100 * errors / (self._frames * CLASS_II_BITS)

@@ -106,6 +106,7 @@ class Maturo(Positioner):
     """Commands get no reply, unless they are refused."""
 
     default_names = ("1", "3", "2")
+    ending, gap = "\0", 0.1
 
     def _reply(self, message: str) -> str:
         selected = self._selected

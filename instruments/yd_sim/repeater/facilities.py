@@ -84,6 +84,8 @@ class Chamber(Facility):
 class Espec(Chamber):
     """It keeps set points while on standby."""
 
+    has_humidity = True
+
     def reset(self) -> None:
         super().reset()
         self.points: dict[str, float | None] = {"TEMP": 23.0, "HUMI": None}
@@ -97,6 +99,8 @@ class Espec(Chamber):
         temperature, humidity = self.points["TEMP"], self.points["HUMI"]
         if message == "ROM?":
             return "SIMULATED 0.00"
+        if message.startswith("HUMI") and not self.has_humidity:
+            return "NA:CONT NOT READY-1"
         if message == "TEMP?":
             return f"{self.panel_temperature()},{temperature:.1f},160.0,-75.0"
         if message == "HUMI?":
