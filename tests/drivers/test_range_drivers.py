@@ -427,5 +427,5 @@ def test_an_axis_that_has_arrived_waits_for_the_other_and_a_jam_is_seen(rack, dr
     assert [bench.sim.positioner.angle(axis) for axis in ("theta", "phi")] == [15, 345]
     assert not bench.sim.positioner.moving
     bench.sim.positioner.jams_at = bench.lab.seconds + 1
-    with pytest.raises(BenchError, match="phi axis stalled at 33[34]"):
+    with pytest.raises(BenchError, match=r"phi axis stalled at 33[34]"):
         bench.positioner.move(*degrees(15, 0))
