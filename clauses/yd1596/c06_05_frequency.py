@@ -42,7 +42,9 @@ def test_frequency_error(
     judge("frequency_error", quality.frequency_error(counter, frequency, generator, full))  # e)
 
 
-@pytest.mark.clause("6.5", each=[cases.links], exempt=cases.not_tuned)
+@pytest.mark.clause(
+    "6.5", each=[cases.links], exempt=cases.not_tuned, reads=["link.declared.frequency_step"]
+)
 def test_frequency_step(link: Link, judge: Judge) -> None:
     """The step in which the centre frequency is set is recorded."""
     if link.declared.frequency_step is None:

@@ -57,6 +57,7 @@ def test_mask(
     "6.10.2",
     each=[cases.links, cases.spurious, loads.emission_loads],
     limits=lambda row: [row],
+    reads=rows.filter_declared,
     setup="conducted",
     needs=loads.generators,
 )

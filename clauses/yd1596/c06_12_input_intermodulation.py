@@ -48,6 +48,7 @@ def test_rho(
     "6.12",
     each=[cases.links, cases.spurious, loads.adjacent_carriers],
     limits=lambda row: [row.under("input_intermodulation")],
+    reads=rows.filter_declared,
     setup="conducted",
     needs=loads.generators,
 )

@@ -40,7 +40,7 @@ def carriers(device: Repeater) -> Iterator[Case]:
 
 
 def interferers(link: Link, carrier: float) -> Iterator[Case]:
-    spacing, (low, high) = hz(METHOD["spacing"]), rows.allowed_band(link)
+    spacing, (low, high) = hz(METHOD["spacing"]), rows.band_around(link)
     steps = round(hz(METHOD["farthest"]) / spacing)
     for offset in (spacing * step for step in range(-steps, steps + 1) if step):
         inside = low <= carrier + offset <= high

@@ -57,7 +57,11 @@ def test_indicator(row: Limit, dut: Dut, judge: Judge) -> None:
     judge(row, dut.bench.operator.confirm(Prompt("indicator", INDICATORS[name], {"name": name})))
 
 
-@pytest.mark.clause("7.1", limits=[LIMITS["managed"]])
+@pytest.mark.clause(
+    "7.1",
+    limits=[LIMITS["managed"]],
+    reads=["device.managed", "device.site", "device.forward.max_power", "device.reverse.max_power"],
+)
 def test_managed(dut: Dut, judge: Judge) -> None:
     """Only a small indoor repeater goes without management."""
     judge("managed", Finding(dut.device.managed or may_be_unmanaged(dut.device), source="declared"))
@@ -170,7 +174,7 @@ def test_switch_amplifier(
 def shift(link: Link) -> float:
     """A channel moves within the declared band, and a pass band within its declared range."""
     stated = link.declared.tuning_range
-    allowed = (hz(stated[0]), hz(stated[1])) if stated else rows.allowed_band(link)
+    allowed = (hz(stated[0]), hz(stated[1])) if stated else rows.band_around(link)
     return maintenance.retune(link, link.band if link.selective else allowed)
 
 
@@ -187,6 +191,7 @@ def cannot_move(device: Repeater, link: Link) -> str:
     each=[ports, links],
     limits=[LIMITS["control.frequency"]],
     exempt=cannot_move,
+    reads=["link.declared.frequency_step", "link.declared.tuning_range"],
     setup="conducted",
 )
 def test_set_frequency(

@@ -38,6 +38,7 @@ def bond_limit(device: Repeater) -> list[Limit]:
 @pytest.mark.clause(
     "9.1",
     limits=bond_limit,
+    reads=["device.supply.current", "device.supply.bond_current", "device.supply.bond_time"],
     exempt=lambda device: (
         "" if device.supply.earthed else msg("the repeater has no protective earth")
     ),

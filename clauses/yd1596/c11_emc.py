@@ -10,7 +10,7 @@ from pytest_yd.planning.repeater.rows import LIMITS
 from pytest_yd.procedures.repeater.dut import Dut
 
 
-@pytest.mark.clause("11", limits=[LIMITS["emc"]])
+@pytest.mark.clause("11", limits=[LIMITS["emc"]], reads=["device.emc"])
 def test_emc(dut: Dut, judge: Judge) -> None:
     """Another laboratory's report shows conformance to 3GPP TS 25.113."""
     if (emc := dut.device.emc) is None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pytest_yd.evidence.folder import SIGNATURE, SUMS, sha256
 from pytest_yd.evidence.stored import inside
+from pytest_yd.evidence.strays import is_stray
 from pytest_yd.messages import msg
 from pytest_yd.readers.text import MB, read_text
 
@@ -18,6 +19,8 @@ def check_hashes(folder: Path, present: Iterable[str]) -> list[str]:
     for number, line in enumerate(read_text(folder / SUMS, 64 * MB).split("\n"), 1):
         if entry := re.fullmatch(r"([0-9a-fA-F]{64}) [ *](.+)", line):
             listed.add(name := entry[2])
+            if is_stray(name):  # an earlier release listed these too
+                continue
             if (path := inside(folder, name)) is None:
                 findings.append(msg("missing: {name}", name=name))
             elif sha256(path) != entry[1].lower():

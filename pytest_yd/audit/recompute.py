@@ -34,6 +34,25 @@ def _bounds(figure: Figure) -> tuple[float | None, float | None]:
     return drawn.get("low"), drawn.get("high")
 
 
+def stored_files(stored: StoredRun, tests: Sequence[PlannedTest]) -> Offline | None:
+    """Return what a run's copies of its files decide, if they can be read again."""
+    # The copy of a file is found by its name, so two of one name are not read again.
+    named = [label.partition("(")[2] for label in stored.past.start["inputs"] if "(" in label]
+    if len(set(named)) == len(named):
+        with suppress(InputError, OSError):
+            return Offline(stored.bench_with("files"), stored.device, tests)
+    return None
+
+
+def from_files(offline: Offline, test: PlannedTest, criteria: Criteria) -> list[Measurement]:
+    """Return the values that files give for a test's limits."""
+    judge = Judge(test.id, test.limits, criteria, NoFolder())
+    with suppress(Inconclusive, NotRun, InputError):
+        for row, finding in offline.claim(test).findings(judge.ceiling):
+            judge(row, finding)
+    return _judged(judge.measurements)
+
+
 class Recomputer:
     """Call it with each result. `count` is how many values were worked out again."""
 
@@ -41,12 +60,7 @@ class Recomputer:
         self._folder, self._criteria = stored.path, criteria
         self._tests = {test.id: test for test in tests}
         self._done: set[int] = set()
-        self._offline: Offline | None = None
-        # The copy of a file is found by its name, so two of one name are not read again.
-        named = [label.partition("(")[2] for label in stored.past.start["inputs"] if "(" in label]
-        if tests and len(set(named)) == len(named):
-            with suppress(InputError, OSError):
-                self._offline = Offline(stored.bench_with("files"), stored.device, tests)
+        self._offline = stored_files(stored, tests) if tests else None
 
     @property
     def count(self) -> int:
@@ -137,15 +151,15 @@ class Recomputer:
 
     def _from_files(self, result: Result) -> Iterator[str]:
         test, offline = self._tests.get(result.id), self._offline
-        if not (test and offline and offline.covers(test)) or result.earlier_release:
+        if (
+            not (test and offline and offline.covers(test))
+            or result.earlier_release
+            or result.edition
+        ):
             return
         if result.verdict not in ("pass", "fail", "recorded"):
             return
-        judge = Judge(test.id, test.limits, self._criteria, NoFolder())
-        with suppress(Inconclusive, NotRun, InputError):
-            for row, finding in offline.claim(test).findings(judge.ceiling):
-                judge(row, finding)
-        stored, again = (_judged(each) for each in (result.measurements, judge.measurements))
+        stored, again = _judged(result.measurements), from_files(offline, test, self._criteria)
         if len(stored) != len(again):
             yield msg(
                 "has {count} values, but its files give {due}", count=len(stored), due=len(again)

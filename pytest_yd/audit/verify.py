@@ -1,7 +1,7 @@
 """Check a run folder: nothing is missing, and all that it says follows from what it keeps."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,10 +9,11 @@ from pathlib import Path
 from markupsafe import escape
 
 from pytest_yd import units
-from pytest_yd.audit import released
 from pytest_yd.audit.hashes import check_hashes
 from pytest_yd.audit.inputs import StoredRun, planned
+from pytest_yd.audit.plan import check_limits, check_plan, check_wording, limits_are_todays
 from pytest_yd.audit.recompute import Recomputer
+from pytest_yd.compat.results import unworded
 from pytest_yd.config.fields import parse_day
 from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
@@ -20,13 +21,11 @@ from pytest_yd.evidence.folder import RunFolder, sha256
 from pytest_yd.evidence.model import EDITION, Result, Run
 from pytest_yd.evidence.stored import inside, load_run
 from pytest_yd.judging.again import differences
-from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
-from pytest_yd.judging.limits import Tables, tables
+from pytest_yd.judging.limits import Tables
 from pytest_yd.judging.overall import run_verdict
 from pytest_yd.messages import msg
-from pytest_yd.running.record import outdated, summarise
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.running.record import summarise
 from pytest_yd.running.upgrade import input_name
 
 _COVER = (
@@ -60,26 +59,23 @@ def verify_run(folder: Path, finished: bool = True) -> Audit:
 def _checks(folder: Path, run: Run | None, audit: Audit) -> Iterator[str]:
     stored = StoredRun(folder)
     device, edition = stored.device, stored.past.edition
-    if edition not in (1, EDITION):
+    if not 1 <= edition <= EDITION:
         raise InputError(
             folder, "", msg("a later release wrote this run"), msg("Verify it with that one.")
         )
-    tests = planned(device) if edition == EDITION else []
-    due = summarise(stored.past, device, stored.bench, tests, run.interrupted if run else True)
-    limits = Tables(folder / names.LIMIT_COPIES)
-    shipped = released.fingerprint(tables(STANDARDS[device.type].key))
-    if released.fingerprint(limits) != (shipped if tests else released.LIMITS[device.type]):
-        yield msg("the stored limit files are not those of the run's release")
-    elif not tests:
-        yield from _against_first_plan(stored, limits, run, due)
+    if edition < EDITION:
         audit.notes.append(
             msg(
-                "An earlier release made this run, and it is held to that release's plan. It "
-                "checked no path; `yd job add` shows what today's plan asks beyond it."
+                "An earlier release made this run, and it is held to that release's plan. "
+                "`yd job add` shows what today's plan asks beyond it."
             )
         )
-    shown = run or due
-    yield from _against_plan(tests, shown)
+    due = summarise(stored.past, device, stored.bench, (), run.interrupted if run else True)
+    shown, limits = run or due, Tables(folder / names.LIMIT_COPIES)
+    yield from check_limits(device, edition, limits)
+    yield from check_plan(device, shown, whole=run is not None)
+    # Files are read again only by the code and the limits that read them first.
+    tests = planned(device) if edition == EDITION and limits_are_todays(device, limits) else []
     yield from _files(stored, shown, finished=run is not None)
     yield from _calibration(stored, shown)
     criteria = Criteria(limits, stored.bench.uncertainty, _overlay(stored, shown))
@@ -92,7 +88,9 @@ def _checks(folder: Path, run: Run | None, audit: Audit) -> Iterator[str]:
     if run:
         yield from _against_journal(run, due)
         yield from _cover(run, due)
+        yield from check_wording(device, run)
         yield from check_page(folder, run)
+    yield from _journal(stored)
 
 
 def _overlay(stored: StoredRun, run: Run) -> Path | None:
@@ -101,61 +99,19 @@ def _overlay(stored: StoredRun, run: Run) -> Path | None:
     return named and (inside(stored.path, run.overlay) or (named if named.is_file() else None))
 
 
-def _missing(due: Sequence[str], run: Run) -> Iterator[str]:
-    counts = Counter(result.id for result in run.results if not result.own)
-    if absent := [test for test in due if test not in counts]:
-        yield msg(
-            "{count} of the device's {total} tests are missing, first {first}",
-            count=len(absent),
-            total=len(due),
-            first=absent[0],
-        )
-    known = set(due)
-    for test, count in counts.items():
-        if test not in known or count > 1:
-            yield (
-                msg("{test}: is not in the device's plan", test=test)
-                if count == 1
-                else msg("{test}: is there twice", test=test)
-            )
-
-
-def _exemption(result: Result, exempt: bool) -> Iterator[str]:
-    if result.verdict == "not-applicable" and not exempt:
-        yield msg("{id}: is stored as not applicable, but applies to this device", id=result.id)
-
-
-def _against_first_plan(
-    stored: StoredRun, limits: Tables, run: Run | None, due: Run
-) -> Iterator[str]:
-    exempt = released.first_plan(stored.device, limits)
-    if run:
-        yield from _missing(list(exempt), run)
-    for result in (run or due).results:
-        yield from _exemption(result, exempt.get(result.id, False))
-        if result.own or result.instruments or result.provenance:
-            yield msg("{id}: is not as an earlier release would have written it", id=result.id)
-
-
-def _against_plan(tests: Sequence[PlannedTest], run: Run) -> Iterator[str]:
-    if tests:
-        yield from _missing([test.id for test in tests], run)
-    results = {result.id: result for result in run.results if not result.own}
-    for test in tests:
-        if (result := results.get(test.id)) is None:
-            continue
-        yield from _exemption(result, bool(test.exempt))
-        if result.verdict != "not-applicable" and (why := outdated(test, result)):
-            yield msg("{id}: {why}", id=test.id, why=why)
-        nominal = {(row.key, row.nominal) for row in test.limits}
-        relative = {row.key for row in test.limits if row.nominal is not None}
-        for found in result.measurements:
-            if found.limit in relative and (found.limit, found.nominal) not in nominal:
-                yield msg(
-                    "{id}: {name} is not judged around the declared value",
-                    id=test.id,
-                    name=found.name,
-                )
+def _journal(stored: StoredRun) -> Iterator[str]:
+    """Yield what shows that lines were taken out of the journal, or that it is not its release's."""
+    past = stored.past
+    if past.broken_at:
+        yield msg("the journal was edited before line {number}", number=past.broken_at)
+    checks = Counter(check.worker for check in past.checks)
+    attempts = [attempt for each in past.attempts.values() for attempt in each]
+    # The checks of an xdist worker reach the journal only when it ends.
+    if any(a.checks_before > checks[a.worker] for a in attempts if not a.worker):
+        yield msg("the journal lacks path checks that its results rest on")
+    for attempt in attempts if past.edition == 1 else ():
+        if attempt.own or attempt.instruments or attempt.provenance:
+            yield msg("{id}: is not as an earlier release would have written it", id=attempt.id)
 
 
 def _files(stored: StoredRun, run: Run, finished: bool) -> Iterator[str]:
@@ -195,10 +151,28 @@ def _calibration(stored: StoredRun, run: Run) -> Iterator[str]:
             )
 
 
-def _but_for_why(result: Result) -> Result:
-    """The journal does not say why a test was never reached."""
-    reached = result.started or result.verdict != "not-run"
-    return result if reached else result.model_copy(update={"reason": ""})
+def same_attempts(stored: Result, due: Result, edition: int) -> bool:
+    """Return whether a stored test has the attempts that are due, and shows none that it may not.
+
+    It may show something worse than the attempt that counts, as when that no longer answers the
+    plan. It may never show a pass that does not count, nor hide a fail.
+    """
+
+    def alone(result: Result) -> Result:
+        bare = result.model_copy(update={"attempts": []})
+        return bare if edition == EDITION else unworded(bare)
+
+    def made(result: Result) -> list[Result]:
+        return [alone(each) for each in (result, *result.attempts) if each.started]
+
+    was, now = made(stored), made(due)
+    if len(was) != len(now) or any(each not in was for each in now):
+        return False
+    if any(each.measurements for each in (stored, *stored.attempts) if not each.started):
+        return False
+    if due.verdict == "fail" or stored.verdict in ("pass", "recorded"):
+        return alone(stored) == alone(due)
+    return bool(stored.started) or stored.verdict in ("not-run", "not-applicable")
 
 
 def _against_journal(run: Run, due: Run) -> Iterator[str]:
@@ -207,10 +181,11 @@ def _against_journal(run: Run, due: Run) -> Iterator[str]:
         result = stored.pop(expected.id, None)
         if result is None and not expected.started:
             continue  # the plan's check counts these
-        if result is None or _but_for_why(result) != _but_for_why(expected):
+        if result is None or not same_attempts(result, expected, run.edition):
             yield msg("{id}: is not as the journal has it", id=expected.id)
     for test, result in stored.items():
-        if result.verdict not in ("not-run", "not-applicable"):
+        unmeasured = not (result.measurements or result.attempts)
+        if not (unmeasured and result.verdict in ("not-run", "not-applicable")):
             yield msg("{test}: is not in the journal", test=test)
     if run.instruments != due.instruments:
         yield msg("the instruments are not as the journal has them")
@@ -223,7 +198,7 @@ def _against_journal(run: Run, due: Run) -> Iterator[str]:
             was=msg(run.verdict),
             now=msg(verdict),
         )
-    elif sorted(reasons) != sorted(run.reasons):
+    elif run.edition == EDITION and sorted(reasons) != sorted(run.reasons):
         yield msg("the reasons for the run's verdict are not those that its results give")
 
 

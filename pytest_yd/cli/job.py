@@ -15,6 +15,7 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import sha256
 from pytest_yd.evidence.model import Run
 from pytest_yd.job import actions
+from pytest_yd.job.fields import JOB_FILE
 from pytest_yd.job.folder import Job
 from pytest_yd.job.status import Timer, remembered, status
 from pytest_yd.messages import msg, padded, tell, tr
@@ -77,10 +78,12 @@ def run(args: argparse.Namespace) -> int:
         tell(
             msg("Earlier results stand, marked as before it. Void those that it may have altered.")
         )
-    results = _publish(job)
+    results = job.up_to_date()
     if args.action != "status":
         tell(*summary.job_lines(results, job.path))
         return 0
+    if not (job.path / JOB_FILE).is_file():
+        tell(msg("job.toml is missing; what it last said still holds."), file=sys.stderr)
     found = status(job, results, (lambda ids: None) if args.no_time else _timer(job, args.bench))
     if args.json:
         print(json.dumps(found, indent=1))
@@ -89,18 +92,13 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _publish(job: Job) -> Run:
-    with job.locked():
-        return job.publish()
-
-
 def _add(job: Job, folders: Sequence[Path]) -> None:
     for number, folder in enumerate(folders):
         try:
             name, new = actions.add(job, folder)
         except InputError:
             if number:
-                _publish(job)
+                job.up_to_date()
             raise
         tell(
             msg(

@@ -1,6 +1,7 @@
 """`yd report`: build a report from a run or job folder alone."""
 
 import argparse
+import os
 import sys
 from collections import defaultdict
 from importlib.util import find_spec
@@ -35,6 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=("html", "pdf", "xlsx", "docx"),
         help=tr("docx is always the short report"),
     )
+    add("--out", type=Path, metavar="DIR", help=tr("write it here, and not to DIR/exports"))
     add("--template", type=Path, metavar="FILE", help=tr("the laboratory's own Word template"))
     add(
         "--write-template",
@@ -72,8 +74,7 @@ def _bring_up_to_date(folder: Path) -> None:
     job = None
     try:
         job = Job.existing(folder)
-        with job.locked():
-            job.publish()
+        job.up_to_date()
     except InputError as error:
         if job and Path(error.file).name == JOB_FILE:
             raise
@@ -82,13 +83,25 @@ def _bring_up_to_date(folder: Path) -> None:
         _warn(msg("the job is not brought up to date: {error}", error=error))
 
 
+def _made(folder: Path) -> Path:
+    """Return the folder for the report, once it is known to take one."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        (probe := folder / f"probe-{os.getpid()}").touch()
+        probe.unlink()
+    except OSError as error:
+        cause = msg("cannot be written to ({cause})", cause=msg(error.strerror))
+        raise InputError(folder, "", cause, msg("Name another folder with --out.")) from None
+    return folder
+
+
 def run(args: argparse.Namespace) -> int:
     folder, (form, brief) = args.folder, _form(args)
     if is_job(folder):
         _bring_up_to_date(folder)
     stored = load_run(folder)
     language = args.lang or (stored.language if stored.language in LANGUAGES else "en")
-    (exports := folder / EXPORTS).mkdir(exist_ok=True)
+    exports = _made(args.out or folder / EXPORTS)
     if args.write_template:
         return _write_template(exports / f"template-{language}.docx", language)
     if findings := verify(folder).findings:

@@ -40,6 +40,8 @@ MOUNTINGS = tuple(
 
 
 class Handset(Device):
+    specific = (*Device.specific, "bands", "use", "antenna", "radio_configuration")
+
     bands: tuple[BandName, ...]
     use: Annotated[Literal["portable", "vehicle", "fixed"], Word]
     antenna: Annotated[Literal["fixed", "retractable"], Word]

@@ -1,6 +1,6 @@
 """What every device file has."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import field_validator
 
@@ -29,6 +29,16 @@ class Sample(Section):
 
 
 class Device(Section):
+    specific: ClassVar[tuple[str, ...]] = (
+        "name",
+        "maker",
+        "model",
+        "serial",
+        "firmware",
+        "sample",
+        "simulation",
+    )
+
     type: str
     name: str = ""
     maker: str = ""

@@ -57,6 +57,8 @@ class Amplifier(Section):
 
 
 class Direction(Amplifier):
+    specific = ("frequency_step", "tuning_range", "fixed_filter", "external_filter")
+
     band: Span
     channels: tuple[Frequency, ...] = ()
     frequency_step: Frequency | None = None
@@ -138,6 +140,8 @@ class Link:
 
 
 class Supply(Section):
+    specific = ("current", "earthed", "telecom_port", "bond_current", "bond_time")
+
     kind: Annotated[Literal["ac", "dc"], Word]
     voltage: Voltage
     current: Current
@@ -155,6 +159,12 @@ class Emc(Section):
 
 
 class Repeater(Device):
+    specific = (
+        *Device.specific,
+        *("site", "if_filter", "coupled", "managed", "self_oscillation_alarm"),
+        *("forward", "reverse", "emc", "control"),
+    )
+
     kind: Annotated[Literal["wideband", "band-selective", "channel-selective"], Word]
     transport: Annotated[Literal["direct", "fibre", "frequency-shifting"], Word] = "direct"
     site: Annotated[Literal["indoor", "outdoor-1", "outdoor-2"], Word]

@@ -4,7 +4,7 @@ import re
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -56,6 +56,9 @@ class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, arbitrary_types_allowed=True, coerce_numbers_to_str=True
     )
+    # In a device file: the keys that matter only through a test's arguments, limits or `reads=`.
+    # A change of any other key reopens every result of a job that rests on this table.
+    specific: ClassVar[tuple[str, ...]] = ()
 
     @model_validator(mode="before")
     @classmethod

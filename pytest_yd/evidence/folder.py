@@ -16,6 +16,7 @@ import numpy as np
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.replacing import replace_all
+from pytest_yd.evidence.strays import is_stray, without_strays
 from pytest_yd.messages import msg
 from pytest_yd.units import Array
 
@@ -26,6 +27,7 @@ SUMS = "SHA256SUMS"
 JOURNAL = "data/journal.jsonl"
 LIMIT_COPIES = "data/limits"
 EXPORTS = "exports"
+ISSUES = "issued.json"  # a run's register of issued reports; a job has them in its ledger
 DEVICE_COPY = "data/device.toml"
 BENCH_COPY = "data/bench.toml"
 SIGNATURE = re.compile(rf"{SUMS}\.(asc|sig|minisig|p7s)")
@@ -34,7 +36,8 @@ SIGNATURE = re.compile(rf"{SUMS}\.(asc|sig|minisig|p7s)")
 def safe_name(text: str) -> str:
     """Return text as a file name that every system takes."""
     name = re.sub(r"[^\w.+-]+", "_", text).strip("._-")[-100:] or "unnamed"
-    return f"_{name}" if re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name, re.I) else name
+    reserved = re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name, re.I)
+    return f"_{name}" if reserved or is_stray(name) else name
 
 
 def new_folder(name: str) -> Path:
@@ -83,7 +86,7 @@ class RunFolder:
 
     @classmethod
     def create(cls, path: Path) -> "RunFolder":
-        if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        if path.exists() and (not path.is_dir() or without_strays(path.iterdir())):
             cure = msg("Name a new folder, or go on with it by --yd-resume.")
             raise InputError(
                 path, "", msg("already holds something, and is never overwritten"), cure
@@ -123,7 +126,10 @@ class RunFolder:
     def hashed_files(self) -> list[str]:
         """Return the files that SHA256SUMS must list."""
         names = (p.relative_to(self.path).as_posix() for p in self.path.rglob("*") if p.is_file())
-        return sorted(n for n in names if n != SUMS and not n.startswith(f"{EXPORTS}/"))
+        apart = SUMS, ISSUES
+        return sorted(
+            n for n in names if not (n in apart or n.startswith(f"{EXPORTS}/") or is_stray(n))
+        )
 
     def sums(self) -> str:
         return "".join(f"{sha256(self.path / name)}  {name}\n" for name in self.hashed_files())

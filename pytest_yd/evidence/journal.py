@@ -1,5 +1,9 @@
-"""The journal: each result and each finished point is a line on disk before the next begins."""
+"""The journal: each result and each finished point is a line on disk before the next begins.
 
+Each line carries a hash of all the lines before it, so that one which is deleted or edited shows.
+"""
+
+import hashlib
 import json
 import os
 from collections import defaultdict
@@ -12,6 +16,7 @@ from pytest_yd.evidence.model import InstrumentRecord, PathCheck, Result
 from pytest_yd.messages import msg
 
 HISTORY = "climate"  # the one scan whose points are not measured through a path
+_AFTER, _HASHED_SINCE = "after", 3  # the key of a line's hash, and the edition that began it
 
 
 @dataclass
@@ -25,6 +30,8 @@ class Past:
     checks: list[PathCheck] = field(default_factory=list)
     closing: list[tuple[int, float]] = field(default_factory=list)  # prompts and seconds of each
     whole: int = 0  # bytes up to the end of the last whole line
+    offsets: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))  # of attempts
+    broken_at: int = 0  # the first line whose hash is not that of the lines before it
 
     @property
     def edition(self) -> int:
@@ -34,7 +41,10 @@ class Past:
         """A second start is that of a later release, which goes on with an earlier one's run."""
         for attempts in self.attempts.values():
             for attempt in attempts:
-                attempt.earlier_release = True
+                if self.edition == 1:
+                    attempt.earlier_release = True
+                elif not (attempt.earlier_release or attempt.edition):
+                    attempt.edition = self.edition
         self.start, self.points = dict(start), {}
 
     def add_check(self, check: PathCheck) -> None:
@@ -44,6 +54,7 @@ class Past:
 
     def add(self, result: Result, instruments: list[InstrumentRecord]) -> None:
         self.attempts[result.id].append(result)
+        self.offsets[result.id].append(self.whole)
         for instrument in instruments:
             if not (
                 instrument.name in self.instruments and self.instruments[instrument.name].expired
@@ -60,7 +71,7 @@ def read_journal(path: Path, size: int | None = None) -> Past:
     """
     if not path.is_file():
         raise InputError(path.parent.parent, "", msg("not a run folder: it has no journal"))
-    past = Past()
+    past, so_far = Past(), hashlib.sha256()
     with path.open("rb") as file:
         for number, line in enumerate(file, 1):
             if not line.endswith(b"\n") or (size is not None and past.whole >= size):
@@ -86,6 +97,10 @@ def read_journal(path: Path, size: int | None = None) -> Past:
                 raise InputError(
                     path, msg("line {number}", number=number), msg("damaged"), cure
                 ) from None
+            hashed = _AFTER in record or past.edition >= _HASHED_SINCE
+            if hashed and record.get(_AFTER) != so_far.hexdigest()[:16]:
+                past.broken_at = past.broken_at or number
+            so_far.update(line)
             past.whole += len(line)
     return past
 
@@ -97,8 +112,10 @@ class Journal:
         self._file = path.open("ab", buffering=0)
         self._file.truncate(whole)
         self._whole, self._durable = whole, durable
+        self._so_far = hashlib.sha256(path.read_bytes())
 
     def write(self, record: dict[str, Any]) -> None:
+        record = record | {_AFTER: self._so_far.hexdigest()[:16]}
         line = json.dumps(record, separators=(",", ":")).encode() + b"\n"
         try:
             if self._file.write(line) != len(line):
@@ -107,6 +124,7 @@ class Journal:
             self._file.truncate(self._whole)
             raise
         self._whole += len(line)
+        self._so_far.update(line)
         if self._durable:
             os.fsync(self._file.fileno())
 

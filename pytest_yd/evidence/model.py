@@ -7,9 +7,9 @@ from pytest_yd.finding import Source
 from pytest_yd.roles.wiring import Wiring
 
 FORMAT = 1
-# Of the plan and the limits. A release that changes either takes the next number, and leaves the
-# last one's plan in audit/released.py.
-EDITION = 2
+# Of the plan and the limits. Raise it before the first change of either after a release;
+# tests/released/freeze.py writes each edition's data to compat/editions/.
+EDITION = 3
 GROSS_DB = 1.0  # a path that is further than this from its stated loss is at fault
 
 Verdict = Literal["pass", "fail", "recorded", "inconclusive", "not-applicable", "not-run", "error"]
@@ -36,6 +36,8 @@ class Measurement(Record):
     nominal: float | None = None  # what a relative row was set around
     reference: Text = ""  # "6.10.2.2, Table 6"
     overlay: str = ""  # name of the lab's limit file, where that set the requirement
+    # With an overlay: whether the value is within the standard's own criteria. Edition 2 lacks it.
+    meets_standard: bool | None = None
     source: Source = "instrument"
     at: Text = ""  # where the worst value lay: "900.03 MHz"
     doubt: Text = ""  # why the comparison does not stand; the verdict is then inconclusive
@@ -144,6 +146,7 @@ class Result(Record):
     own: bool = False  # a lab's own test; it has no part in the run's verdict
     provenance: list[Provenance] = fresh(list)  # of the files that stood in for instruments
     earlier_release: bool = False  # measured by edition 1, which checked no path
+    edition: int = 0  # where a later release resumed the run: that which measured this
     made: Made | None = None  # in a job
     void: Void | None = None  # in a job; only ever on one of `attempts`
     attempts: list["Result"] = fresh(list)  # earlier attempts at this test, oldest first

@@ -50,6 +50,13 @@ def job_head(folder: Path) -> str | None:
     return job.head if job else None
 
 
+def stored_edition(folder: Path) -> int:
+    """Return the edition of a folder's results, from their first lines."""
+    with (folder / RESULTS).open("rb") as file:
+        found = re.search(rb'"edition": *(\d+)', file.read(200))
+    return int(found[1]) if found else 1
+
+
 def inside(folder: Path, name: str) -> Path | None:
     """Return the file that a run names, or None if it is absent or outside the run folder."""
     relative = PurePosixPath(name)

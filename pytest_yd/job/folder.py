@@ -1,5 +1,7 @@
 """A job's folder. Whatever changes it holds its lock, and writes a ledger entry before anything else."""
 
+import errno
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,15 +15,17 @@ from pytest_yd.config.identity import Device
 from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, safe_name, sha256, write_whole
-from pytest_yd.evidence.model import Run
+from pytest_yd.evidence.model import EDITION, Run
 from pytest_yd.evidence.replacing import replace_all
-from pytest_yd.evidence.stored import job_head, load_run
+from pytest_yd.evidence.stored import job_head, load_run, stored_edition
+from pytest_yd.evidence.strays import is_stray, without_strays
 from pytest_yd.job.fields import BLANK, JOB_FILE, read_fields
 from pytest_yd.job.ledger import LEDGER, Entry, Ledger
 from pytest_yd.job.members import RUNS, digest, journal_hash
 from pytest_yd.job.results import assemble, in_scope, to_do
 from pytest_yd.job.sample import declared, differences
 from pytest_yd.messages import joined, msg, tr
+from pytest_yd.running.setup import RunSetup
 
 WORK = "work"  # locks and drafts: no part of the evidence
 _WAIT_SECONDS = 300
@@ -42,7 +46,8 @@ def own_files(job: Path) -> list[str]:
     """Return the evidence that is the job's own. Its ledger has the hashes of its runs."""
     paths = [*job.glob(f"{LEDGER}/*.json"), *job.glob("data/**/*")]
     kept = (path for path in paths if path.is_file() and path.suffix != ".part")
-    return sorted(path.relative_to(job).as_posix() for path in kept)
+    found = (path.relative_to(job).as_posix() for path in kept)
+    return sorted(name for name in found if not is_stray(name))
 
 
 class Job:
@@ -54,7 +59,7 @@ class Job:
                     path=path,
                 )
                 raise InputError(path, "", msg("is a run, and not a job"), cure)
-            if not path.is_dir() or any(path.iterdir()):
+            if not path.is_dir() or without_strays(path.iterdir()):
                 raise InputError(
                     path, "", msg("holds something, and is not a job"), msg("Name a new folder.")
                 )
@@ -119,6 +124,8 @@ class Job:
             raise InputError(self.path / LEDGER, "", cause, msg("Restore the job from a copy."))
 
     def _take_fields(self) -> None:
+        if not (self.path / JOB_FILE).is_file():  # a copy without it keeps what it last said
+            return
         fields = read_fields(self.path, {test.clause for test in planned(self.device)})
         if fields != self.ledger.fields:
             self.ledger.write(Entry(kind="fields", fields=fields))
@@ -163,11 +170,15 @@ class Job:
                 file, "", msg("is not the job's sample ({lines})", lines=joined("; ", lines)), cure
             )
 
-    def lacking(self) -> list[str]:
-        """Return the IDs of the tests that are still to do, within the agreed scope."""
-        scope = self.ledger.fields.scope
-        results = assemble(self.path, self.ledger).results
-        return [r.id for r in results if not r.own and to_do(r) and in_scope(r.clause, scope)]
+    def lacking(self, offered: RunSetup) -> list[str]:
+        """Return the IDs of the tests within the scope that a run with these files has to do.
+
+        That is what is to do already, and whatever those files would reopen.
+        """
+        scope, planned_now = self.ledger.fields.scope, {test.id for test in offered.tests}
+        views = (assemble(self.path, self.ledger, files).results for files in (None, offered))
+        found = (r for results in views for r in results if r.id in planned_now and to_do(r))
+        return list(dict.fromkeys(r.id for r in found if in_scope(r.clause, scope)))
 
     def new_name(self, stem: str) -> str:
         return f"{len(self.ledger.runs('open')) + 1:03}-{safe_name(stem)[-40:]}"
@@ -226,6 +237,7 @@ class Job:
             ):
                 entry.journal_bytes, entry.journal_hash = size, journal_hash(path, size)
                 entry.digest, entry.finished = digest(path), (path / names.SUMS).is_file()
+                entry.files = [] if entry.finished else RunFolder(path).hashed_files()
                 entry.interrupted = True
                 if entry.finished:
                     run = load_run(path)
@@ -250,6 +262,44 @@ class Job:
         ]
         return after[-1] if after else fitting[0]
 
+    def _reopens(self, run: Run) -> bool:
+        """Return whether today's rules undo a result that an earlier release wrote as settled.
+
+        If not, its results.json stays as it is, and can still be issued, until the job goes on.
+        """
+        with suppress(InputError):
+            if stored_edition(self.path) < EDITION:
+                now = {result.id: result.verdict for result in run.results}
+                return any(
+                    result.verdict in ("pass", "recorded", "not-applicable")
+                    and now.get(result.id, result.verdict) not in (result.verdict, "not-applicable")
+                    for result in load_run(self.path).results
+                )
+        return False
+
+    @property
+    def writable(self) -> bool:
+        """False on an archive drive or a disc, where the job can only be looked at."""
+        try:
+            (self.path / WORK).mkdir(exist_ok=True)
+            probe = self.path / WORK / f"probe-{os.getpid()}"
+            probe.touch()
+            probe.unlink()
+        except OSError as error:
+            return error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS)
+        return True
+
+    def up_to_date(self) -> Run:
+        """Take in job.toml and any run that has ended, and return the results.
+
+        A read-only job gives them as its ledger stands.
+        """
+        if not self.writable:
+            self._refuse_a_shortened_ledger()
+            return assemble(self.path, self.ledger)
+        with self.locked():
+            return self.publish()
+
     def publish(self) -> Run:
         """Bring results.json, the report and the hashes up to the ledger, all three or none."""
         from pytest_yd.report import write_html  # slow to import
@@ -257,7 +307,7 @@ class Job:
         run = assemble(self.path, self.ledger)
         written, sums = self._written(), self.path / names.SUMS
         unfinished = (self.path / WORK / names.SUMS).exists() or not sums.exists()
-        if written == self.ledger.head and not unfinished:
+        if written == self.ledger.head and not unfinished and not self._reopens(run):
             return run
         drafts = {
             name: self.path / WORK / name for name in (names.RESULTS, names.REPORT, names.SUMS)

@@ -10,6 +10,7 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import write_whole
 from pytest_yd.evidence.model import Picture, Void
 from pytest_yd.evidence.record import Record, Text
+from pytest_yd.evidence.strays import without_strays
 from pytest_yd.messages import msg
 from pytest_yd.readers.text import MB, read_text
 from pytest_yd.running.executor import timestamp
@@ -50,6 +51,7 @@ class Entry(Record):
     journal_bytes: int = 0
     journal_hash: str = ""
     digest: str = ""  # of all the run's files
+    files: list[str] = []  # their names, where the run was killed before it listed them
     finished: bool = False
     interrupted: bool = False
     pictures: list[Picture] = []
@@ -71,7 +73,7 @@ class Ledger:
         self.entries: list[Entry] = []
         self.hashes: list[str] = []
         cure = msg("Restore the job from a copy.")
-        for path in sorted(self._folder.glob("*.json"))[:count]:
+        for path in without_strays(self._folder.glob("*.json"))[:count]:
             text = read_text(path, 16 * MB)
             try:
                 entry = Entry.model_validate_json(text)

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pytest_yd.audit.inputs import StoredRun
-from pytest_yd.config.identity import Device
 from pytest_yd.errors import InputError
-from pytest_yd.evidence.folder import JOURNAL, SIGNATURE, RunFolder
+from pytest_yd.evidence.folder import JOURNAL, SIGNATURE, SUMS, RunFolder
 from pytest_yd.evidence.model import Made, Provenance, Result, Run
+from pytest_yd.evidence.strays import is_stray
+from pytest_yd.job.basis import Inputs
 from pytest_yd.job.ledger import Entry
 from pytest_yd.messages import msg
+from pytest_yd.readers.text import MB, read_text
 from pytest_yd.running.record import attempts_of, on_the_day, summarise
 
 RUNS = "runs"
@@ -23,19 +25,27 @@ def journal_hash(run: Path, size: int) -> str:
         return hashlib.sha256(file.read(size)).hexdigest()
 
 
-def digest(run: Path) -> str:
-    """Return one hash of all a run's evidence."""
+def digest(run: Path, with_strays: bool = False) -> str:
+    """Return one hash of all a run's evidence.
+
+    Edition 2 hashed stray files too. `with_strays` counts those that the run's own list names.
+    """
     lines = RunFolder(run).sums().splitlines()
+    if with_strays and (run / SUMS).is_file():
+        lines += [
+            each for each in read_text(run / SUMS, 64 * MB).split("\n") if is_stray(each[66:])
+        ]
     kept = (line for line in lines if not SIGNATURE.fullmatch(line[66:]))
-    return hashlib.sha256("\n".join(kept).encode()).hexdigest()
+    return hashlib.sha256("\n".join(sorted(kept, key=lambda line: line[66:])).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
 class Member:
     name: str
     run: Run  # its cover; the files that it names are relative to the run's folder
-    device: Device
+    inputs: Inputs
     attempts: dict[str, list[Result]]  # as the job shows them
+    offsets: dict[str, list[int]]  # where in its journal each of those begins
 
 
 def read_member(job: Path, closed: Entry, before_change: int) -> Member:
@@ -56,7 +66,7 @@ def read_member(job: Path, closed: Entry, before_change: int) -> Member:
         test: [_in_the_job(attempt, closed.run, run, before_change) for attempt in each]
         for test, each in attempts_of(stored.past).items()
     }
-    return Member(closed.run, run, stored.device, attempts)
+    return Member(closed.run, run, Inputs.of(stored), attempts, stored.past.offsets)
 
 
 def _in_the_job(attempt: Result, name: str, run: Run, before_change: int) -> Result:

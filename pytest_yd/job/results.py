@@ -1,12 +1,8 @@
 """A job's results: a function of its ledger and its runs' journals, and of nothing else."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
 from pathlib import Path
-from typing import Literal
 
-from pytest_yd.audit.inputs import planned
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import (
     EDITION,
@@ -22,18 +18,15 @@ from pytest_yd.evidence.model import (
 )
 from pytest_yd.job.ledger import Fields, Ledger
 from pytest_yd.job.members import RUNS, Member, read_member
-from pytest_yd.job.sample import declared
-from pytest_yd.judging.clause import PlannedTest, within
+from pytest_yd.job.standing import Standing
+from pytest_yd.judging.clause import within
 from pytest_yd.judging.overall import gaps, run_verdict
 from pytest_yd.messages import joined, msg
-from pytest_yd.running.executor import unmeasured
-from pytest_yd.running.record import device_fields, outdated
+from pytest_yd.running.record import device_fields
+from pytest_yd.running.setup import RunSetup
 from pytest_yd.running.standards import STANDARDS
 
-NOT_YET = msg("not measured yet")
-VOIDED = msg("voided, and not measured again")
 MIXED = msg("the job has both simulated and real runs")
-_DECIDED = ("pass", "recorded", "inconclusive")
 
 
 def to_do(result: Result) -> str:
@@ -62,85 +55,17 @@ def members(job: Path, ledger: Ledger, may_be_lost: Sequence[str] = ()) -> dict[
     return found
 
 
-def _history(ledger: Ledger, runs: Iterable[Member]) -> dict[str, list[Result]]:
-    """Return every attempt at each test, oldest first, with its void if it has one."""
-    voids = ledger.of("void")[::-1]
-    of_run = {entry.target: entry.void for entry in voids}
-    of_attempt = {at: entry.void for entry in voids for at in entry.attempts}
-    history = defaultdict(list)
-    for member in runs:
-        for test, attempts in member.attempts.items():
-            for number, attempt in enumerate(attempts):
-                void = of_attempt.get((member.name, test, number)) or of_run.get(member.name)
-                if attempt.started:  # an exemption follows from the plan, and is no attempt
-                    history[test].append(attempt.model_copy(update={"void": void}))
-    for attempts in history.values():
-        attempts.sort(key=_age)
-    return history
-
-
-def _age(attempt: Result) -> tuple[float, float]:
-    change = attempt.made.before_change if attempt.made else 0
-    try:
-        return change or float("inf"), datetime.fromisoformat(attempt.started).timestamp()
-    except ValueError:
-        return 0, 0
-
-
-def _superseded(test: PlannedTest, result: Result) -> str:
-    """Return why a result does not answer the test that the job's declaration asks for."""
-    if result.made and result.made.before_change:
-        nominal = {(row.key, row.nominal) for row in test.limits}
-        judged = {(found.limit, found.nominal) for found in result.measurements}
-        moved = any(
-            test.conditions.get(name, was) != was for name, was in result.conditions.items()
-        )
-        if result.verdict in ("pass", "recorded") and (moved or not nominal <= judged):
-            return msg("the declaration has changed since this was measured")
-    return outdated(test, result)
-
-
-def _standing(test: PlannedTest | None, attempts: list[Result]) -> Result:
-    """Return the result that counts, with the other attempts under it.
-
-    A fail stands, whatever came after it. Otherwise the last attempt that measured does.
-    """
-    tried = [a for a in attempts if a.verdict != "not-run" or a.measurements]
-    live = [attempt for attempt in tried if not attempt.void]
-    failed = [attempt for attempt in live if attempt.verdict == "fail"]
-    shown = next(reversed(failed or [a for a in live if a.verdict in _DECIDED] or live), None)
-    if not failed:
-        if test is None and not attempts[-1].own:
-            shown = _blank(
-                attempts[-1], "not-applicable", msg("the declaration no longer has this test")
-            )
-        elif test and test.exempt:
-            shown = unmeasured(test, "not-applicable", test.exempt)
-        elif test and shown and (why := _superseded(test, shown)):
-            shown = unmeasured(test, "not-run", why)
-    if shown is None:
-        missed = [a.reason for a in attempts if a.verdict == "not-run" and not a.void]
-        why = VOIDED if tried else [NOT_YET, *missed][-1]
-        shown = unmeasured(test, "not-run", why) if test else _blank(attempts[-1], "not-run", why)
-    return shown.model_copy(update={"attempts": [a for a in tried if a is not shown]})
-
-
-def _blank(like: Result, verdict: Literal["not-run", "not-applicable"], reason: str) -> Result:
-    kept = like.model_dump(include={"id", "nodeid", "clause", "title", "conditions", "own"})
-    return Result(**kept, verdict=verdict, reason=reason)
-
-
-def _verdict(results: list[Result], hindrances: list[str]) -> tuple[RunVerdict, list[str]]:
+def verdict_of(results: list[Result], hindrances: list[str]) -> tuple[RunVerdict, list[str]]:
     verdict, reasons = run_verdict(results, [])
     return "incomplete" if verdict == "pass" and hindrances else verdict, reasons + hindrances
 
 
-def _scope(fields: Fields, results: list[Result], hindrances: list[str]) -> Scope | None:
+def scope_of(fields: Fields, results: list[Result], hindrances: list[str]) -> Scope | None:
     """A fail counts wherever it lies: a scope cannot be drawn around one."""
     if not fields.scope:
         return None
     own = [r for r in results if in_scope(r.clause, fields.scope) or r.verdict == "fail"]
-    verdict, reasons = _verdict(own, hindrances)
+    verdict, reasons = verdict_of(own, hindrances)
     return Scope(clauses=fields.scope, agreed=fields.agreed, verdict=verdict, reasons=reasons)
 
 
@@ -181,19 +106,18 @@ def _pictures(ledger: Ledger, fields: Fields, standing: Iterable[str]) -> list[P
     return [picture for each in chosen.values() for picture in each]
 
 
-def assemble(job: Path, ledger: Ledger) -> Run:
-    device, fields = declared(job, ledger.of("job", "change")[-1]), ledger.fields
-    standard, taken = STANDARDS[device.type], members(job, ledger)
-    history, listed = _history(ledger, taken.values()), list(_runs(ledger, taken))
-    results = [_standing(test, history.pop(test.id, [])) for test in planned(device)]
-    others = [_standing(None, attempts) for attempts in history.values()]
-    results += sorted(others, key=lambda result: result.own)
+def assemble(job: Path, ledger: Ledger, offered: RunSetup | None = None) -> Run:
+    """With `offered`, as they would stand after a run that was given those files."""
+    fields, taken = ledger.fields, members(job, ledger)
+    tests = Standing(job, ledger, taken, offered)
+    device, results, listed = tests.device, tests.results(), list(_runs(ledger, taken))
+    standard = STANDARDS[device.type]
     standing = [taken[run.name] for run in listed if run.name in taken and not run.void]
     runs = [member.run for member in standing]
     kinds = {ledger.entries[0].simulated, *(run.simulated for run in runs)}
     hindrances = [msg("the run {name} is still going", name=name) for name in ledger.open_runs]
     hindrances += [MIXED] if len(kinds) > 1 else []
-    verdict, reasons = _verdict(results, hindrances)
+    verdict, reasons = verdict_of(results, hindrances)
     clauses, readings = standard.catalogue()
     lab = {name: text for run in runs for name, text in run.lab.items() if text}
     for name in ("operator", "place", "coverage_factor"):
@@ -235,7 +159,7 @@ def assemble(job: Path, ledger: Ledger) -> Run:
                 for e in ledger.of("change")
             ],
             voids=[entry.void for entry in ledger.of("void")],
-            scope=_scope(fields, results, hindrances),
+            scope=scope_of(fields, results, hindrances),
             deviations=fields.deviations,
             subcontracted=fields.subcontracted,
         ),

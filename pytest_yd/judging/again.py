@@ -24,7 +24,7 @@ def differences(criteria: Criteria, result: Result) -> Iterator[str]:
 def _measurement(criteria: Criteria, stored: Measurement) -> Iterator[str]:
     try:
         value = math.nan if stored.value is None else stored.value
-        again = criteria.assess(_limit(criteria.tables, stored), value)
+        again = criteria.assess(limit_of(criteria.tables, stored), value)
     except (KeyError, units.UnitError) as error:
         yield msg("{name}: cannot judge again: {error}", name=stored.name, error=error.args[0])
         return
@@ -45,6 +45,8 @@ def _measurement(criteria: Criteria, stored: Measurement) -> Iterator[str]:
                 was=was,
                 now=now,
             )
+    if stored.meets_standard and not again.meets_standard:
+        yield msg("{name}: is stored as within the standard's limit, but is not", name=stored.name)
     verdict = "inconclusive" if stored.doubt else again.verdict
     if verdict != stored.verdict:
         yield msg(
@@ -56,7 +58,8 @@ def _measurement(criteria: Criteria, stored: Measurement) -> Iterator[str]:
         )
 
 
-def _limit(tables: Tables, stored: Measurement) -> Limit:
+def limit_of(tables: Tables, stored: Measurement) -> Limit:
+    """Return the row that a stored value was judged against, as its test had set it."""
     if not stored.limit:
         low, high = stored.required_low, stored.required_high
         return Limit(key="", clause="", unit=stored.unit, low=low, high=high)

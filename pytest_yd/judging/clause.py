@@ -8,6 +8,7 @@ limits   the rows that the test must judge; one left out is an error
 exempt   why the standard does not apply the test to this device, if so
 setup    the cabling or mounting, by which the run is ordered
 needs    roles that only some cases need; the others are the fixtures that the function asks for
+reads    the `specific` keys of the declaration that it rests on, as "device.emc" (job/basis.py)
 name     the name in the test's ID, where it is not the function's
 
 Each may be a callable, which takes what it names: `device`, and the arguments of the cases.
@@ -47,6 +48,7 @@ class PlannedTest:
     exempt: str = ""
     setup: str = ""
     needs: tuple[str, ...] = ()  # the roles without which it is not run
+    reads: tuple[str, ...] = ()
     own: bool = False  # a lab's own test, and not the standard's
 
 

@@ -61,6 +61,11 @@ def read_overlay(path: Path, tables: Tables) -> dict[str, Limit]:
     return changed
 
 
+def _widened(limit: Limit, by: float) -> tuple[float | None, float | None]:
+    low = None if limit.low is None else round(limit.low - by, 9)
+    return low, None if limit.high is None else round(limit.high + by, 9)
+
+
 @dataclass(frozen=True)
 class Tolerance:
     u_ts: float | None = None
@@ -116,8 +121,8 @@ class Criteria:
         required = self._overlay.get(limit.key, limit)
         tolerance = self.tolerance(limit)
         widening = tolerance.u_ts or 0.0
-        low = None if required.low is None else round(required.low - widening, 9)
-        high = None if required.high is None else round(required.high + widening, 9)
+        low, high = _widened(required, widening)
+        within_standard = compare(value, *_widened(limit, widening), limit.strict)[0] != "fail"
         verdict, margin = compare(value, low, high, limit.strict)
         if tolerance.unstated and not unproven:
             unproven = msg(
@@ -147,5 +152,6 @@ class Criteria:
             nominal=limit.nominal,
             reference=limit.reference,
             overlay=self._overlay_name if required is not limit else "",
+            meets_standard=None if required is limit else within_standard,
             doubt=doubt,
         )

@@ -10,6 +10,7 @@ from typing import Any
 from pytest_yd import units
 from pytest_yd.config.toml import read_toml
 from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.evidence.strays import without_strays
 from pytest_yd.messages import joined, msg
 from pytest_yd.resources import LIMITS
 from pytest_yd.units import Quantity
@@ -140,7 +141,7 @@ class Tables(Mapping[str, Limit]):
     """All the rows of one standard, by dotted key."""
 
     def __init__(self, folder: Path) -> None:
-        self.files = sorted(folder.glob("*.toml"))
+        self.files = without_strays(folder.glob("*.toml"))
         self._rows: dict[str, Limit] = {}
         for path in self.files:
             for key, table in rows(read_toml(path)):

@@ -11,9 +11,24 @@ UNCALIBRATED = ("dut", "dut_remote", "switch", "positioner")
 _STATED = ("equipment", "calibration_due", "date", "operator")
 
 
+def was_tried(attempt: Result) -> bool:
+    """Return False for an attempt that never got to measure, as for want of an instrument."""
+    return attempt.verdict != "not-run" or bool(attempt.measurements)
+
+
+def counting(attempts: Sequence[Result]) -> Result:
+    """Return the attempt that counts, in a run as in a job. They are given oldest first.
+
+    A fail stands, whatever came after it. Otherwise the last attempt that was tried counts, even
+    if it ended in an error: the sample may have stopped working since it passed.
+    """
+    failed = [attempt for attempt in attempts if attempt.verdict == "fail"]
+    return (failed or [*filter(was_tried, attempts)] or attempts)[-1]
+
+
 def combine(attempts: Sequence[Result]) -> Result:
-    """Return the last attempt with the others under it. A fail among them is the one shown."""
-    shown = next((a for a in reversed(attempts) if a.verdict == "fail"), attempts[-1])
+    """Return the attempt that counts, with the others under it."""
+    shown = counting(attempts)
     return shown.model_copy(update={"attempts": [a for a in attempts if a is not shown]})
 
 

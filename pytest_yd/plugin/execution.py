@@ -20,6 +20,7 @@ from pytest_yd.running.setup import RunSetup
 
 EXECUTION = pytest.StashKey["Execution"]()
 RESULT = pytest.StashKey[Result]()
+MEASURED = pytest.StashKey[bool]()  # in this session, and not by the run that it resumes
 ASSERTIONS = msg("its own assertions hold")
 _SHOWN = {"name", "value", "unit", "low", "high", "margin", "verdict"}
 Wrapper = Generator[None, Any, Any]
@@ -135,7 +136,7 @@ class Execution:
             result = self.executor.end(attempt, _as_ours(item, attempt, error))
             if attempt.test.clause:
                 result = self._keep(item, result)
-            item.stash[RESULT] = result
+            item.stash[RESULT], item.stash[MEASURED] = result, True
             place = _line_in(attempt.test, error) or attempt.judge.place
             if self.executor.interrupts.seen and not isinstance(error, pytest.exit.Exception):
                 raise KeyboardInterrupt

@@ -29,7 +29,7 @@ class InJob:
             )
         with job.locked():
             self._admit(setup)
-            lacking = job.lacking()
+            lacking = job.lacking(setup)
         if options.selection:
             return options
         self.complete = not lacking

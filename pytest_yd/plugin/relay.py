@@ -7,11 +7,12 @@ from typing import Any
 import pytest
 
 Record = dict[str, Any]
-_RECORD = pytest.StashKey[Record]()
+_RECORD = pytest.StashKey[list[Record]]()
 
 
 def send(item: pytest.Item, record: Record) -> None:
-    item.stash[_RECORD] = json.loads(json.dumps(record))  # xdist takes no subclass of str
+    # xdist takes no subclass of str
+    item.stash.setdefault(_RECORD, []).append(json.loads(json.dumps(record)))
 
 
 class Sender:
@@ -31,5 +32,5 @@ class Receiver:
         self._keep = keep
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        if record := report.__dict__.pop("yd_record", None):
+        for record in report.__dict__.pop("yd_record", ()):
             self._keep(record)

@@ -26,6 +26,7 @@ from pytest_yd.plugin.collection import Collection, planned
 from pytest_yd.plugin.execution import Execution
 from pytest_yd.plugin.in_job import InJob
 from pytest_yd.plugin.options import Options, job_folder, read_options
+from pytest_yd.plugin.teardowns import Teardowns
 from pytest_yd.running.executor import Executor
 from pytest_yd.running.interrupts import Interrupts
 from pytest_yd.running.plan import named, select
@@ -53,6 +54,7 @@ def start(config: pytest.Config) -> None:
     config.pluginmanager.register(session, "yd-session")
     config.pluginmanager.register(session.collection, "yd-collection")
     config.pluginmanager.register(session.execution, "yd-execution")
+    config.pluginmanager.register(Teardowns(session.keep_result), "yd-teardowns")
     config.pluginmanager.register(fixtures, "yd-fixtures")
 
 
@@ -91,7 +93,7 @@ class Session:
             self._held.callback(in_job.release)
             self.options = options if past else in_job.select(setup, options)
         chosen = self._select()
-        self.execution = Execution(setup, self._keep_result, self._settled)
+        self.execution = Execution(setup, self.keep_result, self._settled)
         self._looking |= self._nothing_lacks
         if self._looking:
             return
@@ -197,13 +199,13 @@ class Session:
             self._decided.append(known)
         return known
 
-    def _keep_result(self, item: pytest.Item, result: Result) -> Result:
+    def keep_result(self, item: pytest.Item, result: Result) -> Result:
         assert self.execution.executor is not None
         station = self.execution.executor.station
         used = [i for i in station.used() if self._reported.get(i.name) is not i]
         self._reported |= {instrument.name: instrument for instrument in used}
         test = planned(item, self.setup)
-        if self.setup.offline.covers(test):
+        if test.id == result.id and self.setup.offline.covers(test):
             result.provenance = self.setup.offline.provenance(test)
         record = {
             "result": result.model_dump(exclude_defaults=True),

@@ -22,6 +22,8 @@ def describe(found: Measurement) -> str:
         return joined(": ", (msg(found.name), msg("yes" if found.value else "no"))) + where
     sides = (msg("min {bound}"), found.low), (msg("max {bound}"), found.high)
     bounds = joined(", ", (msg(side, bound=f"{b:.6g}") for side, b in sides if b is not None))
+    if found.overlay:
+        bounds = msg("{bounds}, set by {file}", bounds=bounds, file=found.overlay)
     value = f"{found.value:.5g}" + ("" if found.unit in ("VSWR", "rho") else f" {found.unit}")
     return msg(
         "{name} {value}{where} ({bounds})",

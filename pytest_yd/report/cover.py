@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pytest_yd.evidence.model import InstrumentRecord, Measurement, Result, Run
 from pytest_yd.judging.clause import clause_order, within
 from pytest_yd.judging.overall import UNCALIBRATED
-from pytest_yd.messages import msg
+from pytest_yd.messages import joined, msg
 from pytest_yd.report import numbers
 from pytest_yd.report.content import Content, Line
 from pytest_yd.report.disclosures import cautions, disclosures
@@ -156,7 +156,7 @@ def _conclusion(content: Content) -> tuple[str, str, list[str]]:
     """Return the verdict's word, its sentence and its reasons; within a scope, those of the scope."""
     run, t = content.run, content.t
     scope = run.job.scope if run.job else None
-    word, statement = content.word(run.verdict), t(_statement(run), standard=run.standard)
+    word, statement = content.word(run.verdict), t(_statement(run))
     if scope is None or run.verdict == "pass":
         return word, statement, run.reasons
     if scope.verdict == "pass":
@@ -262,6 +262,24 @@ def _equipment(content: Content, instrument: InstrumentRecord) -> Equipment:
     )
 
 
+def _misses_only_the_overlay(result: Result) -> bool:
+    failed = [found for found in result.measurements if found.verdict == "fail"]
+    return bool(failed) and all(m.overlay and m.meets_standard is not False for m in failed)
+
+
 def _statement(run: Run) -> str:
-    failed = {r.clause.partition(".")[0] for r in run.results if r.verdict == "fail" and not r.own}
-    return _BENCH_AT_FAULT if failed and failed <= set(_OF_THE_BENCH) else _STATEMENTS[run.verdict]
+    fails = [result for result in run.results if result.verdict == "fail" and not result.own]
+    if fails and all(map(_misses_only_the_overlay, fails)):
+        missed = [m for result in fails for m in result.measurements if m.verdict == "fail"]
+        files = ", ".join(sorted({found.overlay for found in missed}))
+        sentences = [
+            msg("The sample misses the laboratory's own limits, from {files}.", files=files)
+        ]
+        if all(found.meets_standard for found in missed):  # edition 2 did not record it
+            sentences.append(
+                msg("No result failed a limit of {standard} itself.", standard=run.standard)
+            )
+        return joined(" ", sentences)
+    failed = {r.clause.partition(".")[0] for r in fails if not _misses_only_the_overlay(r)}
+    at_fault = failed and failed <= set(_OF_THE_BENCH)
+    return msg(_BENCH_AT_FAULT if at_fault else _STATEMENTS[run.verdict], standard=run.standard)

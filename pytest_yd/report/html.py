@@ -143,6 +143,11 @@ class _Report(SelfContainedReport):  # type: ignore[misc]
         super().__init__("report.html", *rest)
 
     def _write_report(self, page: str) -> None:
+        # pytest-html unescapes the page's address before it stores a sort order in it. Under a
+        # name outside ASCII, or with # or % in it, that throws, and the table is never filled.
+        page = page.replace(
+            "pushState({}, null, unescape(url.href))", "pushState({}, null, url.href)"
+        )
         self._target.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
 

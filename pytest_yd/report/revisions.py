@@ -69,6 +69,6 @@ def keep(folder: Path, revision: Revision, report: Path) -> Path:
     home.mkdir(parents=True, exist_ok=True)
     for name in (RESULTS, SUMS):
         shutil.copyfile(folder / name, home / name)
-    report.replace(home / report.name)
+    shutil.move(report, home / report.name)
     write_whole(home / _NOTE, revision.model_dump_json(indent=1) + "\n")
     return home / report.name

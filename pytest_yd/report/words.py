@@ -1,8 +1,8 @@
 """Messages in the report's language, which need not be that of the terminal."""
 
+from pytest_yd.compat.first_release import Matcher, has_words
 from pytest_yd.evidence.model import Run
 from pytest_yd.messages import msg, tr
-from pytest_yd.report.first_release import Matcher, has_words
 
 
 class Translator:

@@ -91,6 +91,7 @@ def _tests(
             limits=() if exempt else tuple(stated("limits", ())),
             exempt=exempt,
             setup=stated("setup", ""),
+            reads=tuple(stated("reads", ())),
             needs=() if exempt else tuple(dict.fromkeys([*roles, *stated("needs", ())])),
         )
 

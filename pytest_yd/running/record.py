@@ -44,8 +44,8 @@ def _result(test: PlannedTest, attempts: list[Result] | None, missed: str) -> Re
             test, "not-applicable" if test.exempt else "not-run", test.exempt or missed
         )
     shown = combine(attempts)
-    if shown.earlier_release and (why := outdated(test, shown)):
-        return combine([*attempts, unmeasured(test, "not-run", why)])
+    if (shown.earlier_release or shown.edition) and (why := outdated(test, shown)):
+        return unmeasured(test, "not-run", why).model_copy(update={"attempts": attempts})
     return shown
 
 

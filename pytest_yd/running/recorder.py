@@ -10,6 +10,7 @@ from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, sha256, write_whole
 from pytest_yd.evidence.journal import Journal, Past, read_journal
 from pytest_yd.evidence.model import EDITION, InstrumentRecord, PathCheck, Result, Run
+from pytest_yd.evidence.strays import is_stray, without_strays
 from pytest_yd.judging.overall import combine
 from pytest_yd.messages import msg
 from pytest_yd.running.executor import INTERRUPTED, timestamp
@@ -44,7 +45,7 @@ def past_run(path: Path) -> Past:
         raise InputError(path, "", msg("this run stopped before it began"), msg("Start a new one."))
     sums = path / names.SUMS
     if sums.exists():
-        listed = set(sums.read_text("utf-8").splitlines())
+        listed = {each for each in sums.read_text("utf-8").splitlines() if not is_stray(each[66:])}
         changed = listed - set(RunFolder(path).sums().splitlines())
         journal_torn = past.whole < (path / names.JOURNAL).stat().st_size
         if any(not (journal_torn and line.endswith(names.JOURNAL)) for line in changed):
@@ -81,7 +82,7 @@ class Recorder:
         self.journal = Journal(path / names.JOURNAL, self.past.whole, not setup.bench.simulated)
         first = self.past.start.get("started")
         if first and self.past.edition != EDITION:
-            set_limits_aside(path)
+            set_limits_aside(path, self.past.edition)
         self._keep_inputs()
         if not first or self.past.edition != EDITION:
             release = {"edition": EDITION, "software": f"pytest-yd {version('pytest-yd')}"}
@@ -146,7 +147,7 @@ class Recorder:
         path = self.folder.path
         self.journal.close()
         with (path / names.LOG).open("ab") as log:
-            for part in sorted(path.glob(f"{names.LOG}.*")):  # those of xdist's workers
+            for part in without_strays(path.glob(f"{names.LOG}.*")):  # those of xdist's workers
                 with part.open("rb") as file:
                     shutil.copyfileobj(file, log)
                 part.unlink()

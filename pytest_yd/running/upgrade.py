@@ -61,8 +61,8 @@ def check_upgrade(setup: RunSetup, path: Path, past: Past, hashes: dict[str, str
             )
 
 
-def set_limits_aside(path: Path) -> None:
+def set_limits_aside(path: Path, edition: int) -> None:
     """Keep the earlier release's limit files, and make room for today's."""
-    aside = path / f"{LIMIT_COPIES}-1"
+    aside = path / f"{LIMIT_COPIES}-{edition}"
     if not aside.exists():
         (path / LIMIT_COPIES).rename(aside)

@@ -68,3 +68,9 @@ def begun(lab, failed_once):
     """A job whose one run failed the input VSWR."""
     shutil.copytree(failed_once, lab.job)
     return lab
+
+
+@pytest.fixture(scope="session")
+def make_lab(in_process):
+    """For a fixture that outlasts one test."""
+    return lambda home: Lab(home, in_process)

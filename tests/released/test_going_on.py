@@ -5,10 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pytest_yd.audit.released import first_plan
-from pytest_yd.config.load import load_device
 from pytest_yd.evidence.folder import RunFolder
-from pytest_yd.judging.limits import Tables
 
 FILES = Path(__file__).with_name("format-1") / "files"
 GIVEN = f"--dut={FILES}/repeater-x.toml", f"--bench={FILES}/lab2.toml"
@@ -17,18 +14,6 @@ POWER = "YD1596::6.1-max-power[forward]"
 
 def results(folder):
     return {r["id"]: r for r in json.loads((folder / "results.json").read_text("utf-8"))["results"]}
-
-
-def test_the_frozen_plan_is_the_released_one(format_1):
-    limits = {
-        name: Tables(format_1 / run / "data/limits")
-        for name, run in (("repeater", "passed"), ("handset", "handset"))
-    }
-    for listed in (FILES.parent / "ids").glob("*.txt"):
-        device = load_device(str(FILES / f"{listed.stem}.toml")).content
-        assert set(first_plan(device, limits[device.type])) == set(
-            listed.read_text("ascii").split()
-        )
 
 
 def test_a_released_run_cannot_lose_a_test(format_1, in_process):

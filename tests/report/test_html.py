@@ -136,6 +136,18 @@ def test_filter_search_and_links(make_run, visit):
     assert visible_tests(page) == ["YD1596::6.7-vswr[forward]"]
 
 
+@pytest.mark.parametrize("name", ["检测报告", "样品 #1 (100%)", "Prüfung?"])
+def test_the_table_is_filled_and_sorts_under_any_folder_name(make_run, visit, name):
+    if os.name == "nt" and "?" in name:
+        pytest.skip("Windows allows no question mark in a name")
+    page = visit(build(make_run(name=name)))
+    assert len(visible_tests(page)) == 5
+    page.locator("th.sortable:visible").last.click()
+    assert len(visible_tests(page)) == 5
+    page.reload()
+    assert len(visible_tests(page)) == 5
+
+
 def test_users_text_stays_text(make_run, visit, hostile):
     page = visit(build(make_run(hostile)))
     page.locator("#show_all_details").click()

@@ -88,6 +88,21 @@ def allowed_band(link: Link) -> Span:
     return (row.low or 0) * 1e6, (row.high or 0) * 1e6
 
 
+def band_around(link: Link) -> Span:
+    """Return the band within which 6.13 places its interferer, and 7.4 retunes.
+
+    That is chapter 5's. A link outside it gets no bounds, since its own band plan is not known:
+    the tests then apply whole, instead of all being called not applicable.
+    """
+    low, high = allowed_band(link)
+    return (low, high) if low <= link.band[0] and link.band[1] <= high else (0.0, 1e12)
+
+
+def filter_declared(row: Limit) -> list[str]:
+    """Return what a row rests on beyond its link: Table 7, note a allows an external filter."""
+    return ["link.declared.external_filter"] if "external-filter" in row.tags else []
+
+
 def peak_volts(device: Repeater) -> float:
     volts = abs(value(device.supply.voltage, "V"))
     return volts * math.sqrt(2) if device.supply.kind == "ac" else volts
