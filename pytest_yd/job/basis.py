@@ -40,6 +40,7 @@ from pytest_yd.running.setup import RunSetup
 from pytest_yd.running.standards import STANDARDS
 
 ROOM = "ambient."  # the limits on the conditions under which everything is measured
+_NOT_KEPT = object()  # a file that a declaration names, of which only runs keep a copy
 
 
 def _flat(place: str, given: Any) -> Iterator[tuple[str, object]]:
@@ -62,7 +63,7 @@ def _comparable(given: Any) -> object:
     if isinstance(given, tuple | list):
         return tuple(tuple(_flat("", each)) for each in given)
     if isinstance(given, Path):
-        return sha256(given) if given.is_file() else None
+        return sha256(given) if given.is_file() else _NOT_KEPT
     if hasattr(given, "magnitude"):
         return units.kind(given), f"{given.to_base_units().magnitude:.9g}"
     if isinstance(given, float):
@@ -166,7 +167,8 @@ def _declaration(test: PlannedTest, own: Inputs) -> str:
     if before is None or before is test:
         return ""
     was, now = declared_for(before), declared_for(test)
-    changed = [name for name in was | now if was.get(name) != now.get(name)]
+    pairs = {name: (was.get(name), now.get(name)) for name in was | now}
+    changed = [name for name, pair in pairs.items() if pair[0] != pair[1] and _NOT_KEPT not in pair]
     if not changed:
         return ""
     return msg("the declaration has changed since this was measured ({name})", name=changed[0])
