@@ -17,7 +17,7 @@ from functools import partial
 from multiprocessing import Pool
 
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.plugin.rehearsal import quiet_station, rehearse
+from pytest_yd.plugin.dry_run import dry_run, quiet_station
 from pytest_yd.running.setup import RunSetup
 
 Draw = Callable[[random.Random], str]
@@ -249,7 +249,7 @@ def trial(seed: str, only: str = "") -> tuple[bool, str, list[str], str]:
     tests = [test for test in setup.tests if test.id.partition("::")[2].startswith(names)]
     station = quiet_station(setup)
     lab = station.clock.lab  # type: ignore[attr-defined]
-    (result,) = [r for r in rehearse(setup, tests, station) if f"::{names[-1]}" in r.id]
+    (result,) = [r for r in dry_run(setup, tests, station) if f"::{names[-1]}" in r.id]
     how = f"{seed}: {target.dut} {result.id} --yd-seed={setup.seed} {' '.join(settings)}: {result.reason}"
     return faulty, result.verdict, sorted(lab.damaged), how
 

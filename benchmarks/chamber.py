@@ -3,17 +3,17 @@
 import argparse
 
 import numpy as np
+from pytest_yd.clauses.yd1484.plan import rows
 
 from pytest_yd import sphere
 from pytest_yd.bench.simulation import Simulation
 from pytest_yd.bench.station import Station
-from pytest_yd.config.handset import Mounting
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.judging.limits import tables
-from pytest_yd.procedures.handset.bands import BANDS
-from pytest_yd.procedures.handset.call import Call
-from pytest_yd.procedures.handset.chamber import Chamber
-from pytest_yd.procedures.handset.patterns import Pattern
+from pytest_yd.handset.bands import BANDS
+from pytest_yd.handset.call import Call
+from pytest_yd.handset.chamber import Chamber
+from pytest_yd.handset.declaration import Mounting
+from pytest_yd.handset.patterns import Pattern
 
 
 def seeds(description):
@@ -41,12 +41,11 @@ class Trial:
         station.progress = lambda work, done, total: None
         chamber = Chamber(station, bench.range, bench.method)
         chamber.mount(Mounting("free-space"), battery=True)
-        row = tables("yd1484")[f"{purpose}.{self.band.technology.name}"]
         self.call = Call(
             chamber,
             station.role("call_box"),
             self.band,
-            row,
+            rows.call(purpose, self.band),
             3,
             method.get("ber") == "burst-by-burst",
         )

@@ -16,8 +16,8 @@ from multiprocessing import Pool
 from typing import Any
 
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.plugin.rehearsal import quiet_station, rehearse
-from pytest_yd.procedures.repeater.blocking import DIRTY
+from pytest_yd.plugin.dry_run import dry_run, quiet_station
+from pytest_yd.repeater.measurements.blocking import DIRTY
 from pytest_yd.running.setup import RunSetup
 
 BANDS = {"forward": 2110.0, "reverse": 1920.0}  # each is 60 MHz wide
@@ -180,7 +180,7 @@ def verdicts(
     setup = RunSetup(load_device("repeater-x", edits), load_bench("lab2", bench), 0, settings)
     tests = [t for t in setup.tests if t.id.partition("::")[2].startswith(names) and not t.exempt]
     station = quiet_station(setup)
-    results = rehearse(setup, tests, station)
+    results = dry_run(setup, tests, station)
     assert results and not station.clock.lab.damaged, (names, settings)  # type: ignore[attr-defined]
     return results
 

@@ -27,7 +27,7 @@ from fault_proxy import FAULTS, Fault, Proxy
 from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import BenchError, Inconclusive, NotRun
-from pytest_yd.plugin.rehearsal import quiet_station, rehearse
+from pytest_yd.plugin.dry_run import dry_run, quiet_station
 from pytest_yd.running.setup import RunSetup
 from yd_drivers.wire import Wire
 from yd_sim.lab import Lab
@@ -98,7 +98,7 @@ def _setup(scenario: Scenario) -> RunSetup:
 def _test(scenario: Scenario, station: Station) -> tuple[str, str, list]:
     setup = _setup(scenario)
     tests = [test for test in setup.tests if test.id.endswith(f"::{scenario.test}")]
-    (result,) = rehearse(setup, tests, station)
+    (result,) = dry_run(setup, tests, station)
     values = [
         (m.name, m.value if m.verdict in ("pass", "fail") else None, m.unit)
         for m in result.measurements
@@ -142,7 +142,7 @@ def run(scenario: Scenario, role: str = "", fault: Fault | None = None) -> Trial
             if fault.kind in IN_THE_LAB:
                 fault.act = lambda: IN_THE_LAB[fault.kind](lab)
             proxy = stack.enter_context(closing(Proxy(lab.instruments[role], 1.5 * TIMEOUT, fault)))
-            driver = station.fill(role)
+            driver = station.rack.driver(role)
             wire = Wire(
                 role, proxy.address, pyvisa.ResourceManager("@py"), TIMEOUT, real_time=False
             )

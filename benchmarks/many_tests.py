@@ -4,9 +4,9 @@ import os
 
 import pytest
 
+from pytest_yd import registry
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import tables
 from pytest_yd.running import plan
 from pytest_yd.units import quantity
 
@@ -23,6 +23,6 @@ def test_number(judge: Judge) -> None:
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "clause: as the plugin has it, which is configured later")
-    limits = [tables("yd1596")["blocking.far"]]
+    limits = [registry.standard("yd1596").limits["blocking.far"]]
     pytest.mark.clause("6.14", each=[numbers], limits=limits)(test_number)
     plan._functions = lambda standard: [test_number]  # type: ignore[assignment]

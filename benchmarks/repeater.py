@@ -16,9 +16,9 @@ from unittest.mock import patch
 import numpy as np
 
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.plugin.rehearsal import quiet_station, rehearse
-from pytest_yd.procedures.repeater import scan
-from pytest_yd.procedures.repeater.environment import Environment
+from pytest_yd.plugin.dry_run import dry_run, quiet_station
+from pytest_yd.repeater.fixtures.environment import Environment
+from pytest_yd.repeater.measurements import scan
 from pytest_yd.running.setup import RunSetup
 
 
@@ -45,7 +45,7 @@ def run(seed: int, rival: bool) -> tuple[float, int]:
         stack.enter_context(patch.object(Environment, "_soak", timed_soak))
         if rival:
             stack.enter_context(patch.object(scan, "scan", fixed_sweep))
-        results = rehearse(setup, setup.tests, station)
+        results = dry_run(setup, setup.tests, station)
         assert {result.verdict for result in results} == {"pass", "recorded"}
         return (lab.seconds - sum(soaked)) / 3600, lab.scene.recablings
 

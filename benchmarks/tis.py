@@ -12,10 +12,11 @@ from functools import partial
 
 import numpy as np
 from chamber import Trial, seeds
+from pytest_yd.clauses.yd1484.plan import rows
 
-from pytest_yd.procedures.handset.route import order_at_stop
-from pytest_yd.procedures.handset.search import Bracket, try_level
-from pytest_yd.procedures.handset.sensitivity import Sensitivity, new_search, scan_sensitivity
+from pytest_yd.handset.route import order_at_stop
+from pytest_yd.handset.search import Bracket, try_level
+from pytest_yd.handset.sensitivity import Sensitivity, new_search, scan_sensitivity
 
 # band, the dB for a tenfold change of the error rate, and `method.ber`
 ROWS = (
@@ -68,9 +69,9 @@ class Rival(Contender):
 class FromTheLast(Sensitivity):
     """The rival takes the channels in order, so that the last result is the nearest."""
 
-    def __init__(self, call, search):
-        super().__init__(call, search)
-        self._forecast, self._last = self, {}
+    def __init__(self, call, search, target):
+        super().__init__(call, search, target)
+        self._guesser, self._last = self, {}
 
     def order(self, backwards):
         return order_at_stop(3, backwards)
@@ -104,14 +105,17 @@ class Floor(Contender):
 
 def scan(band, slope, ber, contender, seed):
     trial = Trial(band, "sensitivity", seed, [f"{band}.slope={slope}dB"], ber=ber)
-    search, room = new_search(trial.call), trial.scene.range
+    target = rows.error_target(trial.band.technology)
+    search, room = new_search(trial.call, target), trial.scene.range
 
     def truth():
         return trial.scene.handset.eis(band, trial.call.channel, *room.direction, room.polarisation)
 
     meter = FromTheLast if contender is Rival else Sensitivity
     scans = scan_sensitivity(
-        meter(trial.call, contender(search, truth) if contender else search), "TIS"
+        meter(trial.call, contender(search, truth) if contender else search, target),
+        rows.grid_step("tis"),
+        "TIS",
     )
     return trial.seconds, max(abs(trial.error(n, each.pattern)) for n, each in scans.items())
 

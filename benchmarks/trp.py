@@ -10,11 +10,12 @@ from unittest.mock import patch
 
 import numpy as np
 from chamber import Trial, seeds
+from pytest_yd.clauses.yd1484.plan import rows
 
-from pytest_yd.procedures.handset.bands import BANDS
-from pytest_yd.procedures.handset.chamber import Chamber
-from pytest_yd.procedures.handset.radiated import scan_power
-from pytest_yd.procedures.handset.ripple import all_series, measure_cut
+from pytest_yd.handset.bands import BANDS
+from pytest_yd.handset.chamber import Chamber
+from pytest_yd.handset.radiated import scan_power
+from pytest_yd.handset.ripple import measure_cut
 
 # 11 rings of 345°, and 150° of theta, at the positioner's speed.
 TURNING_MINUTES = (11 * 345 + 150) / 12 / 60
@@ -22,7 +23,9 @@ TURNING_MINUTES = (11 * 345 + 150) / 12 / 60
 
 def scan(band, seed, turning, system="conical"):
     trial = Trial(band, "power", seed, system=system, turning=turning)
-    scans = scan_power(trial.call, trial.analyser, "TRP")
+    scans = scan_power(
+        trial.call, trial.analyser, rows.analyser(trial.band), rows.grid_step("trp"), "TRP"
+    )
     return trial.seconds, max(abs(trial.error(n, each.pattern)) for n, each in scans.items())
 
 
@@ -31,7 +34,7 @@ def ripple():
     trial = Trial("gsm900", "power", 0)
     chamber, worst = trial.call.chamber, 0.0
     setup, generator = chamber.described.ripple, chamber.bench.role("generator")
-    for series in all_series():
+    for series in rows.ripple_series():
         for place in series.places("none"):
             cut = measure_cut(chamber, generator, trial.analyser, setup, series, place)
             worst = max(worst, series.uncertainty(series.corrected(cut, place, 1.2)))

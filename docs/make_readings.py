@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd import registry
 
 PAGE = Path(__file__).with_name("readings.md")
 OPENING = """# Readings
@@ -15,9 +15,9 @@ Chinese. This page is made from `clauses/*/catalogue.toml`.
 
 def page() -> str:
     lines = [OPENING]
-    for standard in STANDARDS.values():
+    for standard in map(registry.standard, ("yd1596", "yd1484")):
         lines += [f"## {standard.name}", "", "| Where | Reading |", "|---|---|"]
-        for reading in standard.catalogue()[1]:
+        for reading in standard.interpretations:
             text = " ".join(reading.text.en.split()).replace("|", "\\|")
             lines.append(f"| {reading.where} | {text} |")
         lines.append("")

@@ -50,3 +50,11 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     if near := get_close_matches(word.lower(), names, n=1):
         return msg("Did you mean {name!r}?", name=near[0])
     return msg("Known: {names}", names=", ".join(names[:40]) + (", ..." if len(names) > 40 else ""))
+
+
+class OverRating(Inconclusive):
+    """A level would exceed what the device or an instrument is rated for, so RF stays off."""
+
+    def __init__(self, place: str, cause: str, cure: str) -> None:
+        super().__init__(msg("{place}: {cause}. {cure}", place=place, cause=cause, cure=cure))
+        self.place, self.cause, self.cure = place, cause, cure

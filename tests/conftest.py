@@ -10,7 +10,7 @@ import pytest
 
 from pytest_yd.cli import main
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.plugin.rehearsal import quiet_station, rehearse
+from pytest_yd.plugin.dry_run import dry_run, quiet_station
 from pytest_yd.report.words import Translator
 from pytest_yd.running.served import write_bench
 from pytest_yd.running.setup import RunSetup
@@ -29,7 +29,7 @@ def simulate():
         assert tests
         station = quiet_station(setup)
         lab, left_on = station.clock.lab, []
-        results = rehearse(setup, tests, station, lambda result: left_on.extend(lab.radiating()))
+        results = dry_run(setup, tests, station, lambda result: left_on.extend(lab.radiating()))
         assert left_on == []
         assert not lab.damaged
         first = results[0]

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 from pytest_yd.bench import drivers
-from pytest_yd.running.standards import STANDARDS
 from pytest_yd.validation import proof
 from yd_sim import lab, meters
 from yd_sim.repeater.truth import LINK_KEYS, UNIT_KEYS
@@ -33,7 +32,7 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readmes_give_the_count_of_validated_requirements():
-    count = sum(len({case.limit for case in proof.cases(kind)}) for kind in STANDARDS)
+    count = sum(len({case.limit for case in proof.cases(kind)}) for kind in ("yd1596", "yd1484"))
     assert all(
         f" {count} " in text(name) for name in ("README.md", "README.zh.md", "docs/validation.md")
     )

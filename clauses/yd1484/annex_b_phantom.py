@@ -3,14 +3,14 @@
 import pytest
 
 from pytest_yd.finding import Finding
+from pytest_yd.handset.dut import Dut
 from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.judging.limits import Limit
 from pytest_yd.messages import msg
-from pytest_yd.planning.handset import cases
-from pytest_yd.procedures.handset.dut import Dut
 from pytest_yd.units import quantity
 
-LIMITS = tables("yd1484")
+from .plan import cases
+from .plan.rows import LIMITS
 
 
 def properties(megahertz: str) -> list[Limit]:

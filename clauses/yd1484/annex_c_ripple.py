@@ -3,16 +3,16 @@
 import pytest
 
 from pytest_yd.finding import Finding
+from pytest_yd.handset.chamber import Chamber
+from pytest_yd.handset.dut import Dut
+from pytest_yd.handset.ports import Analyser, Generator
+from pytest_yd.handset.ripple import Series
 from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import tables
 from pytest_yd.messages import msg
-from pytest_yd.planning.handset import cases
-from pytest_yd.procedures.handset.chamber import Chamber
-from pytest_yd.procedures.handset.dut import Dut
-from pytest_yd.procedures.handset.ports import Analyser, Generator
-from pytest_yd.procedures.handset.ripple import Series
 
-LIMITS = tables("yd1484")
+from .plan import cases
+from .plan.rows import LIMITS
+
 ABOVE_FLOOR = LIMITS["ripple.above_floor"]
 
 
@@ -40,7 +40,7 @@ def test_ripple(
     judge: Judge,
 ) -> None:
     """The ripple as a probe turns at each position; Annex D judges the worst."""
-    ripple = dut.site.ripple(series, generator.instrument, analyser.instrument)
+    ripple = dut.site.ripple(series, generator, analyser)  # C.4.1, C.4.2
     judge(ABOVE_FLOOR, ripple.above_floor)
     for position, uncertainty in ripple.uncertainties.items():
         found = Finding(uncertainty, position, source="instrument")

@@ -3,16 +3,16 @@
 import pytest
 
 from pytest_yd.finding import Finding
+from pytest_yd.handset.chamber import Chamber
+from pytest_yd.handset.dut import Dut
+from pytest_yd.handset.ports import Analyser, Generator
+from pytest_yd.handset.site import Kind
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.judging.limits import Limit
 from pytest_yd.messages import joined, msg
-from pytest_yd.procedures.handset.chamber import Chamber
-from pytest_yd.procedures.handset.dut import Dut
-from pytest_yd.procedures.handset.ports import Analyser, Generator
-from pytest_yd.procedures.handset.site import Kind
 
-LIMITS = tables("yd1484")
+from .plan.rows import LIMITS
 
 
 def limits(total: Kind) -> list[Limit]:
@@ -31,7 +31,7 @@ def test_budget(
     judge: Judge,
 ) -> None:
     """The budget holds every contribution, and its expanded uncertainty is small enough."""
-    found = dut.site.uncertainty(total, generator.instrument, analyser.instrument)
+    found = dut.site.uncertainty(total, generator, analyser)
     missing = joined(", ", map(msg, found.missing))
     judge(f"budget.{total}.complete", Finding(not missing, missing, source="file"))
     unproven = msg("the budget lacks {missing}", missing=missing) if missing else found.unproven

@@ -2,15 +2,14 @@
 
 import pytest
 
-from pytest_yd.config.handset import Mounting
 from pytest_yd.finding import Finding
+from pytest_yd.handset.declaration import Mounting
+from pytest_yd.handset.dut import Dut
 from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import tables
 from pytest_yd.messages import msg
-from pytest_yd.planning.handset import cases
-from pytest_yd.procedures.handset.dut import Dut
 
-LIMITS = tables("yd1484")
+from .plan import cases
+from .plan.rows import LIMITS
 
 
 @pytest.mark.clause("4.2", limits=LIMITS.group("bubble"), exempt=cases.needs_no_head)

@@ -4,20 +4,21 @@ from dataclasses import replace
 
 import pytest
 
-from pytest_yd.config.handset import Mounting
 from pytest_yd.finding import Finding
+from pytest_yd.handset import radiated
+from pytest_yd.handset.bands import Band
+from pytest_yd.handset.chamber import Chamber
+from pytest_yd.handset.declaration import Mounting
+from pytest_yd.handset.dut import Dut
+from pytest_yd.handset.ports import Analyser, CallBox
 from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import Limit, tables
+from pytest_yd.judging.limits import Limit
 from pytest_yd.messages import msg
-from pytest_yd.planning.handset import cases
-from pytest_yd.planning.handset.validity import in_this_range
-from pytest_yd.procedures.handset import radiated
-from pytest_yd.procedures.handset.bands import Band
-from pytest_yd.procedures.handset.chamber import Chamber
-from pytest_yd.procedures.handset.dut import Dut
-from pytest_yd.procedures.handset.ports import Analyser, CallBox
 
-LIMITS = tables("yd1484")
+from .plan import cases, rows
+from .plan.rows import LIMITS
+from .plan.validity import in_this_range
+
 CDMA, GSM = ([cases.bands_of(name), cases.mountings, cases.channels] for name in ("cdma", "gsm"))
 
 
@@ -26,6 +27,7 @@ CDMA, GSM = ([cases.bands_of(name), cases.mountings, cases.channels] for name in
     each=[cases.bands, cases.mountings],
     limits=LIMITS.group("analyser"),
     setup=cases.as_mounted,
+    abilities=cases.calls,
 )
 def test_analyser_levels(
     band: Band,
@@ -37,9 +39,10 @@ def test_analyser_levels(
     judge: Judge,
 ) -> None:
     """The signal is well above the analyser's noise, and under its reference level."""
-    dut.mount(mounting)
-    call = dut.call(band, "power", call_box.instrument, positioner)
-    for channel, scan in radiated.radiated_power(dut, call, analyser.instrument).items():
+    dut.mount(mounting)  # 4.3.2
+    call = call_box.full_power_call(band, rows.call("power", band))  # 5.3.1, 5.4.1
+    scans = radiated.eirp_patterns(dut, call, analyser, rows.analyser(band), rows.grid_step("trp"))
+    for channel, scan in scans.items():  # 5.2
         found = Finding(
             scan.above_floor, msg("channel {channel}", channel=channel), source="instrument"
         )
@@ -54,8 +57,8 @@ def limits(band: Band, mounting: Mounting) -> list[Limit]:
     return [cases.limit_for("trp", band, mounting), *LIMITS.group("nhprp")]
 
 
-@pytest.mark.clause("5.3", each=CDMA, limits=limits, setup=cases.as_mounted)
-@pytest.mark.clause("5.4", each=GSM, limits=limits, setup=cases.as_mounted)
+@pytest.mark.clause("5.3", each=CDMA, limits=limits, setup=cases.as_mounted, abilities=cases.calls)
+@pytest.mark.clause("5.4", each=GSM, limits=limits, setup=cases.as_mounted, abilities=cases.calls)
 def test_trp(
     band: Band,
     mounting: Mounting,
@@ -68,9 +71,11 @@ def test_trp(
 ) -> None:
     """Total radiated power, in a call at full power."""
     dut.mount(mounting)  # 4.3.2
-    call = dut.call(band, "power", call_box.instrument, positioner)  # 5.3.1, 5.4.1
-    scan = radiated.radiated_power(dut, call, analyser.instrument)[channel]  # 5.1, 5.2
-    positioner.rely("uplink", band.uplink(channel), band.uplink(channel))
+    call = call_box.full_power_call(band, rows.call("power", band))  # 5.3.1, 5.4.1
+    settings = rows.analyser(band)  # 5.2: zero span, with the bandwidths of 5.3.1 or 5.4.1
+    step = rows.grid_step("trp")  # 4.3.1, 5.1: the whole sphere, in both polarisations
+    scan = radiated.eirp_patterns(dut, call, analyser, settings, step)[channel]
+    positioner.use_path("uplink", band.uplink(channel), band.uplink(channel))
     judge("trp", in_this_range(scan.trp, dut.site, "trp", band))  # A.1
     for row in LIMITS.group("nhprp"):  # A.2
         judge(row, scan.pattern.near_horizon(row["within"]))

@@ -6,9 +6,10 @@ from pytest_yd.errors import NotRun
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.messages import msg
-from pytest_yd.planning.repeater.equipment import declared
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.repeater.fixtures.dut import Dut
+
+from .plan.equipment import declared
+from .plan.rows import LIMITS
 
 GROUPS = {row.key.split(".")[1]: row.clause for row in LIMITS.group("equipment")}
 

@@ -7,11 +7,12 @@ from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
 from pytest_yd.messages import msg
-from pytest_yd.planning.repeater import cases
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.repeater.fixtures.dut import Dut
 from pytest_yd.roles.station import Prompt
 from pytest_yd.units import kind
+
+from .plan import cases
+from .plan.rows import LIMITS
 
 
 @pytest.mark.clause("4.1", limits=LIMITS.group("ambient"))
@@ -26,7 +27,9 @@ def test_ambient(dut: Dut, judge: Judge) -> None:
             judge(row, dut.bench.operator.read(prompt, kind(row.unit)))
 
 
-@pytest.mark.clause("4.3", each=[cases.rows_of("uncertainty")], limits=lambda row: [row])
+@pytest.mark.clause(
+    "4.3", each=[cases.rows_of("uncertainty")], limits=lambda row: [row], declared=True
+)
 def test_uncertainty(row: Limit, dut: Dut, judge: Judge) -> None:
     """The bench's uncertainty is within Table 1."""
     name = row.key.removeprefix("uncertainty.")

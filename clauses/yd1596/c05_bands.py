@@ -2,15 +2,18 @@
 
 import pytest
 
-from pytest_yd.config.repeater import Link
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.messages import msg
-from pytest_yd.planning.repeater import cases
-from pytest_yd.planning.repeater.rows import LIMITS
+from pytest_yd.repeater.declaration import Link
+
+from .plan import cases
+from .plan.rows import LIMITS
 
 
-@pytest.mark.clause("5", each=[cases.links], limits=lambda link: [LIMITS[f"band.{link.direction}"]])
+@pytest.mark.clause(
+    "5", each=[cases.links], limits=lambda link: [LIMITS[f"band.{link.direction}"]], declared=True
+)
 def test_band(link: Link, judge: Judge) -> None:
     """The declared band lies within the band of its link."""
     for name, edge in zip(

@@ -3,17 +3,19 @@
 import numpy as np
 import pytest
 
-from pytest_yd.config.repeater import Link
 from pytest_yd.finding import Finding, Plot
 from pytest_yd.judging.judge import Judge
 from pytest_yd.messages import msg
-from pytest_yd.planning.repeater import cases
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater import levels
-from pytest_yd.procedures.repeater.analyser import Analyser
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.repeater.cablings import Cabling
+from pytest_yd.repeater.declaration import Link
+from pytest_yd.repeater.fixtures.analyser import Analyser
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.sources import Generator
+from pytest_yd.repeater.measurements import levels
 from pytest_yd.units import db, quantity
+
+from .plan import cases
+from .plan.rows import LIMITS
 
 ALC = LIMITS["alc"]
 
@@ -22,11 +24,12 @@ ALC = LIMITS["alc"]
     "6.2",
     each=[cases.units],  # g)
     limits=lambda link: [ALC.around(link.max_power)],
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
+    overdrive=db(ALC["overdrive"]),
 )
 def test_alc(link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge) -> None:
     """The output stays close to the rated power while the input rises beyond L_inmax."""
-    dut.connect(link, "conducted")  # a)
+    dut.connect(link, Cabling.CONDUCTED)  # a)
     dut.switch_other_link(on=False)  # b)
     dut.set_gain(link, link.max_gain)  # d)
     drive = levels.full_drive(link, generator, analyser)  # c), e)

@@ -3,17 +3,19 @@
 import numpy as np
 import pytest
 
-from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.planning.repeater import cases
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater import levels
-from pytest_yd.procedures.repeater.analyser import Analyser
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.repeater.cablings import Cabling
+from pytest_yd.repeater.declaration import Link, Repeater
+from pytest_yd.repeater.fixtures.analyser import Analyser
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.sources import Generator
+from pytest_yd.repeater.measurements import levels
 from pytest_yd.units import db, quantity
+
+from .plan import cases
+from .plan.rows import LIMITS
 
 MAXIMUM = LIMITS["gain.max"]
 TOTALS = LIMITS.group("gain.total_error")
@@ -23,13 +25,13 @@ TOTALS = LIMITS.group("gain.total_error")
     "6.3.1",
     each=[cases.units],  # h)
     limits=lambda link: [MAXIMUM.around(link.max_gain)],
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
 )
 def test_max_gain(
     link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:
     """The maximum gain is close to the declared one, at full drive and below it."""
-    dut.connect(link, "conducted")  # a)
+    dut.connect(link, Cabling.CONDUCTED)  # a)
     dut.switch_other_link(on=False)  # b)
     dut.set_gain(link, link.max_gain)  # d)
     level = levels.full_drive(link, generator, analyser).input  # c), e)
@@ -53,13 +55,13 @@ def range_limit(device: Repeater, link: Link) -> list[Limit]:
     each=[cases.units],  # j)
     limits=range_limit,
     exempt=lambda device, link: cases.fixed_gain(link) if device.indoor else "",
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
 )
 def test_gain_range(
     link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:
     """The gain can be turned down by at least the required range."""
-    dut.connect(link, "conducted")  # a)
+    dut.connect(link, Cabling.CONDUCTED)  # a)
     dut.switch_other_link(on=False)  # b)
     dut.set_gain(link, link.max_gain)  # d)
     level = levels.full_drive(link, generator, analyser).input  # c), e)
@@ -84,13 +86,13 @@ def step_limits(link: Link) -> list[Limit]:
     each=[cases.units],  # j)
     limits=step_limits,
     exempt=cases.fixed_gain,
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
 )
 def test_gain_steps(
     link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:
     """Each step is small and true, and the error does not pile up."""
-    dut.connect(link, "conducted")  # a)
+    dut.connect(link, Cabling.CONDUCTED)  # a)
     dut.switch_other_link(on=False)  # b)
     nominal = levels.nominal_steps(link)  # d)
     dut.set_gain(link, link.max_gain)  # e)

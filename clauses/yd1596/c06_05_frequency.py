@@ -2,19 +2,21 @@
 
 import pytest
 
-from pytest_yd.config.repeater import Link
 from pytest_yd.errors import NotRun
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.messages import msg
-from pytest_yd.planning.repeater import cases
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater import levels, quality
-from pytest_yd.procedures.repeater.analyser import Analyser
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.meters import Counter
-from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.repeater.cablings import Cabling
+from pytest_yd.repeater.declaration import Link
+from pytest_yd.repeater.fixtures.analyser import Analyser
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.meters import Counter
+from pytest_yd.repeater.fixtures.sources import Generator
+from pytest_yd.repeater.measurements import levels, quality
 from pytest_yd.units import Quantity, db, hz
+
+from .plan import cases
+from .plan.rows import LIMITS
 
 ERROR = LIMITS["frequency_error"]
 
@@ -23,7 +25,8 @@ ERROR = LIMITS["frequency_error"]
     "6.5",
     each=[cases.links, cases.frequencies],  # f)
     limits=lambda frequency: [ERROR.around(frequency)],
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
+    other_link_on=True,
 )
 def test_frequency_error(
     link: Link,
@@ -35,7 +38,7 @@ def test_frequency_error(
     judge: Judge,
 ) -> None:
     """A tone comes out on the frequency that it went in on."""
-    dut.connect(link, "conducted")  # a), c)
+    dut.connect(link, Cabling.CONDUCTED)  # a), c)
     full = levels.full_drive(link, generator, analyser).input
     dut.switch_other_link(on=True)
     generator.tune(hz(frequency), full - db(ERROR["back_off"]), "cw")  # b), d)

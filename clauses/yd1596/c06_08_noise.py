@@ -2,14 +2,16 @@
 
 import pytest
 
-from pytest_yd.config.repeater import Link
 from pytest_yd.judging.judge import Judge
-from pytest_yd.planning.repeater import cases
-from pytest_yd.procedures.repeater import levels, noise
-from pytest_yd.procedures.repeater.analyser import Analyser
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.sources import NoiseSource
+from pytest_yd.repeater.cablings import Cabling
+from pytest_yd.repeater.declaration import Link
+from pytest_yd.repeater.fixtures.analyser import Analyser
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.sources import NoiseSource
+from pytest_yd.repeater.measurements import levels, noise
 from pytest_yd.units import Quantity
+
+from .plan import cases
 
 
 @pytest.mark.clause(
@@ -17,7 +19,7 @@ from pytest_yd.units import Quantity
     each=[cases.units, cases.gains],  # g), f)
     limits=cases.noise_limits,
     exempt=cases.noise_exempt,
-    setup="noise",
+    setup=Cabling.NOISE,
 )
 def test_noise_figure(
     link: Link,
@@ -30,7 +32,7 @@ def test_noise_figure(
     """The repeater adds little noise."""
     usual = levels.usual_gain(link, dut)
     alone = noise.calibrate(link, noise_source, analyser)  # b)
-    dut.connect(link, "noise")  # a)
+    dut.connect(link, Cabling.NOISE)  # a)
     dut.switch_other_link(on=False)  # c)
     dut.set_gain(link, gain)  # d), f)
     judge(

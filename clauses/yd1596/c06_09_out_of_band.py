@@ -4,17 +4,19 @@ from collections.abc import Iterator
 
 import pytest
 
-from pytest_yd.config.repeater import Link
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.planning.repeater import cases, rows
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater import levels, network
-from pytest_yd.procedures.repeater.analyser import Analyser
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.sources import Generator
-from pytest_yd.units import db, show
+from pytest_yd.repeater.cablings import Cabling
+from pytest_yd.repeater.declaration import Link
+from pytest_yd.repeater.fixtures.analyser import Analyser
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.sources import Generator
+from pytest_yd.repeater.measurements import levels, network
+from pytest_yd.units import db, hz, show
+
+from .plan import cases, rows
+from .plan.rows import LIMITS
 
 BACK_OFF = LIMITS["out_of_band.unlimited"]["back_off"]
 
@@ -25,12 +27,19 @@ def offsets() -> Iterator[Case]:
         yield Case(row.key.partition(".")[2], {"row": row}, {"offset": offset})
 
 
-@pytest.mark.clause("6.9", each=[cases.links, offsets], limits=lambda row: [row], setup="conducted")
+@pytest.mark.clause(
+    "6.9",
+    each=[cases.links, offsets],
+    limits=lambda row: [row],
+    setup=Cabling.CONDUCTED,
+    beyond_band=hz(LIMITS.group("out_of_band")[-1]["stop"]),
+    other_link_on=True,
+)
 def test_out_of_band_gain(
     link: Link, row: Limit, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:
     """The gain has fallen away at this offset from the carriers."""
-    dut.connect(link, "conducted")  # a)
+    dut.connect(link, Cabling.CONDUCTED)  # a)
     dut.set_gain(link, link.max_gain)  # b)
     level = levels.full_drive(link, generator, analyser).input - db(BACK_OFF)  # c)
     dut.switch_other_link(on=True)

@@ -4,19 +4,21 @@ from collections.abc import Iterator
 
 import pytest
 
-from pytest_yd.config.repeater import Link
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.planning.repeater import cases, loads, rows
-from pytest_yd.planning.repeater.loads import Stimulus
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater import emissions
-from pytest_yd.procedures.repeater.analyser import Analyser
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.load import at_full_output
-from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.repeater.cablings import Cabling
+from pytest_yd.repeater.declaration import Link
+from pytest_yd.repeater.fixtures.analyser import Analyser
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.sources import Generator
+from pytest_yd.repeater.measurements import emissions
+from pytest_yd.repeater.measurements.load import at_full_output
 from pytest_yd.units import show
+
+from .plan import cases, loads, rows
+from .plan.loads import Stimulus
+from .plan.rows import LIMITS
 
 
 def mask_rows(stimulus: Stimulus) -> Iterator[Case]:
@@ -36,14 +38,17 @@ def mask_rows(stimulus: Stimulus) -> Iterator[Case]:
     "6.10.1",
     each=[cases.links, loads.emission_loads, mask_rows],
     limits=lambda limits: limits,
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
+    overdrive=loads.overdrive,
+    emissions=rows.regions,
+    other_link_on=True,
     needs=loads.generators,
 )
 def test_mask(
     link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:
     """Emissions beside the outermost channels stay under the mask."""
-    dut.connect(link, "conducted")  # a), b)
+    dut.connect(link, Cabling.CONDUCTED)  # a), b)
     dut.set_gain(link, link.max_gain)  # c)
     load = at_full_output(link, stimulus.carriers, generator, analyser)  # d), g)
     load = load.raised(stimulus.overdrive)  # f)
@@ -58,7 +63,10 @@ def test_mask(
     each=[cases.links, cases.spurious, loads.emission_loads],
     limits=lambda row: [row],
     reads=rows.filter_declared,
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
+    overdrive=loads.overdrive,
+    emissions=rows.regions,
+    other_link_on=True,
     needs=loads.generators,
 )
 def test_spurious(
@@ -71,7 +79,7 @@ def test_spurious(
     judge: Judge,
 ) -> None:
     """Spurious emissions in this range stay under its limit."""
-    dut.connect(link, "conducted")  # a), b)
+    dut.connect(link, Cabling.CONDUCTED)  # a), b)
     dut.set_gain(link, link.max_gain)  # c)
     load = at_full_output(link, stimulus.carriers, generator, analyser)  # d), g)
     load = load.raised(stimulus.overdrive)  # f)

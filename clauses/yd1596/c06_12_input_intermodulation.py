@@ -4,18 +4,20 @@ from collections.abc import Iterator
 
 import pytest
 
-from pytest_yd.config.repeater import Link
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
-from pytest_yd.planning.repeater import cases, loads, rows
-from pytest_yd.planning.repeater.loads import Stimulus
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater import emissions, levels, quality
-from pytest_yd.procedures.repeater.analyser import Analyser
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.load import at_full_output
-from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.repeater.cablings import Cabling
+from pytest_yd.repeater.declaration import Link
+from pytest_yd.repeater.fixtures.analyser import Analyser
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.sources import Generator
+from pytest_yd.repeater.measurements import emissions, levels, quality
+from pytest_yd.repeater.measurements.load import at_full_output
 from pytest_yd.units import show_hz
+
+from .plan import cases, loads, rows
+from .plan.loads import Stimulus
+from .plan.rows import LIMITS
 
 
 def wanted(stimulus: Stimulus) -> Iterator[Case]:
@@ -28,7 +30,8 @@ def wanted(stimulus: Stimulus) -> Iterator[Case]:
     "6.12",
     each=[cases.links, loads.adjacent_carriers, wanted],
     limits=[LIMITS["input_intermodulation"]],
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
+    abilities=cases.measures_rho,
     needs=loads.generators,
 )
 def test_rho(
@@ -36,7 +39,7 @@ def test_rho(
 ) -> None:
     """Of three adjacent carriers at full output, the outer one keeps its waveform quality."""
     reference = quality.rho_of_the_bench(link, generator, analyser)
-    dut.connect(link, "conducted")  # a), d)
+    dut.connect(link, Cabling.CONDUCTED)  # a), d)
     dut.switch_other_link(on=False)  # b)
     dut.set_gain(link, link.max_gain)  # c)
     levels.full_drive(link, generator, analyser)
@@ -49,14 +52,15 @@ def test_rho(
     each=[cases.links, cases.spurious, loads.adjacent_carriers],
     limits=lambda row: [row.under("input_intermodulation")],
     reads=rows.filter_declared,
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
+    emissions=rows.regions,
     needs=loads.generators,
 )
 def test_spurious(
     link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:
     """With three adjacent carriers at full output, spurious emissions stay under their limit."""
-    dut.connect(link, "conducted")  # a), d)
+    dut.connect(link, Cabling.CONDUCTED)  # a), d)
     dut.switch_other_link(on=False)  # b)
     dut.set_gain(link, link.max_gain)  # c)
     load = at_full_output(link, stimulus.carriers, generator, analyser)  # e)

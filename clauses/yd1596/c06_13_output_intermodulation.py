@@ -4,19 +4,21 @@ from collections.abc import Iterator
 
 import pytest
 
-from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
 from pytest_yd.messages import msg
-from pytest_yd.planning.repeater import rows
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater import emissions
-from pytest_yd.procedures.repeater.analyser import Analyser
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.load import at_rated_output, circulator_loss
-from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.repeater.cablings import Cabling
+from pytest_yd.repeater.declaration import Link, Repeater
+from pytest_yd.repeater.fixtures.analyser import Analyser
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.sources import Generator
+from pytest_yd.repeater.measurements import emissions
+from pytest_yd.repeater.measurements.load import at_rated_output, circulator_loss
 from pytest_yd.units import db, dbm, hz, show_hz
+
+from .plan import rows
+from .plan.rows import LIMITS
 
 METHOD = LIMITS["output_intermodulation"]
 # Third- and fifth-order products lie at most 11.25 MHz from the carrier, so within these rows.
@@ -58,7 +60,13 @@ def limits(link: Link, interferer: float) -> list[Limit]:
 
 
 @pytest.mark.clause(
-    "6.13", each=[carriers, interferers], limits=limits, setup="interferer", needs=["generator2"]
+    "6.13",
+    each=[carriers, interferers],
+    limits=limits,
+    setup=Cabling.INTERFERER,
+    beyond_band=12e6,
+    emissions=rows.regions,
+    needs=["generator2"],
 )
 def test_output_intermodulation(
     link: Link,
@@ -72,7 +80,7 @@ def test_output_intermodulation(
     """With a signal fed into its output, the repeater's products stay under the limits of 6.10."""
     load = at_rated_output(link, carrier, generator, analyser)  # d), e)
     load = load.with_interferer(interferer, dbm(link.max_power) - db(METHOD["below"]))  # d), f)
-    dut.connect(link, "interferer")  # a), b)
+    dut.connect(link, Cabling.INTERFERER)  # a), b)
     dut.set_gain(link, link.max_gain)  # c)
     dut.switch_other_link(on=True)
     judge.record(msg("loss of the circulator"), circulator_loss(link, generator, analyser))

@@ -4,27 +4,30 @@ from dataclasses import replace
 
 import pytest
 
-from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
 from pytest_yd.messages import msg
-from pytest_yd.planning.repeater import cases, rows
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater import centre, maintenance
-from pytest_yd.procedures.repeater.analyser import Analyser
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.management import Management
-from pytest_yd.procedures.repeater.sources import Generator
+from pytest_yd.repeater.cablings import Cabling
+from pytest_yd.repeater.declaration import Link, Repeater
+from pytest_yd.repeater.fixtures.analyser import Analyser
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.management import Management
+from pytest_yd.repeater.fixtures.sources import Generator
+from pytest_yd.repeater.measurements import centre, maintenance
 from pytest_yd.roles.station import Prompt
 from pytest_yd.units import db, dbm, hz
+
+from .plan import cases, rows
+from .plan.rows import LIMITS
 
 INDICATORS = {
     "supply": msg("Does the repeater show that it is powered?"),
     "power": msg("Does the repeater show its output power?"),
     "fault": msg("Does the repeater show when it has a fault?"),
 }
+RETUNED_HZ = 6e6  # how far beyond its band a retuned link is measured
 POWER_WITHIN, GAIN_WITHIN = (db(LIMITS[f"query.{name}"]["within"]) for name in ("power", "gain"))
 
 
@@ -68,26 +71,36 @@ def test_managed(dut: Dut, judge: Judge) -> None:
 
 
 @pytest.mark.clause(
-    "7.2", each=[links], limits=[LIMITS["query.power"]], exempt=unmanaged, setup="conducted"
+    "7.2",
+    each=[links],
+    limits=[LIMITS["query.power"]],
+    exempt=unmanaged,
+    setup=Cabling.CONDUCTED,
+    other_link_on=True,
 )
 def test_query_power(
     link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:
     """The management centre gets the output power that the bench measures."""
     with maintenance.working(link, generator, analyser) as driven:
-        correct = maintenance.reports_power(driven, dut.remote, POWER_WITHIN)  # a)
+        correct = maintenance.reports_power(driven, dut.settings.remote, POWER_WITHIN)  # a)
     judge("query", correct)
 
 
 @pytest.mark.clause(
-    "7.2", each=[links], limits=[LIMITS["query.gain"]], exempt=unmanaged, setup="conducted"
+    "7.2",
+    each=[links],
+    limits=[LIMITS["query.gain"]],
+    exempt=unmanaged,
+    setup=Cabling.CONDUCTED,
+    other_link_on=True,
 )
 def test_query_gain(
     link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:
     """The management centre gets the gain that the bench measures."""
     with maintenance.working(link, generator, analyser) as driven:
-        correct = maintenance.reports_gain(driven, dut.remote, GAIN_WITHIN)  # b)
+        correct = maintenance.reports_gain(driven, dut.settings.remote, GAIN_WITHIN)  # b)
     judge("query", correct)
 
 
@@ -95,7 +108,7 @@ def test_query_gain(
 def test_query_settings(link: Link, dut: Dut, judge: Judge) -> None:
     """The management centre gets a control parameter as it was set at the repeater."""
     dut.environment.establish()
-    judge("query", maintenance.keeps_threshold(link, dut.local, dut.remote))  # c)
+    judge("query", maintenance.keeps_threshold(link, dut.settings.local, dut.settings.remote))  # c)
 
 
 def records() -> list[Case]:
@@ -128,7 +141,8 @@ def alarm_exempt(device: Repeater, row: Limit) -> str:
     each=[cases.rows_of("alarm"), forward],
     limits=lambda row: [row],
     exempt=alarm_exempt,
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
+    other_link_on=True,
 )
 @pytest.mark.operator
 def test_alarm(
@@ -149,7 +163,7 @@ def ports(device: Repeater) -> list[Case]:
 
 def control(dut: Dut, port: str) -> Management:
     dut.environment.establish()
-    return dut.local if port == "local" else dut.remote
+    return dut.settings.local if port == "local" else dut.settings.remote
 
 
 @pytest.mark.clause("7.4", each=[ports, links], limits=[LIMITS["control.threshold"]])
@@ -160,7 +174,12 @@ def test_set_threshold(port: str, link: Link, dut: Dut, judge: Judge) -> None:
 
 
 @pytest.mark.clause(
-    "7.4", each=[ports, links], limits=[LIMITS["control.amplifier"]], setup="conducted"
+    "7.4",
+    each=[ports, links],
+    limits=[LIMITS["control.amplifier"]],
+    setup=Cabling.CONDUCTED,
+    other_link_on=True,
+    beyond_band=RETUNED_HZ,
 )
 def test_switch_amplifier(
     port: str, link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
@@ -192,7 +211,9 @@ def cannot_move(device: Repeater, link: Link) -> str:
     limits=[LIMITS["control.frequency"]],
     exempt=cannot_move,
     reads=["link.declared.frequency_step", "link.declared.tuning_range"],
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
+    other_link_on=True,
+    beyond_band=RETUNED_HZ,
 )
 def test_set_frequency(
     port: str, link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
@@ -210,7 +231,14 @@ def test_set_frequency(
     judge("control", Finding(works, doubt=doubt))
 
 
-@pytest.mark.clause("7.4", each=[ports, links], limits=[LIMITS["control.gain"]], setup="conducted")
+@pytest.mark.clause(
+    "7.4",
+    each=[ports, links],
+    limits=[LIMITS["control.gain"]],
+    setup=Cabling.CONDUCTED,
+    other_link_on=True,
+    beyond_band=RETUNED_HZ,
+)
 def test_set_gain(
     port: str, link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:

@@ -6,21 +6,23 @@ from typing import Any
 
 import pytest
 
-from pytest_yd.config.repeater import Link
 from pytest_yd.judging.clause import Axis
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
-from pytest_yd.planning.repeater import cases
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater import levels, noise, quality
-from pytest_yd.procedures.repeater.analyser import Analyser
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.environment import Condition
-from pytest_yd.procedures.repeater.load import at_full_output
-from pytest_yd.procedures.repeater.meters import Counter
-from pytest_yd.procedures.repeater.soak import Proof
-from pytest_yd.procedures.repeater.sources import Generator, NoiseSource
-from pytest_yd.units import Quantity, db, hz
+from pytest_yd.repeater.cablings import Cabling
+from pytest_yd.repeater.declaration import Link
+from pytest_yd.repeater.fixtures.analyser import Analyser
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.environment import Condition
+from pytest_yd.repeater.fixtures.meters import Counter
+from pytest_yd.repeater.fixtures.soak import Proof
+from pytest_yd.repeater.fixtures.sources import Generator, NoiseSource
+from pytest_yd.repeater.measurements import levels
+from pytest_yd.units import Quantity
+
+from . import c06_01_power, c06_03_gain, c06_05_frequency, c06_08_noise, c06_11_rho
+from .plan import cases
+from .plan.rows import LIMITS
 
 CLIMATES = {
     "8.2": cases.climates("cold"),
@@ -59,7 +61,10 @@ def under(condition: Condition, dut: Dut, judge: Judge) -> Iterator[None]:
 
 
 @repeated(
-    EXTREMES, [cases.units], limits=lambda link: [MAXIMUM.around(link.max_gain)], setup="conducted"
+    EXTREMES,
+    [cases.units],
+    limits=lambda link: [MAXIMUM.around(link.max_gain)],
+    setup=Cabling.CONDUCTED,
 )
 def test_max_gain(
     condition: Condition,
@@ -71,22 +76,14 @@ def test_max_gain(
 ) -> None:
     """The maximum gain is still as 6.3.1 asks."""
     with under(condition, dut, judge):
-        dut.connect(link, "conducted")
-        dut.switch_other_link(on=False)
-        level = levels.full_drive(link, generator, analyser).input
-        back_off = db(MAXIMUM["back_off"])
-        at_full = levels.gain(generator, analyser, level, "L_inmax")
-        below = levels.gain(generator, analyser, level - back_off, f"L_inmax - {back_off:g} dB")
-        levels.still_works(link, generator, analyser)
-        judge("gain.max", at_full)
-        judge("gain.max", below)
+        c06_03_gain.test_max_gain(link, dut, generator, analyser, judge)
 
 
 def power_limit(condition: Condition, link: Link) -> list[Limit]:
     return [LIMITS["power.extreme" if condition.extreme else "power.normal"].around(link.max_power)]
 
 
-@repeated(EXTREMES, [cases.units], limits=power_limit, setup="conducted")
+@repeated(EXTREMES, [cases.units], limits=power_limit, setup=Cabling.CONDUCTED)
 def test_max_power(
     condition: Condition,
     link: Link,
@@ -97,16 +94,15 @@ def test_max_power(
 ) -> None:
     """The maximum output power is still as 6.1 asks."""
     with under(condition, dut, judge):
-        dut.connect(link, "conducted")
-        dut.switch_other_link(on=False)
-        judge("power", levels.full_drive(link, generator, analyser).power)
+        c06_01_power.test_max_power(link, dut, generator, analyser, judge)
 
 
 @repeated(
     EXTREMES,
     [cases.links, cases.frequencies],
     limits=lambda frequency: [ERROR.around(frequency)],
-    setup="conducted",
+    setup=Cabling.CONDUCTED,
+    other_link_on=True,
 )
 def test_frequency_error(
     condition: Condition,
@@ -120,10 +116,9 @@ def test_frequency_error(
 ) -> None:
     """The frequency error is still as 6.5 asks."""
     with under(condition, dut, judge):
-        full = levels.full_drive(link, generator, analyser).input
-        dut.switch_other_link(on=True)
-        generator.tune(hz(frequency), full - db(ERROR["back_off"]), "cw")
-        judge("frequency_error", quality.frequency_error(counter, frequency, generator, full))
+        c06_05_frequency.test_frequency_error(
+            link, frequency, dut, generator, analyser, counter, judge
+        )
 
 
 @repeated(
@@ -131,7 +126,7 @@ def test_frequency_error(
     [cases.units, cases.gains],
     limits=cases.noise_limits,
     exempt=cases.noise_exempt,
-    setup="noise",
+    setup=Cabling.NOISE,
 )
 def test_noise_figure(
     condition: Condition,
@@ -143,17 +138,20 @@ def test_noise_figure(
     judge: Judge,
 ) -> None:
     """The noise figure is still as 6.8 asks."""
-    # Of every link now, so that none needs the chamber opened later.
-    usual = {each: levels.usual_gain(each, dut) for each in dut.device.units}[link]
+    # The gain at room conditions is found for every link now, so that none needs it later.
+    for each in dut.device.units:
+        levels.usual_gain(each, dut)
     with under(condition, dut, judge):
-        alone = noise.calibrate(link, noise_source, analyser)
-        dut.connect(link, "noise")
-        dut.switch_other_link(on=False)
-        dut.set_gain(link, gain)
-        judge("noise_figure", noise.noise_figure(link, gain, noise_source, analyser, alone, usual))
+        c06_08_noise.test_noise_figure(link, gain, dut, noise_source, analyser, judge)
 
 
-@repeated(CLIMATES, [cases.links], limits=[LIMITS["rho"]], setup="conducted")
+@repeated(
+    CLIMATES,
+    [cases.links],
+    limits=[LIMITS["rho"]],
+    setup=Cabling.CONDUCTED,
+    abilities=cases.measures_rho,
+)
 def test_rho(
     condition: Condition,
     link: Link,
@@ -164,9 +162,4 @@ def test_rho(
 ) -> None:
     """The waveform quality is still as 6.11 asks."""
     with under(condition, dut, judge):
-        reference = quality.rho_of_the_bench(link, generator, analyser)
-        dut.connect(link, "conducted")
-        dut.switch_other_link(on=False)
-        levels.full_drive(link, generator, analyser)
-        load = at_full_output(link, (link.middle,), generator, analyser)
-        judge("rho", quality.rho_loss(load, analyser, reference))
+        c06_11_rho.test_rho(link, dut, generator, analyser, judge)

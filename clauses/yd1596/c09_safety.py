@@ -2,18 +2,20 @@
 
 import pytest
 
-from pytest_yd.config.repeater import Repeater
 from pytest_yd.errors import NotRun
 from pytest_yd.finding import Finding
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit
 from pytest_yd.messages import msg
-from pytest_yd.planning.repeater import rows
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater.dut import Dut
-from pytest_yd.procedures.repeater.safety import SafetyTester
+from pytest_yd.repeater.declaration import Repeater
+from pytest_yd.repeater.fixtures.dut import Dut
+from pytest_yd.repeater.fixtures.safety import SafetyTester
+from pytest_yd.repeater.plan import SAFETY
 from pytest_yd.units import quantity, show, value
+
+from .plan import rows
+from .plan.rows import LIMITS
 
 SUPPLY_POINTS = {
     "enclosure": msg("the primary circuit and the enclosure"),
@@ -42,7 +44,7 @@ def bond_limit(device: Repeater) -> list[Limit]:
     exempt=lambda device: (
         "" if device.supply.earthed else msg("the repeater has no protective earth")
     ),
-    setup="safety",
+    setup=SAFETY,
 )
 @pytest.mark.operator
 def test_earth_bond(dut: Dut, safety_tester: SafetyTester, judge: Judge) -> None:
@@ -72,14 +74,14 @@ def withstand_limit(device: Repeater) -> list[Limit]:
     "9.2.1",
     each=[lambda: [Case(point, {"point": point}) for point in SUPPLY_POINTS]],
     limits=withstand_limit,
-    setup="safety",
+    setup=SAFETY,
 )
 @pytest.mark.clause(
     "9.2.2",
     each=[lambda: [Case(point, {"point": point}) for point in PORT_POINTS]],
     limits=lambda point: [LIMITS[f"withstand.port.{point}"]],
     exempt=no_port,
-    setup="safety",
+    setup=SAFETY,
 )
 @pytest.mark.operator
 def test_withstand(point: str, dut: Dut, safety_tester: SafetyTester, judge: Judge) -> None:
@@ -94,7 +96,7 @@ def test_withstand(point: str, dut: Dut, safety_tester: SafetyTester, judge: Jud
     judge.record(msg("test voltage"), Finding(row["voltage"], source="declared"))
 
 
-@pytest.mark.clause("9.3.1", limits=[LIMITS["touch.supply"]], setup="safety")
+@pytest.mark.clause("9.3.1", limits=[LIMITS["touch.supply"]], setup=SAFETY)
 @pytest.mark.operator
 def test_touch_current(safety_tester: SafetyTester, judge: Judge) -> None:
     """Little current flows from the supply circuit to whoever touches the repeater."""
@@ -102,7 +104,7 @@ def test_touch_current(safety_tester: SafetyTester, judge: Judge) -> None:
     judge("touch", Finding(current, source=safety_tester.source))
 
 
-@pytest.mark.clause("9.3.2", limits=[LIMITS["touch.port"]], exempt=no_port, setup="safety")
+@pytest.mark.clause("9.3.2", limits=[LIMITS["touch.port"]], exempt=no_port, setup=SAFETY)
 @pytest.mark.operator
 def test_port_touch_current(safety_tester: SafetyTester, judge: Judge) -> None:
     """Little current flows from any communication port to the other parts."""

@@ -6,11 +6,12 @@ from pytest_yd.errors import NotRun
 from pytest_yd.finding import Finding
 from pytest_yd.judging.judge import Judge
 from pytest_yd.messages import msg
-from pytest_yd.planning.repeater.rows import LIMITS
-from pytest_yd.procedures.repeater.dut import Dut
+from pytest_yd.repeater.fixtures.dut import Dut
+
+from .plan.rows import LIMITS
 
 
-@pytest.mark.clause("11", limits=[LIMITS["emc"]], reads=["device.emc"])
+@pytest.mark.clause("11", limits=[LIMITS["emc"]], reads=["device.emc"], declared=True)
 def test_emc(dut: Dut, judge: Judge) -> None:
     """Another laboratory's report shows conformance to 3GPP TS 25.113."""
     if (emc := dut.device.emc) is None:

@@ -1,12 +1,11 @@
 """The simulated laboratory: a bench file's instruments around one scene."""
 
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Any
 
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
-from yd_sim import analysers, costs, generators, meters, older, vnas
+from yd_sim import analysers, calibration, costs, generators, handset, meters, older, repeater, vnas
 from yd_sim.noise_figure import NoiseFigureAnalyser
 from yd_sim.world import Instrument, World
 
@@ -34,14 +33,20 @@ MODELS: dict[str, type[Instrument]] = {
     "power_meter": meters.Nrp,
     "counter": meters.Counter,
 }
+# By the type of device that is on the bench.
+SCENES: dict[str, Any] = {
+    "repeater": repeater.Scene,
+    "handset": handset.Scene,
+    "calibration": calibration.Scene,
+}
 
 
 class Lab(World):
     def __init__(
         self, bench: BenchFile, device: Device, seed: int = 0, settings: Sequence[str] = ()
     ) -> None:
-        super().__init__(bench, seed, imperfect=device.type in ("repeater", "handset"))
-        scene = import_module(f"yd_sim.{device.type}").Scene
+        super().__init__(bench, seed, imperfect=device.type != "calibration")
+        scene = SCENES[device.type]
         self.scene = scene(self, device, self.truth.take([*device.simulation, *settings]))
         for role, entry in bench.instruments.items():
             model = MODELS.get(entry.driver) or MODELS.get(role)

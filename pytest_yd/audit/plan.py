@@ -8,19 +8,19 @@ from pytest_yd.compat.frozen import as_released, frozen, limits_hash, withdrawn,
 from pytest_yd.config.identity import Device
 from pytest_yd.evidence.model import EDITION, Result, Run
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.judging.limits import Tables, tables
+from pytest_yd.judging.limits import Tables
 from pytest_yd.messages import msg
-from pytest_yd.running.record import outdated
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.running.results import outdated
+from pytest_yd.standard import standard_of
 
 
 def limits_are_todays(device: Device, limits: Tables) -> bool:
-    return limits_hash(limits.files) == limits_hash(tables(STANDARDS[device.type].key).files)
+    return limits_hash(limits.files) == limits_hash(standard_of(device).limits.files)
 
 
 def check_limits(device: Device, edition: int, limits: Tables) -> Iterator[str]:
     """Yield a line if a run's copies of the limit files are not those of its release."""
-    release = frozen(STANDARDS[device.type].key, edition)
+    release = frozen(standard_of(device).key, edition)
     if release and release.limits == limits_hash(limits.files):
         return
     if not ((edition == EDITION or release is None) and limits_are_todays(device, limits)):
@@ -29,9 +29,12 @@ def check_limits(device: Device, edition: int, limits: Tables) -> Iterator[str]:
 
 def check_wording(device: Device, run: Run) -> Iterator[str]:
     """Yield a line if the requirements or interpretations that a report prints were edited."""
-    standard = STANDARDS[device.type]
-    release, (clauses, readings) = frozen(standard.key, run.edition), standard.catalogue()
-    known = wording_hash([*clauses, *readings]), release and release.wording
+    standard = standard_of(device)
+    release = frozen(standard.key, run.edition)
+    known = (
+        wording_hash([*standard.clauses, *standard.interpretations]),
+        release and release.wording,
+    )
     if wording_hash([*run.clauses, *run.readings]) not in known:
         yield msg("the wording of the requirements is not that of the run's release")
 
@@ -41,7 +44,7 @@ def check_plan(device: Device, run: Run, whole: bool = True) -> Iterator[str]:
 
     A run that was killed is not `whole`: it lists only the tests that it reached.
     """
-    key, today = STANDARDS[device.type].key, planned(device)
+    key, today = standard_of(device).key, planned(device)
     tests = as_released(key, run.edition, today)
     standard = [result for result in run.results if not result.own]
     results = {result.id: result for result in standard}

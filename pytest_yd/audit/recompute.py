@@ -6,7 +6,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from pytest_yd import units
 from pytest_yd.audit.inputs import StoredRun
 from pytest_yd.errors import Inconclusive, InputError, NotRun
 from pytest_yd.evidence.folder import NoFolder, safe_name
@@ -17,7 +16,7 @@ from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.judge import Judge
 from pytest_yd.messages import msg
 from pytest_yd.offline import Offline
-from pytest_yd.procedures.handset.patterns import Pattern
+from pytest_yd.standard import standard_of
 from pytest_yd.units import Array
 
 # Curves that show a search: the judged value is a reading of its own, made at its end.
@@ -59,6 +58,7 @@ class Recomputer:
     def __init__(self, stored: StoredRun, criteria: Criteria, tests: Sequence[PlannedTest]) -> None:
         self._folder, self._criteria = stored.path, criteria
         self._tests = {test.id: test for test in tests}
+        self._total = standard_of(stored.device).from_pattern
         self._done: set[int] = set()
         self._offline = stored_files(stored, tests) if tests else None
 
@@ -127,17 +127,10 @@ class Recomputer:
             )
 
     def _from_pattern(self, result: Result, figure: Figure, data: Array) -> Iterator[str]:
-        power = figure.y_label == "EIRP"
-        levels = np.where(np.isnan(data), -np.inf if power else np.inf, data)
-        rings = len(np.unique(data[:, 0]))
-        pattern = Pattern(levels[:, 2:4].T.reshape(2, rings, -1), receiving=not power)
         for found in result.measurements:
-            kind = found.limit.partition(".")[0]
-            if found.value is None or kind not in (("trp", "nhprp") if power else ("tis", "nhpis")):
+            again = self._total(figure, data, found) if self._total else None
+            if found.value is None or again is None:
                 continue
-            row = self._criteria.tables.get(found.limit)
-            partial = row and kind.startswith("nh") and pattern.near_horizon(row["within"])
-            again = partial.number if partial else units.dbm(pattern.total())
             if abs(again - found.value) <= _SUM_DB:
                 self._done.add(id(found))
             else:

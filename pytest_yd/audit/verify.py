@@ -25,7 +25,7 @@ from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.limits import Tables
 from pytest_yd.judging.overall import run_verdict
 from pytest_yd.messages import msg
-from pytest_yd.running.record import summarise
+from pytest_yd.running.results import summarise
 from pytest_yd.running.upgrade import input_name
 
 _COVER = (

@@ -63,7 +63,7 @@ class Question:
         word = word.rstrip(".。!") or word
         if word in SKIP or (word in NO and self.form == "do"):
             raise NotRun(msg("the operator skipped: {step}", step=self.text))
-        if word in BACK | STOP and self.last.vital:
+        if word in BACK | STOP and self.last.safety_critical:
             raise ValueError(msg("first make this safe"))
         if word in BACK:
             raise GoBack(msg("the operator went back at: {step}", step=self.text))

@@ -48,7 +48,7 @@ class Checklist:
         self._unreviewed: list[str] = []
         self._abandoned: NotRun | None = None
 
-    def soon(self, step: Step) -> None:
+    def queue(self, step: Step) -> None:
         for earlier in reversed(self._pending if step.subject else []):
             if not earlier.subject:  # a cabling lies between them
                 break
@@ -59,22 +59,24 @@ class Checklist:
         if not (step.subject and step.was == step.now):
             self._pending.append(step)
 
-    def catch_up(self) -> None:
+    def flush(self) -> None:
         """Have the steps done that are waiting."""
         if self._pending or self._abandoned:
             self._ask(None, "do")
+
+    soon, flush = queue, flush  # their names in earlier releases
 
     def drop(self) -> None:
         """Give up the steps that are waiting."""
         steps, self._pending = self._pending, []
         for step in steps:
-            step.lapsed()
+            step.on_cancel()
 
     def _ask(self, prompt: Prompt | None, form: Form, kind: str = "") -> Any:
-        vital = prompt is not None and prompt.vital
-        if self._abandoned and not vital:  # the bench is not as the test takes it to be
+        safety_critical = prompt is not None and prompt.safety_critical
+        if self._abandoned and not safety_critical:  # the bench is not as the test takes it to be
             raise self._abandoned
-        steps = [] if vital else self._pending
+        steps = [] if safety_critical else self._pending
         prompts = (*(step.prompt for step in steps), *filter(None, [prompt]))
         question, began = Question(prompts, form, kind, self.wiring), self._clock.seconds()
         try:

@@ -10,13 +10,13 @@ from pathlib import Path
 import pyvisa
 from pyvisa.rname import InvalidResourceName, parse_resource_name
 
-from pytest_yd.config.bench import ROLES, BenchFile
-from pytest_yd.config.control import checked_commands
+from pytest_yd.config.bench import BenchFile
+from pytest_yd.config.commands import checked_commands
 from pytest_yd.config.identity import Device
-from pytest_yd.config.repeater import Repeater
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.messages import msg
 from pytest_yd.roles.station import Clock, Prompt, Ratings
+from pytest_yd.roles.table import ROLES
 from pytest_yd.units import dbm, hz, value
 from yd_drivers.base import Driver, Setup
 from yd_drivers.wire import Wire
@@ -48,8 +48,10 @@ def check_drivers(bench: BenchFile, path: Path) -> None:
                 path, f"{place}.driver", msg("no driver {driver!r}", driver=entry.driver), cure
             )
         driver = driver_class(entry.driver)
-        if ROLES[role] not in driver.offers:
-            fitting = [name for name in installed() if ROLES[role] in driver_class(name).offers]
+        if ROLES[role].protocol not in driver.offers:
+            fitting = [
+                name for name in installed() if ROLES[role].protocol in driver_class(name).offers
+            ]
             cause = msg("{driver} cannot be the {role}", driver=entry.driver, role=msg(role))
             raise InputError(
                 path,
@@ -99,11 +101,9 @@ def connect(
     """Return a role's driver. Its connection opens on first use."""
     entry = bench.instruments[role]
     setup = Setup(role, clock, entry.commands, entry.options, ask=ask)
-    if ROLES[role] == "control" and isinstance(device, Repeater):
-        control = device.control
-        options = {"accepted": control.accepted, "terminator": control.terminator, **entry.options}
-        described = control.model_dump(exclude={"alarm_wait"})
-        setup = Setup(role, clock, control.commands, options, described)
+    if ROLES[role].protocol == "control":
+        commands, options, described = device.port_setup()
+        setup = Setup(role, clock, commands, options | entry.options, described)
     address = backend.address(role) if bench.in_process else entry.address
     wire = Wire(role, address, manager, value(entry.timeout, "s"), log, not bench.simulated)
     driver = driver_class(entry.driver)

@@ -34,10 +34,10 @@ class Manual:
         self._operator.do(self._prompt(action, text, **details))
 
     def _soon(self, action: str, text: str, **details: Any) -> None:
-        self._operator.soon(Step(self._prompt(action, text, **details)))
+        self._operator.queue(Step(self._prompt(action, text, **details)))
 
     def _secure(self, action: str, text: str) -> None:
-        self._operator.do(replace(self._prompt(action, text), vital=True))
+        self._operator.do(replace(self._prompt(action, text), safety_critical=True))
 
     def _read(
         self, kind: str, action: str, text: str, expected: Window | None = None, **details: Any

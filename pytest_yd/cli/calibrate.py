@@ -7,11 +7,18 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from pytest_yd import units
+from pytest_yd import registry, units
 from pytest_yd.bench.drivers import check_drivers, ratings
 from pytest_yd.bench.lock import hold, instruments_of
 from pytest_yd.bench.simulation import Simulation
 from pytest_yd.bench.station import Station
+from pytest_yd.calibration.grids import Spans, stepped
+from pytest_yd.calibration.substitution import (
+    HIGHEST_DBM,
+    Calibration,
+    Measured,
+    conducted_frequencies,
+)
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.fields import Span
 from pytest_yd.config.identity import Device
@@ -19,13 +26,6 @@ from pytest_yd.config.load import Loaded, load_bench
 from pytest_yd.config.paths import Filter, Paths, SignalPath
 from pytest_yd.errors import BenchError, InputError, did_you_mean
 from pytest_yd.messages import joined, msg, tell, tr
-from pytest_yd.procedures.calibration import (
-    HIGHEST_DBM,
-    Calibration,
-    Measured,
-    conducted_frequencies,
-)
-from pytest_yd.procedures.grids import Spans, stepped
 from pytest_yd.resources import EXAMPLES
 from pytest_yd.running.interrupts import Interrupts
 from pytest_yd.units import Array
@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
     with hold(instruments_of(bench, loaded.path), bench.name, "calibrating"), interrupts.handled():
         station = Station(bench, device, Simulation(bench, device) if bench.simulated else None)
         try:
-            station.start(_ROLES)
+            station.rack.start(_ROLES)
             for measured in _measure(Calibration(station, source, hz), bench, paths, spans):
                 file = _write(folder, measured, station)
                 used = (
@@ -178,8 +178,9 @@ def _measure(
             HIGHEST_DBM if path is None or path.max_input is None else units.dbm(path.max_input)
         )
         yield calibration.path(name, passing, rating)
-    if not paths and bench.range and bench.range.reference:
-        yield from calibration.range(bench.range, bench.range.reference.gain, spans)
+    if not paths:
+        for kind in {each.device.type: each.device for each in registry.standards()}.values():
+            yield from kind.calibrate(calibration, bench, spans)
 
 
 def _write(folder: Path, measured: Measured, station: Station) -> Path:
@@ -191,7 +192,7 @@ def _write(folder: Path, measured: Measured, station: Station) -> Path:
     lines = [
         f"# {'SIMULATED ' * station.config.simulated}loss of {measured.name}",
         f"# measured on {station.clock.now():%Y-%m-%d}",
-        *(f"# {used.name}: {used.idn}" for used in station.used()),
+        *(f"# {used.name}: {used.idn}" for used in station.rack.used()),
         "frequency (Hz),gain (dB)" if measured.loss.min() < 0 else "frequency (Hz),loss (dB)",
     ]
     values = -measured.loss if measured.loss.min() < 0 else measured.loss

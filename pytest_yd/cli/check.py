@@ -12,13 +12,13 @@ from pytest_yd.bench.station import Station
 from pytest_yd.bench.terminal import duration
 from pytest_yd.cli.path_losses import print_losses
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.console.forecast import AWAY_SECONDS, Forecast
+from pytest_yd.console.time_estimate import AWAY_SECONDS, TimeEstimate
 from pytest_yd.errors import BenchError, InputError
 from pytest_yd.evidence.model import Result
 from pytest_yd.judging.clause import clause_order
-from pytest_yd.judging.overall import UNCALIBRATED
 from pytest_yd.messages import joined, msg, tr
-from pytest_yd.plugin.foresight import foresee, simulated_copy
+from pytest_yd.plugin.time_estimate import estimate_time, simulated_copy
+from pytest_yd.roles.table import UNCALIBRATED
 from pytest_yd.running.plan import select
 from pytest_yd.running.setup import RunSetup
 
@@ -48,10 +48,10 @@ def _instruments(setup: RunSetup, connect: bool) -> Iterator[tuple[bool, str]]:
     """Yield whether each instrument is in order, and its line. Each is only asked who it is."""
     station = Station(setup.bench, setup.device, setup.simulation() if connect else None)
     try:
-        for role in filter(station.has, setup.standard.roles):
+        for role in filter(station.has, setup.standard.device.roles):
             entry = setup.bench.instruments[role]
             try:
-                idn = station.record(role).idn if connect else msg("not opened")
+                idn = station.rack.record(role).idn if connect else msg("not opened")
             except BenchError as error:
                 yield False, str(error)
                 continue
@@ -104,15 +104,15 @@ def _print_hindrances(results: list[Result]) -> None:
         _say(joined(": ", filter(None, (line, reason))), "  ")
 
 
-def _print_operators_day(forecast: Forecast) -> None:
-    counts = forecast.by_clause()
+def _print_operators_day(estimate: TimeEstimate) -> None:
+    counts = estimate.by_clause()
     _say(msg("The operator will get {count} prompts.", count=counts.total()))
     clauses = sorted(filter(None, counts), key=clause_order)
     each = [f"{clause}: {counts[clause]}" for clause in clauses]
     each += [msg("at the end: {count}", count=counts[""])] if counts[""] else []
     if each:
         _say(msg("by clause: {counts}", counts=joined(", ", each)), "  ")
-    breaks = forecast.breaks()
+    breaks = estimate.breaks()
     if not breaks:
         _say(msg("The operator cannot walk away for {time} or more.", time=duration(AWAY_SECONDS)))
         return
@@ -131,7 +131,7 @@ def _print_operators_day(forecast: Forecast) -> None:
 def run(args: argparse.Namespace) -> int:
     setup = RunSetup(load_device(args.dut), load_bench(args.bench))
     tests = select(setup.tests, args.clause)
-    setup.protect(tests)
+    cautions = setup.protect(tests)
     _say(
         msg(
             "{device} on {bench}{label}: the files are valid, and no rating is exceeded",
@@ -140,6 +140,8 @@ def run(args: argparse.Namespace) -> int:
             label=msg(" (SIMULATED)") if setup.bench.simulated else "",
         )
     )
+    for caution in cautions:
+        _say(msg("Caution: {caution}", caution=caution), "  ")
     print_losses(setup.device, setup.bench)
     if args.exercise and (args.exercise.is_dir() or not args.exercise.parent.is_dir()):
         cure = msg("Name a file in an existing folder.")
@@ -155,16 +157,16 @@ def run(args: argparse.Namespace) -> int:
     station = session.RecordingStation(
         copy.bench, copy.device, copy.simulation(), console=lambda: redirect_stdout(None)
     )
-    results, forecast = foresee(copy, tests, station if args.exercise else None)
+    results, estimate = estimate_time(copy, tests, station if args.exercise else None)
     _print_hindrances(results)
-    _print_operators_day(forecast)
+    _print_operators_day(estimate)
     due = [result for result in results if result.verdict != "not-applicable"]
     _say(
         msg(
             "This bench can pass {able} of {due} tests, in about {time} (modelled).",
             able=sum(result.verdict in ("pass", "recorded") for result in due),
             due=len(due),
-            time=duration(forecast.seconds),
+            time=duration(estimate.seconds),
         )
     )
     if args.exercise:

@@ -4,7 +4,8 @@ import argparse
 import json
 from pathlib import Path
 
-from pytest_yd.config.load import DEVICE_TYPES, load_device
+from pytest_yd import registry
+from pytest_yd.config.load import load_device
 from pytest_yd.config.templates import template
 from pytest_yd.evidence.folder import safe_name
 from pytest_yd.messages import msg, tell, tr
@@ -13,11 +14,15 @@ from pytest_yd.readers.text import as_text
 from pytest_yd.resources import EXAMPLES
 from pytest_yd.running.plan import plan
 
-BENCHES = {"repeater": "conducted", "handset": "chamber"}
+
+def _benches() -> dict[str, str]:
+    """Return the types of device that have templates, each with the name of its bench's."""
+    kinds = [standard.device for standard in registry.standards()]
+    return {k.type: k.bench_name for k in kinds if (EXAMPLES / f"templates/{k.type}.toml").exists()}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("type", nargs="?", choices=DEVICE_TYPES, help=tr("default: both"))
+    parser.add_argument("type", nargs="?", choices=_benches(), help=tr("default: both"))
     parser.add_argument(
         "--dut", metavar="NAME", help=tr("write this device's blank table of readings")
     )
@@ -45,11 +50,11 @@ def run(args: argparse.Namespace) -> int:
         line = f"readings = [{json.dumps(as_text(table.resolve().as_posix()), ensure_ascii=False)}]"
         tell(msg("Fill it in, and add under [files] in the bench file: {line}", line=line))
         return 0
-    for kind in [args.type] if args.type else DEVICE_TYPES:
-        dut, bench = f"my-{kind}", f"my-{BENCHES[kind]}"
+    for kind in [args.type] if args.type else _benches():
+        dut, bench = f"my-{kind}", f"my-{_benches()[kind]}"
         for name, path in (
             (f"{kind}.toml", Path("duts", f"{dut}.toml")),
-            (f"{BENCHES[kind]}-bench.toml", Path("benches", f"{bench}.toml")),
+            (f"{_benches()[kind]}-bench.toml", Path("benches", f"{bench}.toml")),
         ):
             if _free(path):
                 path.write_text(template(name), "utf-8", newline="\n")

@@ -20,7 +20,7 @@ from pytest_yd.job.folder import Job
 from pytest_yd.job.status import Timer, remembered, status
 from pytest_yd.messages import msg, padded, tell, tr
 from pytest_yd.plugin import summary
-from pytest_yd.plugin.rehearsal import rehearse, twin
+from pytest_yd.plugin.dry_run import dry_run, simulated_bench
 from pytest_yd.running.plan import named
 from pytest_yd.running.setup import RunSetup
 
@@ -118,9 +118,9 @@ def _timer(job: Job, bench: str) -> Timer:
         if sys.stderr.isatty():
             tell(msg("Modelling the time of {count} tests...", count=len(ids)), file=sys.stderr)
         try:
-            copy = replace(loaded, content=twin(loaded.content))
+            copy = replace(loaded, content=simulated_bench(loaded.content))
             setup = RunSetup(Loaded(device, job.path, ()), copy)
-            results = rehearse(setup, named(setup.tests, ids))
+            results = dry_run(setup, named(setup.tests, ids))
         except InputError as error:
             tell(
                 msg("yd job: no time is modelled: {error} Name another --bench.", error=error),

@@ -7,7 +7,7 @@ from pytest_yd.config.load import load_device
 from pytest_yd.judging.limits import YES_NO, Limit
 from pytest_yd.messages import joined, language, msg, tell, tr
 from pytest_yd.running.plan import plan, select
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.standard import standard_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,8 +31,8 @@ def _requirement(row: Limit) -> str:
 
 def run(args: argparse.Namespace) -> int:
     device = load_device(args.dut).content
-    standard, tests = STANDARDS[device.type], select(plan(device), args.clause)
-    entries = {entry.clause: entry for entry in standard.catalogue()[0]}
+    standard, tests = standard_of(device), select(plan(device), args.clause)
+    entries = {entry.clause: entry for entry in standard.clauses}
     tell(
         msg(
             "{standard}: {device} ({describe})",

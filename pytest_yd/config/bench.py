@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from pytest_yd.config.control import checked_commands
+from pytest_yd.config.commands import checked_commands
 from pytest_yd.config.fields import (
     Day,
     Duration,
@@ -28,29 +28,9 @@ from pytest_yd.config.range import Range
 from pytest_yd.config.toml import Origin, Section, key, read_toml, validate
 from pytest_yd.errors import did_you_mean
 from pytest_yd.messages import msg
+from pytest_yd.roles.table import ROLES
 from pytest_yd.units import plain, quantity
 
-# role -> the protocol that its driver must offer
-ROLES = {
-    "generator": "generator",
-    "generator2": "generator",
-    "generator3": "generator",
-    "blocker": "generator",
-    "analyser": "analyser",
-    "power_meter": "power_meter",
-    "counter": "counter",
-    "vna": "vna",
-    "noise_source": "noise_source",
-    "noise_figure_analyser": "noise_figure_analyser",
-    "climate": "climate",
-    "supply": "supply",
-    "switch": "switch",
-    "safety_tester": "safety_tester",
-    "dut": "control",
-    "dut_remote": "control",
-    "call_box": "call_box",
-    "positioner": "positioner",
-}
 # What the `commands` driver needs for each role: command -> its fields. "safe" may be added to any.
 ROLE_COMMANDS = {
     "noise_source": {"on": "", "off": ""},

@@ -29,6 +29,8 @@ class Sample(Section):
 
 
 class Device(Section):
+    """What the core knows of any device. Each kind of device adds its own declaration."""
+
     specific: ClassVar[tuple[str, ...]] = (
         "name",
         "maker",
@@ -40,13 +42,15 @@ class Device(Section):
     )
 
     type: str
+    # The key of the standard that tests it. A file that names none gets the first for its type.
+    standard: str = ""
     name: str = ""
     maker: str = ""
     model: str = ""
     serial: str = ""
     firmware: str = ""
     sample: Sample = Sample()
-    # How the simulated twin departs from the declaration, as --yd-sim settings.
+    # How the simulated device departs from the declaration, as --yd-sim settings.
     simulation: tuple[str, ...] = ()
 
     @field_validator("simulation", mode="before")
@@ -57,3 +61,11 @@ class Device(Section):
     def describe(self) -> str:
         """Return the device's class in a few words, for the cover of the report."""
         return self.type
+
+    def port_setup(self) -> tuple[dict[str, str], dict[str, Any], dict[str, Any]]:
+        """Return the commands, options and description for the driver of its management port."""
+        return {}, {}, {}
+
+    def secrets(self) -> list[str]:
+        """Return the passwords that must never be written to a file."""
+        return []

@@ -1,20 +1,18 @@
 """Find and load device and bench files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from pytest_yd import registry
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.config.toml import Origin, key, read_toml, validate
 from pytest_yd.errors import InputError, did_you_mean
-from pytest_yd.messages import msg
+from pytest_yd.messages import joined, msg
 from pytest_yd.readers.text import as_text
 from pytest_yd.resources import EXAMPLES
-
-DEVICE_TYPES = ("repeater", "handset")
 
 Content = TypeVar("Content")
 
@@ -26,12 +24,20 @@ class Loaded(Generic[Content]):
     files: tuple[Path, ...]  # the other files that it names
 
 
+def _places() -> Iterator[Path]:
+    """Yield the folders that may hold `duts/` and `benches/`, the lab's own first."""
+    yield from (Path(), EXAMPLES)
+    yield from (each.examples for each in registry.standards() if each.examples)
+
+
 def find(name: str, folder: str) -> Path:
-    """Return a path, else ./FOLDER/NAME.toml, else the shipped example."""
-    for path in (Path(name), Path(folder, f"{name}.toml"), EXAMPLES / folder / f"{name}.toml"):
-        if path.is_file():
+    """Return a path, else ./FOLDER/NAME.toml, else an example that a standard ships."""
+    if Path(name).is_file():
+        return Path(name).resolve()
+    for root in _places():
+        if (path := root / folder / f"{name}.toml").is_file():
             return path.resolve()
-    known = {path.stem for root in (Path(), EXAMPLES) for path in (root / folder).glob("*.toml")}
+    known = {path.stem for root in _places() for path in (root / folder).glob("*.toml")}
     cause = msg("neither a file, nor in ./{folder}, nor a shipped example", folder=folder)
     raise InputError(name, "", cause, did_you_mean(name, known))
 
@@ -60,14 +66,27 @@ def load_device(name: str, edits: Mapping[str, Any] | None = None) -> Loaded[Dev
     return Loaded(device, origin.path, tuple(origin.files))
 
 
+def _word(data: dict[str, Any], name: str) -> str:
+    return key(str(_entry(data, name) or "")).rstrip(".。")
+
+
 def device_from(data: dict[str, Any], origin: Origin, name: str) -> Device:
-    kind = key(str(_entry(data, "type") or "")).rstrip(".。")
-    if kind not in DEVICE_TYPES:
+    """Validate a device file's tables by the declaration that its standard asks for."""
+    kind, chosen = _word(data, "type"), _word(data, "standard")
+    if chosen and chosen not in registry.installed():
+        cure = msg("Install its package. {hint}", hint=did_you_mean(chosen, registry.installed()))
+        raise InputError(origin.path, "standard", msg("no such standard is installed"), cure)
+    standard = registry.standard(chosen) if chosen else registry.default_for(kind)
+    if standard is None or standard.device.type != kind:
+        known = dict.fromkeys(
+            s.device.type for s in ([standard] if standard else registry.standards())
+        )
         cause = msg("{kind!r} is not a type of device", kind=kind) if kind else msg("missing")
-        raise InputError(origin.path, "type", cause, msg('Write type = "repeater" or "handset".'))
-    model = getattr(import_module(f"pytest_yd.config.{kind}"), kind.capitalize())
-    device: Device = validate(model, data, origin)
-    return device.model_copy(update={"type": kind, "name": device.name or name})
+        cure = msg("Write type = {types}.", types=joined(" or ", (f'"{each}"' for each in known)))
+        raise InputError(origin.path, "type", cause, cure)
+    device: Device = validate(standard.device.declaration, data, origin)
+    settled = {"type": kind, "standard": standard.key, "name": device.name or name}
+    return device.model_copy(update=settled)
 
 
 def load_bench(name: str, edits: Mapping[str, Any] | None = None) -> Loaded[BenchFile]:

@@ -50,3 +50,10 @@ class Paths(Section):
     noise_input: SignalPath | None = None
     noise_output: SignalPath | None = None
     filters: tuple[Filter, ...] = ()
+
+    def named(self, name: str) -> SignalPath | None:
+        """Return the path with this key, or the filter with this name."""
+        path = getattr(self, name, None)
+        if isinstance(path, SignalPath):
+            return path
+        return next((each for each in self.filters if each.name == name), None)

@@ -45,6 +45,11 @@ class Losses(Section):
     theta: Loss
     phi: Loss
 
+    @property
+    def least(self) -> float:
+        """The lowest loss in dB, of either polarisation at any frequency."""
+        return float(min(self.theta.db.min(), self.phi.db.min()))
+
 
 class Reference(Section):
     """The antenna with which `yd calibrate` measures the losses."""

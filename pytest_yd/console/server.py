@@ -14,7 +14,7 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from waitress.server import create_server
 
-from pytest_yd.console.board import Board
+from pytest_yd.console.state import ConsoleState
 from pytest_yd.errors import InputError
 from pytest_yd.messages import msg
 
@@ -53,8 +53,8 @@ def _status(code: int) -> Reply:
 
 
 class Server:
-    def __init__(self, board: Board, listening: socket.socket) -> None:
-        self._board, self._token = board, secrets.token_urlsafe(24)
+    def __init__(self, state: ConsoleState, listening: socket.socket) -> None:
+        self._state, self._token = state, secrets.token_urlsafe(24)
         port = listening.getsockname()[1]
         self._hosts = {f"{HOST}:{port}", f"localhost:{port}"}
         self.url = f"http://{HOST}:{port}/{self._token}/"
@@ -98,14 +98,14 @@ class Server:
             return 200, (PAGE / FILES[name][0]).read_bytes(), FILES[name][1]
         if name == "state":
             self.last_seen = time.monotonic()
-            return 200, json.dumps(self._board.state()).encode(), "application/json"
-        if name == "report.html" and self._board.report:
-            return 200, self._board.report.read_bytes(), "text/html"
+            return 200, json.dumps(self._state.state()).encode(), "application/json"
+        if name == "report.html" and self._state.report:
+            return 200, self._state.report.read_bytes(), "text/html"
         return _status(404)
 
     def _post(self, name: str, body: bytes) -> Reply:
-        board = self._board
-        actions = {"stop": board.stop, "pause": board.going.clear, "resume": board.going.set}
+        state = self._state
+        actions = {"stop": state.stop, "pause": state.going.clear, "resume": state.going.set}
         if name in actions:
             actions[name]()
             return _status(200)
@@ -117,4 +117,4 @@ class Server:
             text.encode()  # half a character could not be recorded
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             return _status(400)
-        return _status(200 if board.desk.offer(number, text) else 409)
+        return _status(200 if state.prompts.offer(number, text) else 409)

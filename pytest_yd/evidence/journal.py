@@ -7,6 +7,7 @@ import hashlib
 import json
 import os
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -154,8 +155,8 @@ class Points:
     def forget_measured(self) -> None:
         self.kept = {at: value for at, value in self.kept.items() if at[0] == HISTORY}
 
-    def scan(self, name: str) -> "Scan":
-        return Scan(self, name)
+    def scan(self, name: str, durable: bool = True) -> "Scan":
+        return Scan(self, name, durable)
 
 
 @dataclass(frozen=True)
@@ -164,13 +165,24 @@ class Scan:
 
     points: Points
     name: str
+    durable: bool = True
 
     def get(self, point: str) -> Any:
         return self.points.kept.get((self.name, point))
 
     def put(self, point: str, value: Any) -> None:
-        if self.points.journal:
+        if self.points.journal and self.durable:
             record = {"scan": self.name, "point": point, "test": self.points.test, "value": value}
             self.points.journal.write(record)
         self.points.kept[self.name, point] = value
         self.points.own.add((self.name, point))
+
+    def once(self, point: str, measure: Callable[[], Any]) -> Any:
+        if (known := self.get(point)) is None:
+            self.put(point, known := measure())
+        return known
+
+    def clear(self) -> None:
+        for name, point in list(self.points.kept):
+            if name == self.name:
+                self.put(point, None)

@@ -183,7 +183,7 @@ class ClauseEntry(Record):
     requirement: Words
 
 
-class Reading(Record):
+class Interpretation(Record):
     """How an unclear passage is read; it applies to these clauses and to those under them."""
 
     where: str
@@ -267,5 +267,5 @@ class Run(Record):
     checks: list[PathCheck] = []
     prompts: int = 0  # how often the operator had to act
     clauses: list[ClauseEntry] = []
-    readings: list[Reading] = []
+    readings: list[Interpretation] = []
     results: list[Result] = []  # every test of the device in clause order; then the lab's own

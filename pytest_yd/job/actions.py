@@ -4,6 +4,7 @@ import getpass
 from collections.abc import Sequence
 from pathlib import Path
 
+from pytest_yd import registry
 from pytest_yd.audit.inputs import StoredRun
 from pytest_yd.audit.verify import verify_run
 from pytest_yd.bench.lock import hold
@@ -17,7 +18,7 @@ from pytest_yd.job.results import members
 from pytest_yd.job.sample import differences
 from pytest_yd.messages import msg
 from pytest_yd.readers.text import as_text
-from pytest_yd.running.record import summarise
+from pytest_yd.running.results import summarise
 from pytest_yd.units import plain
 
 MAX_TEXT = 2000
@@ -103,8 +104,7 @@ def _named(job: Job, runs: dict[str, Member], typed: str) -> str:
         typed.lower(),
         word,
         word.rpartition(f"{RUNS}/")[2],
-        f"yd1596::{word}",
-        f"yd1484::{word}",
+        *(f"{key}::{word}" for key in registry.installed()),
     )
     if found := next((known[each] for each in spellings if each in known), None):
         return found

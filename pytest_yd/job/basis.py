@@ -32,12 +32,12 @@ from pytest_yd.evidence.model import Measurement, Result
 from pytest_yd.judging.again import limit_of
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
-from pytest_yd.judging.limits import YES_NO, Limit, tables
+from pytest_yd.judging.limits import YES_NO, Limit
 from pytest_yd.messages import msg
 from pytest_yd.offline import Offline
-from pytest_yd.running.record import outdated
+from pytest_yd.running.results import outdated
 from pytest_yd.running.setup import RunSetup
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.standard import standard_of
 
 ROOM = "ambient."  # the limits on the conditions under which everything is measured
 _NOT_KEPT = object()  # a file that a declaration names, of which only runs keep a copy
@@ -107,7 +107,7 @@ class Inputs:
     def criteria(self) -> Criteria:
         if isinstance(self.source, RunSetup):
             return self.source.criteria
-        limits = tables(STANDARDS[self.device.type].key)
+        limits = standard_of(self.device).limits
         with suppress(InputError):  # a later release may have tightened a limit past the overlay
             return Criteria(limits, self.bench.uncertainty, self.bench.limit_overlay)
         return Criteria(limits, self.bench.uncertainty)

@@ -16,7 +16,7 @@ from pytest_yd.job.ledger import Fields
 from pytest_yd.judging.clause import within
 from pytest_yd.messages import msg
 from pytest_yd.running.plan import clause_number
-from pytest_yd.running.record import lab_fields, pictures, sample_fields
+from pytest_yd.running.results import lab_fields, pictures, sample_fields
 from pytest_yd.units import plain
 
 JOB_FILE = "job.toml"

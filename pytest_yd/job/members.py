@@ -13,7 +13,7 @@ from pytest_yd.job.basis import Inputs
 from pytest_yd.job.ledger import Entry
 from pytest_yd.messages import msg
 from pytest_yd.readers.text import MB, read_text
-from pytest_yd.running.record import attempts_of, on_the_day, summarise
+from pytest_yd.running.results import attempts_of, on_the_day, summarise
 
 RUNS = "runs"
 # Results that cite a file, and yet are not judged from the bench file's [files].

@@ -22,9 +22,9 @@ from pytest_yd.job.standing import Standing
 from pytest_yd.judging.clause import within
 from pytest_yd.judging.overall import gaps, run_verdict
 from pytest_yd.messages import joined, msg
-from pytest_yd.running.record import device_fields
+from pytest_yd.running.results import device_fields
 from pytest_yd.running.setup import RunSetup
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.standard import standard_of
 
 MIXED = msg("the job has both simulated and real runs")
 
@@ -111,14 +111,13 @@ def assemble(job: Path, ledger: Ledger, offered: RunSetup | None = None) -> Run:
     fields, taken = ledger.fields, members(job, ledger)
     tests = Standing(job, ledger, taken, offered)
     device, results, listed = tests.device, tests.results(), list(_runs(ledger, taken))
-    standard = STANDARDS[device.type]
+    standard = standard_of(device)
     standing = [taken[run.name] for run in listed if run.name in taken and not run.void]
     runs = [member.run for member in standing]
     kinds = {ledger.entries[0].simulated, *(run.simulated for run in runs)}
     hindrances = [msg("the run {name} is still going", name=name) for name in ledger.open_runs]
     hindrances += [MIXED] if len(kinds) > 1 else []
     verdict, reasons = verdict_of(results, hindrances)
-    clauses, readings = standard.catalogue()
     lab = {name: text for run in runs for name, text in run.lab.items() if text}
     for name in ("operator", "place", "coverage_factor"):
         lab[name] = _joined(run.lab[name] for run in runs)
@@ -163,7 +162,7 @@ def assemble(job: Path, ledger: Ledger, offered: RunSetup | None = None) -> Run:
             deviations=fields.deviations,
             subcontracted=fields.subcontracted,
         ),
-        clauses=clauses,
-        readings=readings,
+        clauses=standard.clauses,
+        readings=standard.interpretations,
         results=results,
     )

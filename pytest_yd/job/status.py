@@ -14,7 +14,7 @@ from pytest_yd.job.folder import WORK, Job
 from pytest_yd.job.results import in_scope, to_do
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.messages import msg
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.standard import standard_of
 
 Timer = Callable[[Sequence[str]], float | None]  # the modelled seconds of these tests
 
@@ -60,7 +60,7 @@ def status(job: Job, run: Run, timer: Timer) -> dict[str, Any]:
     """Return what `yd job status --json` prints."""
     assert run.job is not None
     device, scope = job.device, job.ledger.fields.scope
-    tests = sorted(planned(device), key=STANDARDS[device.type].planning.order)
+    tests = standard_of(device).in_bench_order(planned(device))
     results = {result.id: result for result in run.results if not result.own}
     states = {test: _state(result, scope) for test, result in results.items()}
     groups = defaultdict(list)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,6 @@ from pytest_yd.config.toml import read_toml
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.evidence.strays import without_strays
 from pytest_yd.messages import joined, msg
-from pytest_yd.resources import LIMITS
 from pytest_yd.units import Quantity
 
 YES_NO = "yes/no"
@@ -168,9 +166,3 @@ class Tables(Mapping[str, Limit]):
     def group(self, prefix: str) -> list[Limit]:
         """Return the rows under a key, in the order of the file."""
         return [row for key, row in self._rows.items() if key.startswith(f"{prefix}.")]
-
-
-@cache
-def tables(standard: str) -> Tables:
-    """Return the shipped tables of "yd1596" or "yd1484"."""
-    return Tables(LIMITS / standard)

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from pytest_yd.evidence.model import InstrumentRecord, Result, RunVerdict
 from pytest_yd.messages import msg
+from pytest_yd.roles.table import UNCALIBRATED
 
 # These positions measure nothing, so need no calibration date.
-UNCALIBRATED = ("dut", "dut_remote", "switch", "positioner")
 _STATED = ("equipment", "calibration_due", "date", "operator")
 
 

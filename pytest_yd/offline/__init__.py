@@ -1,26 +1,20 @@
 """Findings from files and typed readings instead of instruments."""
 
 from collections.abc import Sequence
-from importlib import import_module
 
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.files import NetworkFile, Stated, TableFile
 from pytest_yd.config.identity import Device
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import Provenance
+from pytest_yd.judging.claim import Claim
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import YES_NO
 from pytest_yd.messages import msg
-from pytest_yd.offline.claim import Claim
+from pytest_yd.offline import readings
 from pytest_yd.readers.text import as_text
+from pytest_yd.standard import standard_of
 
-# A key of [files] -> the module that reads it, and the type of device that it is for.
-_SOURCES = {
-    "pattern": ("patterns", "handset"),
-    "trace": ("traces", "repeater"),
-    "network": ("networks", "repeater"),
-    "readings": ("readings", ""),
-}
 NOT_NEEDED = "not needed"
 
 
@@ -31,11 +25,9 @@ class Offline:
         self._claims: dict[str, Claim] = {}
         self._files = bench.files
         due = [test for test in tests if not test.exempt]
-        for key, (module, device_type) in _SOURCES.items():
+        for key, reader in {**standard_of(device).files, "readings": readings.claims}.items():
             entries = getattr(bench.files, key)
-            if not entries or device_type not in ("", device.type):
-                continue
-            for claim in import_module(f"{__name__}.{module}").claims(entries, due):
+            for claim in reader(entries, due) if entries else ():
                 if (other := self._claims.setdefault(claim.test.id, claim)) is not claim:
                     cause = msg("is also judged from {name}", name=other.files[0].name)
                     raise InputError(

@@ -13,11 +13,11 @@ from pytest_yd.config.files import not_in_future
 from pytest_yd.errors import Inconclusive, InputError, did_you_mean
 from pytest_yd.evidence.model import Provenance
 from pytest_yd.finding import Finding
+from pytest_yd.judging.claim import Ceiling, Claim, Findings
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import YES_NO, Limit
 from pytest_yd.judging.plausible import implausible
 from pytest_yd.messages import msg
-from pytest_yd.offline.claim import Ceiling, Claim, Findings
 from pytest_yd.readers.table import Row, Table
 from pytest_yd.readers.text import MB, as_text
 from pytest_yd.units import Quantity
@@ -37,8 +37,6 @@ _COLUMNS = {
 }
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "pass", "是", "合格"), True)
 _ANSWERS |= dict.fromkeys(("no", "n", "false", "fail", "否", "不合格"), False)
-# Clauses that the device and bench files decide; a typed number must not contradict those.
-_DECLARED = ("YD1596::4.3-", "YD1596::5-", "YD1596::11-")
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ class _Reading:
 
 
 def _typed_tests(tests: Sequence[PlannedTest]) -> list[PlannedTest]:
-    return [test for test in tests if test.limits and not test.id.startswith(_DECLARED)]
+    return [test for test in tests if test.limits and not test.declared]
 
 
 def write_blank(tests: Sequence[PlannedTest], path: Path) -> None:

@@ -9,21 +9,21 @@ import pytest
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.paths import after_checks
 from pytest_yd.messages import msg, tr
-from pytest_yd.plugin.execution import RESULT, Execution
+from pytest_yd.plugin.runtest import RESULT, RuntestHooks
 from pytest_yd.plugin.summary import explain
-from pytest_yd.running.record import attempts_of
-from pytest_yd.running.recorder import Recorder
+from pytest_yd.running.results import attempts_of
+from pytest_yd.running.run_writer import RunWriter
 
 
 @contextmanager
 def closing_checks(
     session: pytest.Session,
-    execution: Execution,
-    recorder: Recorder | None,
+    hooks: RuntestHooks,
+    recorder: RunWriter | None,
     tests: Sequence[PlannedTest],
 ) -> Iterator[None]:
     """Around the tests. After Ctrl-C nothing more is measured; a resumed run makes up for it."""
-    executor = execution.executor
+    executor = hooks.executor
     assert executor is not None
     earlier = [a for each in attempts_of(recorder.past).values() for a in each] if recorder else []
     unclosed = {attempt.id for attempt in earlier if attempt.open_paths}
@@ -31,13 +31,13 @@ def closing_checks(
     try:
         yield
     except session.Failed:  # -x
-        _close(session, execution, recorder)
+        _close(session, hooks, recorder)
         raise
-    _close(session, execution, recorder)
+    _close(session, hooks, recorder)
 
 
-def _close(session: pytest.Session, execution: Execution, recorder: Recorder | None) -> None:
-    executor = execution.executor
+def _close(session: pytest.Session, hooks: RuntestHooks, recorder: RunWriter | None) -> None:
+    executor = hooks.executor
     assert executor is not None
     attempts = [a for each in attempts_of(recorder.past).values() for a in each] if recorder else []
     try:
@@ -51,7 +51,7 @@ def _close(session: pytest.Session, execution: Execution, recorder: Recorder | N
         executor.station.say(
             msg("The paths could not be checked again: {problem}", problem=problem)
         )
-    checks = executor.station.reliance.checks
+    checks = executor.station.path_use.checks
     if (output := getattr(session.config, "workeroutput", None)) is not None:
         output["yd_checks"] = [json.loads(check.model_dump_json()) for check in checks]
         return

@@ -8,47 +8,57 @@ from typing import Any
 
 import pytest
 
-from pytest_yd.config.handset import Handset
-from pytest_yd.config.repeater import Link, Repeater
-from pytest_yd.judging.clause import PlannedTest, title_of, within
+from pytest_yd.errors import InputError
+from pytest_yd.judging.clause import Case, PlannedTest, title_of, within
 from pytest_yd.messages import msg, tr
-from pytest_yd.running.plan import clause_number, marks_of, roles_among
+from pytest_yd.plugin import private
+from pytest_yd.running.markers import (
+    Marker,
+    argument_names,
+    indirect_names,
+    marks_of,
+    refusal,
+    roles_among,
+)
+from pytest_yd.running.plan import clause_number
 from pytest_yd.running.setup import RunSetup
 
 PLANNED = pytest.StashKey[PlannedTest]()
 
 
 def _copy(function: Any, clause: str) -> Callable[..., None]:
-    """Return a function for one of its clauses alone, so that each has its own markers."""
-    copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    """Return a function for one of its clauses alone, so that each has its own markers.
+
+    Its `parametrize` markers are left out: the plan has made cases of them already.
+    """
+    copy = FunctionType(
+        function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
+    )
     copy.__doc__ = function.__doc__
-    others = [mark for mark in marks_of(function) if mark.name != "clause"]
+    others = [mark for mark in marks_of(function) if mark.name not in ("clause", "parametrize")]
     copy.__dict__["pytestmark"] = [pytest.mark.clause(clause).mark, *others]
     return copy
 
 
-class Standard(pytest.Module):
-    """Its node ID is fixed, so that the tests' IDs do not depend on the working folder."""
+class StandardModule(private.FixedModule):
+    """The node of a standard. Each clause is a function of it, named as in the tests' IDs."""
 
     def __init__(self, *, tests: Sequence[PlannedTest], **node: Any) -> None:
-        super().__init__(nodeid=node["name"], **node)
         self.cases: dict[str, list[PlannedTest]] = defaultdict(list)
         for test in tests:
             self.cases[test.id.partition("::")[2].partition("[")[0]].append(test)
-
-    def _getobj(self) -> ModuleType:
-        module = ModuleType(self.name)
+        module = ModuleType(node["name"])
         for name, (test, *_) in self.cases.items():
             setattr(module, name, _copy(test.function, test.clause))
-            getattr(module, name).__module__ = self.name
-        return module
-
-    def funcnamefilter(self, name: str) -> bool:
-        return name in self.cases
+            getattr(module, name).__module__ = module.__name__
+        super().__init__(module=module, **node)
 
 
 class Collection:
-    """`tests` are the standard's that are chosen. Unless `asked`, they run only in want of others."""
+    """Adds the chosen `tests` of the standard to what pytest has collected.
+
+    Unless the command line `asked` for them, they are added only when nothing else was collected.
+    """
 
     def __init__(
         self,
@@ -58,7 +68,7 @@ class Collection:
         clauses: Sequence[str] = (),
         folder: Path | None = None,
     ) -> None:
-        self._setup, self._tests, self._asked = setup, setup.in_bench_order(tests), asked
+        self._setup, self._tests, self._asked = setup, setup.standard.in_bench_order(tests), asked
         self._clauses = [clause_number(clause) for clause in clauses]
         self._folder = folder  # whose conftest.py applies to the standard's tests
         self._folders: dict[Path, pytest.Collector] = {}
@@ -66,24 +76,25 @@ class Collection:
     @pytest.hookimpl(tryfirst=True)
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         parent = metafunc.definition.parent
-        if isinstance(parent, Standard):
+        if isinstance(parent, StandardModule):
             tests = parent.cases[metafunc.definition.name]
             names = [name for name in tests[0].args if name in metafunc.fixturenames]
-            values = [[test, *(test.args[name] for name in names)] for test in tests]
-            ids: list[Any] = [
-                test.id.partition("[")[2][:-1] or pytest.HIDDEN_PARAM for test in tests
+            values = [
+                pytest.param(
+                    test,
+                    *(test.args[name] for name in names),
+                    id=test.id.partition("[")[2][:-1] or pytest.HIDDEN_PARAM,
+                    marks=test.marks,
+                )
+                for test in tests
             ]
-            metafunc.parametrize(["_yd_test", *names], values, indirect=["_yd_test"], ids=ids)
+            indirect = ["_yd_test", *indirect_names(tests[0].function)]
+            metafunc.parametrize(["_yd_test", *names], values, indirect=indirect)
             return
-        device = self._setup.device
-        axes: dict[str, dict[str, object]] = {"link": {}, "band": {}}
-        if isinstance(device, Repeater):
-            axes["link"] = {link.name: link for link in device.links}
-        if isinstance(device, Handset):
-            axes["band"] = {name: name for name in device.bands}
-        for name, each in axes.items():
+        for name, cases in self._setup.standard.device.parameters(self._setup.device).items():
             if name in metafunc.fixturenames and _is_ours(metafunc, name):
-                metafunc.parametrize(name, list(each.values()), indirect=True, ids=list(each))
+                given, ids = [case.args[name] for case in cases], [case.id for case in cases]
+                metafunc.parametrize(name, given, indirect=True, ids=ids)
 
     def pytest_collectstart(self, collector: pytest.Collector) -> None:
         if isinstance(collector, pytest.Directory):
@@ -103,14 +114,16 @@ class Collection:
 
     def _standard(self, session: pytest.Session) -> list[pytest.Item]:
         name, path = self._setup.standard.root, self._folder or session.config.rootpath
-        root = Standard.from_parent(self._parent(session), name=name, path=path, tests=self._tests)
+        root = StandardModule.from_parent(
+            self._parent(session), name=name, path=path, tests=self._tests
+        )
         place = {test: number for number, test in enumerate(self._tests)}
         items = [item for item in root.collect() if isinstance(item, pytest.Function)]
         for item in items:
             test = item.callspec.params["_yd_test"]
             assert isinstance(test, PlannedTest)
             item.stash[PLANNED] = test
-            for marker in self._setup.standard.planning.markers(test):
+            for marker in self._setup.standard.device.markers(test):
                 item.add_marker(marker)
             code = test.function.__code__
             # Without the space, pytest -v takes the dots of a clause's number for those of a class.
@@ -136,48 +149,48 @@ class Collection:
         return (yield)
 
     def _within_clauses(self, item: pytest.Item) -> bool:
-        label = clause_number(label_of(item))
+        label = clause_number(planned(item, self._setup).clause)
         return not self._clauses or any(within(label, chosen) for chosen in self._clauses)
 
 
 def _is_ours(metafunc: pytest.Metafunc, name: str) -> bool:
     """Return whether a lab's test takes our fixture of this name, and has not parametrized it."""
-    for mark in metafunc.definition.iter_markers("parametrize"):
-        names = mark.args[0] if mark.args else mark.kwargs["argnames"]
-        if name in (names.replace(" ", "").split(",") if isinstance(names, str) else names):
-            return False
-    definitions = metafunc._arg2fixturedefs.get(name, ())
-    return len(definitions) == 1
-
-
-def label_of(item: pytest.Item) -> str:
-    """Return the label of a test's `clause` marker; without one it is no part of the evidence."""
-    mark = item.get_closest_marker("clause")
-    if mark is None:
-        return ""
-    if len(mark.args) != 1 or not str(mark.args[0]).strip():
-        raise pytest.UsageError(
-            tr(msg('{nodeid}: give the marker one label, as clause("LAB.1")', nodeid=item.nodeid))
-        )
-    return str(mark.args[0]).strip()
+    marks = metafunc.definition.iter_markers("parametrize")
+    if any(name in argument_names(mark) for mark in marks):
+        return False
+    return private.definitions_of(metafunc, name) == 1
 
 
 def planned(item: pytest.Item, setup: RunSetup) -> PlannedTest:
     """Return what the plan says of one of the standard's tests, or the like for a lab's own."""
     if PLANNED not in item.stash:
-        function = getattr(item, "function", item.runtest)
-        given = item.callspec.params if hasattr(item, "callspec") else {}
-        link, band = given.get("link"), given.get("band")
-        conditions = {"link": link.name} if isinstance(link, Link) else {}
-        conditions |= {"band": band} if isinstance(band, str) else {}
-        item.stash[PLANNED] = PlannedTest(
-            id=item.nodeid,
-            clause=label_of(item),
-            title=title_of(function) if isinstance(item, pytest.Function) else "",
-            function=function,
-            args={"device": setup.device} | ({"link": link} if "link" in conditions else {}),
-            conditions=conditions,
-            needs=tuple(roles_among(getattr(item, "fixturenames", ()))),
-            own=True,
-        )
+        try:
+            item.stash[PLANNED] = _own_test(item, setup)
+        except InputError as error:
+            raise pytest.UsageError(tr(error)) from None
     return item.stash[PLANNED]
+
+
+def _own_test(item: pytest.Item, setup: RunSetup) -> PlannedTest:
+    """Without a `clause` marker a lab's test has no label, and is no part of the evidence."""
+    function, kind = getattr(item, "function", item.runtest), setup.standard.device
+    given = item.callspec.params if hasattr(item, "callspec") else {}
+    conditions: dict[str, str] = {}
+    args = dict(given) | {"device": setup.device}
+    for name, cases in kind.parameters(setup.device).items():
+        ours = [case for case in cases if case.args[name] is given.get(name)]
+        if ours:
+            conditions |= ours[0].conditions
+        else:  # a lab's own parameter of the same name says nothing of the device
+            args.pop(name, None)
+    roles = roles_among(getattr(item, "fixturenames", ()))
+    if (mark := item.get_closest_marker("clause")) is None:
+        title = title_of(function) if isinstance(item, pytest.Function) else ""
+        return PlannedTest(
+            item.nodeid, "", title, function, args, conditions, needs=tuple(roles), own=True
+        )
+    marker = Marker(function, mark, kind)
+    if marker.clause.each or marker.clause.name:
+        cause = msg("each and name are for a standard's clauses")
+        raise refusal(function, cause, msg("Use pytest.mark.parametrize."))
+    return marker.planned(item.nodeid, Case("", args, conditions), roles, own=True)

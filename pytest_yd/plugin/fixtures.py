@@ -4,61 +4,45 @@ from typing import Any
 
 import pytest
 
-from pytest_yd.plugin.execution import EXECUTION
-
-ROLES = {
-    "generator": "The signal generator on the device's input; levels are at that port.",
-    "generator2": "The second generator, through the combiner; for 6.13, into the output.",
-    "generator3": "The third generator, through the combiner.",
-    "blocker": "The generator of strong signals outside the band, through the combiner.",
-    "analyser": "The spectrum analyser; levels are at the device's output, or EIRP in a chamber.",
-    "power_meter": "The power meter; levels are at the device's output.",
-    "counter": "The frequency counter on the device's output.",
-    "vna": "The network analyser; the level and S21 are at the device's ports.",
-    "noise_source": "The noise source on the device's input.",
-    "climate": "The climate chamber, kept within what the device's class must bear.",
-    "supply": "The device's supply, kept within what chapter 10 asks it to bear.",
-    "safety_tester": "The safety tester; the operator must allow each use.",
-    "call_box": "The base station simulator; levels are at an isotropic antenna in the chamber.",
-    "positioner": "The chamber's two axes, and its choice of polarisation.",
-    "dut": "The device under test: its declaration, its cabling or mounting, and its settings.",
-}
+from pytest_yd.plugin.runtest import HOOKS
+from pytest_yd.roles.table import ROLES
 
 
 def _role(name: str) -> Any:
     def role(pytestconfig: pytest.Config) -> Any:
-        executor = pytestconfig.stash[EXECUTION].executor
-        return executor and executor.position(name)
+        executor = pytestconfig.stash[HOOKS].executor
+        return executor and executor.fixture(name)
 
-    role.__doc__ = ROLES[name]
+    role.__doc__ = ROLES[name].fixture
     return pytest.fixture(name=name)(role)
 
 
-globals().update({name: _role(name) for name in ROLES})
+globals().update({name: _role(name) for name, role in ROLES.items() if role.fixture})
 
 
 @pytest.fixture(autouse=True)
 def _yd_test(pytestconfig: pytest.Config) -> None:
     """Comes before every other fixture. Its parameter ties a standard's test to the plan."""
-    pytestconfig.stash[EXECUTION].before_fixtures()
+    pytestconfig.stash[HOOKS].before_fixtures()
 
 
 @pytest.fixture
 def judge(pytestconfig: pytest.Config) -> Any:
     """Judges a value and puts it in the evidence: judge("name", quantity, low=..., high=...)."""
-    attempt = pytestconfig.stash[EXECUTION].attempt
+    attempt = pytestconfig.stash[HOOKS].attempt
     return attempt and attempt.judge
 
 
 @pytest.fixture
 def link(request: pytest.FixtureRequest) -> Any:
-    """Each link of the repeater in turn."""
+    """Each link of the device in turn, where it has links."""
     return request.param
 
 
 @pytest.fixture
 def band(request: pytest.FixtureRequest) -> Any:
-    """Each band of the handset in turn."""
-    from pytest_yd.procedures.handset.bands import BANDS
-
-    return BANDS[request.param]
+    """Each band of the device in turn, where it has bands."""
+    setup = request.config.stash[HOOKS].setup
+    cases = setup.standard.device.parameters(setup.device).get("band", ())
+    # A lab may choose bands by name, with parametrize(..., indirect=True).
+    return next((case.args["band"] for case in cases if case.id == request.param), request.param)

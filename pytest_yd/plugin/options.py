@@ -7,6 +7,7 @@ from typing import Any
 
 import pytest
 
+from pytest_yd import registry
 from pytest_yd.config.load import find
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.journal import Past
@@ -63,9 +64,9 @@ def _selection(config: pytest.Config) -> Selection:
     option, ids, paths = config.option, [], []
     for word in map(str, option.file_or_dir or ()):
         root, colons, rest = word.partition("::")
-        # From a subfolder of its root, pytest prints an ID as ../YD1596::...
-        if standard := re.fullmatch(r"(?:\.\.[/\\])*(YD1596|YD1484)", root, re.I):
-            ids.append(standard[1].upper() + colons + rest)
+        # From a subfolder of its root, pytest prints an ID as ../STANDARD::...
+        if (name := re.sub(r"^(\.\.[/\\])*", "", root)).lower() in registry.installed():
+            ids.append(name.upper() + colons + rest)
         elif Path(root).exists():  # absolute, so that a resumed run finds it from any folder
             paths.append(str(Path(root).absolute()) + colons + rest)
         else:  # pytest will refuse it, or take it for a module

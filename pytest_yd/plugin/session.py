@@ -8,7 +8,7 @@ from typing import Any
 import pytest
 
 from pytest_yd.bench.lock import hold, instruments_of
-from pytest_yd.bench.reliance import Reliance
+from pytest_yd.bench.path_use import PathUse
 from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import InputError
@@ -19,18 +19,18 @@ from pytest_yd.evidence.model import PathCheck, Result, Run
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.paths import after_checks
 from pytest_yd.messages import msg, speaking, tr
-from pytest_yd.plugin import fixtures, relay, summary
-from pytest_yd.plugin.attendance import Attendance
+from pytest_yd.plugin import fixtures, summary, xdist
 from pytest_yd.plugin.closing import closing_checks
 from pytest_yd.plugin.collection import Collection, planned
-from pytest_yd.plugin.execution import Execution
 from pytest_yd.plugin.in_job import InJob
+from pytest_yd.plugin.operator_io import OperatorIO
 from pytest_yd.plugin.options import Options, job_folder, read_options
+from pytest_yd.plugin.runtest import RuntestHooks
 from pytest_yd.plugin.teardowns import Teardowns
 from pytest_yd.running.executor import Executor
 from pytest_yd.running.interrupts import Interrupts
 from pytest_yd.running.plan import named, select
-from pytest_yd.running.recorder import Recorder, past_run
+from pytest_yd.running.run_writer import RunWriter, past_run
 from pytest_yd.running.setup import RunSetup
 
 # With these of pytest's options nothing is run, so no bench is locked and no folder made.
@@ -53,7 +53,7 @@ def start(config: pytest.Config) -> None:
         session = Session(config)
     config.pluginmanager.register(session, "yd-session")
     config.pluginmanager.register(session.collection, "yd-collection")
-    config.pluginmanager.register(session.execution, "yd-execution")
+    config.pluginmanager.register(session.hooks, "yd-hooks")
     config.pluginmanager.register(Teardowns(session.keep_result), "yd-teardowns")
     config.pluginmanager.register(fixtures, "yd-fixtures")
 
@@ -63,7 +63,7 @@ class Session:
 
     def __init__(self, config: pytest.Config) -> None:
         self.config, self.interrupts = config, Interrupts()
-        self.recorder: Recorder | None = None
+        self.recorder: RunWriter | None = None
         self.run: Run | None = None
         self.trouble = ""  # why the evidence could not be written
         self._held = ExitStack()
@@ -93,7 +93,7 @@ class Session:
             self._held.callback(in_job.release)
             self.options = options if past else in_job.select(setup, options)
         chosen = self._select()
-        self.execution = Execution(setup, self.keep_result, self._settled)
+        self.hooks = RuntestHooks(setup, self.keep_result, self._settled)
         self._looking |= self._nothing_lacks
         if self._looking:
             return
@@ -106,15 +106,15 @@ class Session:
                 else msg("workers cannot share instruments")
             )
             raise InputError(setup.bench_file.path, "pytest-xdist", cause, msg("Leave out -n."))
-        self._attendance = Attendance(config, setup, spread, self._held)
+        self._operator_io = OperatorIO(config, setup, spread, self._held)
         self._held.enter_context(
             hold(needed, setup.bench.name, msg("testing {device}", device=setup.device.name))
         )
         self._simulation = setup.simulation()
         if worker:
-            config.pluginmanager.register(relay.Sender(), "yd-relay")
+            config.pluginmanager.register(xdist.Sender(), "yd-relay")
         elif spread:  # the workers collect, and must be told the folder before they do
-            config.pluginmanager.register(relay.Receiver(self._keep), "yd-relay")
+            config.pluginmanager.register(xdist.Receiver(self._keep), "yd-relay")
             self._open(chosen)
 
     @property
@@ -148,7 +148,7 @@ class Session:
             self.path = Path(out).resolve()
             if self._past is None:
                 self._held.enter_context(hold([str(self.path)], str(out), msg("a run")))
-            self.recorder = Recorder(self.setup, self.path, self.options.plain(), self._past)
+            self.recorder = RunWriter(self.setup, self.path, self.options.plain(), self._past)
         self._held.enter_context(self.interrupts.handled())
 
     def _go_live(self) -> None:
@@ -157,19 +157,19 @@ class Session:
         offset = recorder.bench_seconds if recorder else 0.0
         self.log = ScpiLog(self.path / log, offset, not setup.bench.in_process)
         points = Points(recorder.journal, self._past) if recorder else None
-        attendance = self._attendance
+        attendance = self._operator_io
         person, console = attendance.person(self._simulation), attendance.terminal
         station = Station(
             setup.bench, setup.device, self._simulation, points, self.log, console, person
         )
         attendance.open_page(station, self.interrupts.request)
         if recorder:
-            station.reliance = Reliance(recorder.past.checks, recorder.add_check)
+            station.path_use = PathUse(recorder.past.checks, recorder.add_check)
         elif worker:
-            station.reliance = Reliance(worker=worker["workerid"])
-        self.execution.executor = Executor(setup, station, RunFolder(self.path), self.interrupts)
+            station.path_use = PathUse(worker=worker["workerid"])
+        self.hooks.executor = Executor(setup, station, RunFolder(self.path), self.interrupts)
         if self._past:  # even if no test is left to run
-            self.execution.executor.start()
+            self.hooks.executor.start()
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:
@@ -180,8 +180,8 @@ class Session:
         with _usage_errors():
             self._open(tests)
             self._go_live()
-        self._attendance.expect(tests, [test for test in tests if not self._is_settled(test.id)])
-        with closing_checks(session, self.execution, self.recorder, tests):
+        self._operator_io.expect(tests, [test for test in tests if not self._is_settled(test.id)])
+        with closing_checks(session, self.hooks, self.recorder, tests):
             return (yield)
 
     @pytest.hookimpl(optionalhook=True)
@@ -200,9 +200,9 @@ class Session:
         return known
 
     def keep_result(self, item: pytest.Item, result: Result) -> Result:
-        assert self.execution.executor is not None
-        station = self.execution.executor.station
-        used = [i for i in station.used() if self._reported.get(i.name) is not i]
+        assert self.hooks.executor is not None
+        station = self.hooks.executor.station
+        used = [i for i in station.rack.used() if self._reported.get(i.name) is not i]
         self._reported |= {instrument.name: instrument for instrument in used}
         test = planned(item, self.setup)
         if test.id == result.id and self.setup.offline.covers(test):
@@ -212,8 +212,8 @@ class Session:
             "instruments": [instrument.model_dump() for instrument in used],
         }
         if self.recorder is None:
-            relay.send(item, record)
-            return after_checks(result, station.reliance.checks)
+            xdist.send(item, record)
+            return after_checks(result, station.path_use.checks)
         with self.interrupts.shield():
             self._keep(record)
         return self.recorder.standing(result.id)
@@ -221,7 +221,7 @@ class Session:
     def _keep(self, record: dict[str, Any]) -> None:
         assert self.recorder is not None
         try:
-            if self.execution.executor:
+            if self.hooks.executor:
                 self.log.flush()
             self.recorder.add(**record)
         except OSError as error:
@@ -257,15 +257,15 @@ class Session:
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
         with self.interrupts.shield():
-            if self.execution.executor:
-                closing = self.execution.executor.close()
+            if self.hooks.executor:
+                closing = self.hooks.executor.close()
                 self.log.close()
             if self._nothing_lacks and exitstatus == pytest.ExitCode.NO_TESTS_COLLECTED:
                 session.exitstatus = pytest.ExitCode.OK
                 self._finish_job(session)
             if not self.recorder:
                 return
-            if self.execution.executor:
+            if self.hooks.executor:
                 with suppress(OSError):  # the report's own writing will say so
                     self.recorder.add_closing(*closing)
             stopped = (pytest.ExitCode.INTERRUPTED, pytest.ExitCode.INTERNAL_ERROR)
@@ -279,8 +279,8 @@ class Session:
                 self.trouble = msg("cannot write to {path}: {error}", path=self.path, error=error)
                 session.exitstatus = pytest.ExitCode.INTERRUPTED
             self._finish_job(session)
-            if executor := self.execution.executor:
-                self._attendance.end(self.run, self.path, executor.unsafe, self.trouble)
+            if executor := self.hooks.executor:
+                self._operator_io.end(self.run, self.path, executor.unsafe, self.trouble)
 
     def _worker_withdrew(self, run: Run) -> bool:
         """Under xdist the closing checks arrive after pytest has counted the outcomes."""
@@ -313,7 +313,7 @@ class Session:
         def write(line: str, **style: bool) -> None:
             terminalreporter.write_line(tr(line), **style)
 
-        executor = self.execution.executor
+        executor = self.hooks.executor
         terminalreporter.section(
             tr(
                 msg(

@@ -13,7 +13,7 @@ import pytest
 
 from pytest_yd.evidence.model import Result
 from pytest_yd.messages import msg
-from pytest_yd.plugin.execution import MEASURED, RESULT
+from pytest_yd.plugin.runtest import MEASURED, RESULT
 from pytest_yd.running.executor import timestamp
 
 Fixture = pytest.FixtureDef[Any]

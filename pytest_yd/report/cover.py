@@ -4,14 +4,15 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from pytest_yd import registry
 from pytest_yd.evidence.model import InstrumentRecord, Measurement, Result, Run
 from pytest_yd.judging.clause import clause_order, within
-from pytest_yd.judging.overall import UNCALIBRATED
 from pytest_yd.messages import joined, msg
 from pytest_yd.report import numbers
 from pytest_yd.report.content import Content, Line
 from pytest_yd.report.disclosures import cautions, disclosures
 from pytest_yd.report.tables import Table
+from pytest_yd.roles.table import UNCALIBRATED
 
 _STATEMENTS = {
     "pass": msg("The sample meets every applicable requirement of {standard}."),
@@ -23,14 +24,6 @@ _STATEMENTS = {
 _BENCH_AT_FAULT = msg(
     "The test conditions or the bench do not meet {standard}. No result of the sample failed."
 )
-_OF_THE_BENCH = ("4", "A", "B", "C", "D")
-_RULES = {
-    "YD/T 1596": "Each value is compared with a criterion, which is the requirement relaxed by the "
-    "test tolerance U_TS of clause 4.4, Table 2. Where the bench's uncertainty exceeds Table 1, "
-    "U_TS is reduced by the excess.",
-    "YD/T 1484": "Each value is compared directly with the requirement (simple acceptance). The "
-    "expanded uncertainty of the test system must be below 2 dB (clause 4.2, Annex D).",
-}
 _RULE = (
     "A margin is the distance to the nearer criterion, and is negative outside it. A result that "
     "the bench cannot decide is inconclusive, never a pass. The sample conforms only if every "
@@ -122,7 +115,8 @@ def cover(content: Content) -> Cover:
     run, t = content.run, content.t
     standard = [result for result in run.results if not result.own]
     counts = Counter(result.verdict for result in standard)
-    rules = [rule for name, rule in _RULES.items() if run.standard.startswith(name)]
+    known = registry.named(run.standard)
+    rules = [known.decision_rule] if known and known.decision_rule else []
     word, statement, reasons = _conclusion(content)
     tables = [each for each in disclosures(content) if each.rows]
     marks = [t("NOT VERIFIED")] if content.unverified else []
@@ -281,5 +275,6 @@ def _statement(run: Run) -> str:
             )
         return joined(" ", sentences)
     failed = {r.clause.partition(".")[0] for r in fails if not _misses_only_the_overlay(r)}
-    at_fault = failed and failed <= set(_OF_THE_BENCH)
+    standard = registry.named(run.standard)
+    at_fault = failed and standard and failed <= set(standard.bench_clauses)
     return msg(_BENCH_AT_FAULT if at_fault else _STATEMENTS[run.verdict], standard=run.standard)

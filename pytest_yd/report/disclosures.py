@@ -1,5 +1,6 @@
 """What a reader must be told beside the results: voids, retests, deviations, and what is unchecked."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -100,7 +101,7 @@ def _voided(content: Content, void: Void) -> Iterator[str]:
 def _voids(content: Content) -> Iterator[Row]:
     for void in content.run.job.voids if content.run.job else ():
         yield {
-            "target": void.target.removeprefix("YD1596::").removeprefix("YD1484::"),
+            "target": re.sub(r"^[A-Z0-9_]+::", "", void.target),
             "results": "\n".join(_voided(content, void)),
             "reason": void.reason,
             "recorded": _recorded(void.by, void.at),

@@ -22,7 +22,6 @@ _NAMING, _IMPLIED = (
     ("range", "offset", "interferer"),
     ("uplink", "downlink", "bandwidth", "number of carriers"),
 )
-_PLACES = {"free space": "free", "left ear": "left", "right ear": "right"}
 
 
 @dataclass(frozen=True)
@@ -152,33 +151,6 @@ def fault_rows(content: Content) -> Iterator[Row]:
             "verdict": content.word(first.verdict),
             "code": first.verdict,
         }
-
-
-def radiated_rows(content: Content) -> Iterator[Row]:
-    """Yield a handset's TRP and TIS by channel, with each band's limits above them."""
-    t = content.t
-    blank = {f"{total}_{place}": "" for total in ("trp", "tis") for place in _PLACES.values()}
-    bands: dict[str, dict[str, Row]] = defaultdict(dict)
-    for result in content.run.results:
-        stated = result.conditions
-        for found in result.measurements:
-            total, place = found.limit.partition(".")[0], _PLACES.get(stated.get("position", ""))
-            if result.own or total not in ("trp", "tis") or not place:
-                continue
-            antenna = f"\n{t('antenna')} {t(stated['antenna'])}" if "antenna" in stated else ""
-            band = t(stated.get("band", ""))
-            value = numbers.figures(found.value, found)
-            if result.verdict not in ("pass", "recorded"):
-                value += f"\n{content.word(result.verdict)}"
-            limit = content.line(found).criterion.removesuffix("\u00a0dBm")
-            for channel, cell in (
-                (t("Limit"), limit),
-                (stated.get("channel", "") + antenna, value),
-            ):
-                code = "limit" if channel == t("Limit") else ""
-                row = {"band": band, "channel": channel, "code": code, **blank}
-                bands[band].setdefault(channel, row)[f"{total}_{place}"] = cell
-    yield from (row for rows in bands.values() for row in rows.values())
 
 
 def equipment_rows(content: Content) -> Iterator[Row]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from pytest_yd import registry
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import Figure, Result
 from pytest_yd.evidence.stored import inside
@@ -14,7 +15,7 @@ from pytest_yd.report.content import Content
 from pytest_yd.report.cover import LABELS, Cover, closest, cover, particulars
 from pytest_yd.report.disclosures import disclosures, left_out, short_id
 from pytest_yd.report.plots import draw
-from pytest_yd.report.requirements import equipment_rows, fault_rows, radiated_rows, result_rows
+from pytest_yd.report.requirements import equipment_rows, fault_rows, result_rows
 from pytest_yd.report.revisions import Revision, record_hash
 from pytest_yd.report.tables import Table, table
 
@@ -150,10 +151,13 @@ def short(content: Content, revisions: Sequence[Revision] = ()) -> Short:
         }
         for r in revisions
     ]
+    # A Word template may name "radiated", whatever the standard.
+    standard = registry.named(content.run.standard)
+    own = {"radiated": lambda _: (), **(standard.report_tables if standard else {})}
     tables = [
         table("equipment", equipment_rows(content), t),
         table("faults", fault_rows(content), t),
-        table("radiated", radiated_rows(content), t),
+        *(table(name, rows(content), t) for name, rows in own.items()),
         table("results", result_rows(content, own=False), t),
         table("own_results", result_rows(content, own=True), t),
         table("not_applicable", left_out(content, "not-applicable"), t),

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from pytest_yd.roles.wiring import Wiring
 from pytest_yd.units import Array, Quantity
+
+Value = TypeVar("Value")
 
 
 class Clock(Protocol):
@@ -26,7 +28,7 @@ class Prompt:
     text: str
     details: Mapping[str, Any] = field(default_factory=dict)
     wiring: Wiring | None = None  # as it is to be afterwards
-    vital: bool = False  # it makes something safe, so comes alone and at once
+    safety_critical: bool = False  # it makes something safe, so comes alone and at once
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Step:
     """Something to be done by hand before the next measurement."""
 
     prompt: Prompt
-    lapsed: Callable[[], object] = lambda: None  # is called if it is never done
+    on_cancel: Callable[[], object] = lambda: None  # is called if it is never done
     settle: float = 0.0  # seconds to wait after it
     # Of two steps that set one thing, only the later is asked; and neither, if it is back as it was.
     subject: str = ""
@@ -48,10 +50,10 @@ Window = tuple[float, float]
 class Operator(Protocol):
     """Each method raises NotRun when nobody is there, or the person skips the step."""
 
-    def soon(self, step: Step) -> None:
+    def queue(self, step: Step) -> None:
         """Put a step on the list that is asked, as one, before an instrument is next used."""
 
-    def catch_up(self) -> None:
+    def flush(self) -> None:
         """Ask for that list now."""
 
     def do(self, prompt: Prompt) -> None: ...
@@ -82,12 +84,21 @@ class Live:
 
 
 class Checkpoint(Protocol):
-    """The finished points of one scan, as JSON data. They survive a kill and `--yd-resume`."""
+    """Results that later steps or tests use again: the one cache of measurements.
+
+    Durable ones are JSON data, and survive a kill and `--yd-resume`. All are forgotten when a check
+    finds a bad path, and a test's own when the operator goes back.
+    """
 
     def get(self, point: str) -> Any:
         """Return what was put for a point, or None."""
 
     def put(self, point: str, value: Any) -> None: ...
+
+    def once(self, point: str, measure: Callable[[], Value]) -> Value:
+        """Return what was put for a point; if nothing was, measure it and put that."""
+
+    def clear(self) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -127,7 +138,7 @@ class Bench(Protocol):
     def note(self, text: str) -> None:
         """Have a remark stand beside the result of the test that is running."""
 
-    def rely(self, path: str, low: float, high: float) -> None:
+    def use_path(self, path: str, low: float, high: float) -> None:
         """The result of the test that is running rests on a path's loss, between these hertz."""
 
     def checked(self, found: Sequence[Checked]) -> None:
@@ -139,7 +150,8 @@ class Bench(Protocol):
     def show(self, live: Live) -> None:
         """Let the operator watch; nothing of it is kept."""
 
-    def checkpoint(self, scan: str) -> Checkpoint: ...
+    def checkpoint(self, scan: str, durable: bool = True) -> Checkpoint:
+        """Return the store of one kind of result. Unless `durable`, a resumed run has none of it."""
 
     def progress(self, work: str, done: float, total: float) -> None:
         """Tell the operator how far a long piece of work is; the time left is worked out."""

@@ -64,6 +64,8 @@ def _ending(error: BaseException) -> tuple[Verdict, str]:
 
 @dataclass(frozen=True)
 class Attempt:
+    """A test while it runs."""
+
     test: PlannedTest
     judge: Judge
     started: str
@@ -72,6 +74,12 @@ class Attempt:
 
 
 class Executor:
+    """Runs tests on one live bench, from the first use of an instrument to the last "RF off".
+
+    `begin` and `end` stand around each test, and `finish` and `close` end the run. It knows nothing
+    of pytest: the plugin's hooks call it.
+    """
+
     def __init__(
         self,
         setup: RunSetup,
@@ -81,7 +89,7 @@ class Executor:
     ) -> None:
         self.setup, self.station, self._store = setup, station, store
         self.interrupts = interrupts or Interrupts()
-        self.positions = setup.standard.planning.Positions(station, setup.device, setup.bench)
+        self.fixtures = setup.standard.device.fixtures(station, setup.device, setup.bench)
         self._started = False
         self._drawn: set[tuple[str, str]] = set()  # clause and set-up
         self._accounted = 0, station.clock.seconds()  # prompts and seconds that results hold
@@ -92,20 +100,25 @@ class Executor:
         if not self._started:
             self._started = True
             with self.interrupts.shield():
-                self.unsafe = self.station.start(self.setup.standard.roles)
+                self.unsafe = self.station.rack.start(self.setup.standard.device.roles)
             if self.interrupts.seen:
                 raise KeyboardInterrupt
 
-    def position(self, role: str) -> Any:
+    def fixture(self, role: str) -> Any:
         """Return what a test gets for a role: protected, and with levels at the device's port."""
         self.start()
         if role != "dut":
             self.require([role])
-        return self.positions.at(role)
+        return self.fixtures.fixture(role)
 
     def require(self, roles: list[str] | tuple[str, ...]) -> None:
         if missing := [role for role in roles if not self.station.has(role)]:
             raise NotRun(msg("the bench has no {missing}", missing=joined(", ", map(msg, missing))))
+
+    def lacking(self, test: PlannedTest) -> list[str]:
+        """Return why the instruments, by their options, cannot run a test; nothing if they can."""
+        needed = self.setup.standard.device.abilities(test)
+        return list(filter(None, (self.station.rack.lacks(*each) for each in needed)))
 
     def begin(self, test: PlannedTest) -> Attempt:
         station, checklist = self.station, self.station.checklist
@@ -119,7 +132,7 @@ class Executor:
             checklist.review(msg(failure.name) + number)
 
         station.begin(test.id)
-        self.positions.begin(test)
+        self.fixtures.begin(test)
         body = getattr(test.function, "__code__", None)
         judge = Judge(test.id, test.limits, self.setup.criteria, self._store, source, body, review)
         judge.own = test.own
@@ -133,7 +146,7 @@ class Executor:
         station.checklist.corrections.append(msg("The test was begun again, since {why}", why=why))
         station.rf_off()
         station.points.take_back()
-        self.positions.forget()
+        self.fixtures.forget()
 
     def judge_files(self, attempt: Attempt) -> None:
         """Judge a test from the files that stand in for its instruments."""
@@ -163,24 +176,24 @@ class Executor:
         result = unmeasured(attempt.test, verdict, reason)
         result.measurements, result.figures = judge.measurements, judge.figures
         result.files, result.started = judge.files, attempt.started
-        result.notes = list(dict.fromkeys([*judge.notes, *station.notes]))
+        result.notes = list(dict.fromkeys([*judge.notes, *station.usage.notes]))
         if attempt.test.own:
             result.notes = [verbatim(note) for note in result.notes]
-        result.instruments, result.deviations = list(station.touched), judge.deviations
-        reliance = station.reliance
-        result.paths, result.worker = reliance.take(), reliance.worker
-        result.checks_before = len(reliance.checks)
+        result.instruments, result.deviations = list(station.usage.roles), judge.deviations
+        path_use = station.path_use
+        result.paths, result.worker = path_use.take(), path_use.worker
+        result.checks_before = len(path_use.checks)
         result.bench_seconds = round(station.clock.seconds() - attempt.began, 3)
         result.prompts = len(station.checklist.asked) - attempt.asked
         result.corrections = station.checklist.corrections
-        drawn = {(result.clause, name): wiring for name, wiring in station.wirings.items()}
+        drawn = {(result.clause, name): wiring for name, wiring in station.usage.wirings.items()}
         result.wirings = [wiring for at, wiring in drawn.items() if at not in self._drawn]
         self._drawn |= set(drawn)
         self._accounted = len(station.checklist.asked), attempt.began + result.bench_seconds
         return result
 
     def expect(self, tests: Sequence[PlannedTest]) -> None:
-        self.positions.expect(self.setup.measured(tests))
+        self.fixtures.expect(self.setup.measured(tests))
 
     def finish(self, open_paths: Iterable[str] = ()) -> str:
         """Make the closing checks; return why they could not be made, if so."""
@@ -190,7 +203,7 @@ class Executor:
                 self.start()
             while True:
                 try:
-                    self.positions.finish(paths)
+                    self.fixtures.finish(paths)
                     break
                 except GoBack as why:
                     self.go_back(why)

@@ -11,7 +11,13 @@ from pytest_yd.running import windows
 
 SIGNALS = [
     getattr(signal, name)
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGQUIT")
+    if hasattr(signal, name)
+]
+# These end a process too, unless another plugin has a use for them.
+_IF_UNUSED = [
+    getattr(signal, name)
+    for name in ("SIGUSR1", "SIGUSR2", "SIGALRM", "SIGXCPU", "SIGPWR")
     if hasattr(signal, name)
 ]
 
@@ -40,6 +46,7 @@ class Interrupts:
         """Turn the first of these signals into KeyboardInterrupt, and ignore the rest."""
         main = threading.current_thread() is threading.main_thread()
         wanted = [n for n in SIGNALS if main and signal.getsignal(n) is not signal.SIG_IGN]
+        wanted += [n for n in _IF_UNUSED if main and signal.getsignal(n) is signal.SIG_DFL]
         before = {number: signal.signal(number, self._handle) for number in wanted}
         try:
             with windows.on_ending(self.request):

@@ -1,113 +1,86 @@
 """From a device's declaration and the clauses' markers to the list of its tests."""
 
-import importlib.util
+import pkgutil
 import re
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
+from importlib import import_module
 
 import pytest
 
-from pytest_yd.config.bench import ROLES
 from pytest_yd.config.identity import Device
 from pytest_yd.errors import InputError, did_you_mean
-from pytest_yd.judging.clause import (
-    Axis,
-    Case,
-    PlannedTest,
-    call,
-    clause_order,
-    parameters,
-    title_of,
-    within,
-)
+from pytest_yd.judging.clause import Axis, Case, PlannedTest, clause_order, parameters, within
 from pytest_yd.messages import msg
-from pytest_yd.resources import CLAUSES
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.running.markers import Function, Marker, marks_of, parametrized, refusal, roles_among
+from pytest_yd.standard import Standard, standard_of
 from pytest_yd.units import plain
+
+_PLAIN_ID = re.compile(r"[\w:.+\[\]-]+", re.ASCII)
 
 
 @cache
-def _functions(standard: str) -> list[Callable[..., None]]:
-    """Load a standard's clause modules. They are data of the package, so have no import path."""
+def _functions(standard: Standard) -> list[Function]:
+    """Return the `test_` functions of the modules at the top of a standard's package."""
     found = []
-    for path in sorted((CLAUSES / standard).glob("*.py")):
-        spec = importlib.util.spec_from_file_location(f"_{standard}_{path.stem}", path)
-        assert spec is not None and spec.loader is not None
-        sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-        found += [each for name, each in vars(module).items() if name.startswith("test_")]
+    for entry in pkgutil.iter_modules([str(standard.folder)]):
+        if entry.ispkg:
+            continue
+        module = import_module(f"{standard.package}.{entry.name}")
+        for name, each in vars(module).items():
+            if name.startswith("test_") and getattr(each, "__module__", "") == module.__name__:
+                if not marks_of(each, "clause"):
+                    raise refusal(each, msg("missing"), msg("Without it the test would never run."))
+                found.append(each)
     return found
 
 
-def marks_of(function: Callable[..., object]) -> list[pytest.Mark]:
-    """Return a function's markers, the topmost first."""
-    return list(reversed(function.__dict__.get("pytestmark", [])))
-
-
-def roles_among(fixtures: Sequence[str]) -> list[str]:
-    """The device is always there: without a management port, the operator works it."""
-    return [name for name in fixtures if name in ROLES and name != "dut"]
-
-
-def _cases(axes: Sequence[Axis], so_far: Case) -> Iterator[Case]:
+def _cases(marker: Marker, axes: Sequence[Axis], so_far: Case) -> Iterator[Case]:
+    """Yield every combination of the axes. A later axis may depend on the earlier ones."""
     if not axes:
         yield so_far
         return
-    for case in call(axes[0], so_far.args):
-        yield from _cases(
-            axes[1:],
-            Case(
-                "-".join(filter(None, (so_far.id, case.id))),
-                {**so_far.args, **case.args},
-                {**so_far.conditions, **case.conditions},
-                so_far.exempt or case.exempt,
-            ),
+    for case in marker.resolved("each", axes[0], so_far.args):
+        combined = Case(
+            "-".join(filter(None, (so_far.id, case.id))),
+            {**so_far.args, **case.args},
+            {**so_far.conditions, **case.conditions},
+            so_far.exempt or case.exempt,
+            (*so_far.marks, *case.marks),
         )
+        yield from _cases(marker, axes[1:], combined)
 
 
 def _tests(
-    root: str, function: Callable[..., None], mark: pytest.Mark, device: Device
+    standard: Standard, function: Function, mark: pytest.Mark, device: Device
 ) -> Iterator[PlannedTest]:
-    def stated(keyword: str, default: Any) -> Any:
-        given = mark.kwargs.get(keyword, default)
-        return call(given, case.args) if callable(given) else given
-
-    (number,), title = mark.args, title_of(function)
-    name = mark.kwargs.get("name") or function.__name__.removeprefix("test_").replace("_", "-")
-    roles = roles_among(parameters(function))
-    for case in _cases(mark.kwargs.get("each", ()), Case("", {"device": device})):
-        test_id = f"{root}::{number}-{name}" + (f"[{case.id}]" if case.id else "")
-        assert re.fullmatch(r"[\w:.+\[\]-]+", test_id, re.A), test_id
-        exempt = case.exempt or stated("exempt", "")
-        yield PlannedTest(
-            id=test_id,
-            clause=number,
-            title=title,
-            function=function,
-            args=case.args,
-            conditions=case.conditions,
-            limits=() if exempt else tuple(stated("limits", ())),
-            exempt=exempt,
-            setup=stated("setup", ""),
-            reads=tuple(stated("reads", ())),
-            needs=() if exempt else tuple(dict.fromkeys([*roles, *stated("needs", ())])),
-        )
+    marker = Marker(function, mark, standard.device)
+    clause, roles = marker.clause, roles_among(parameters(function))
+    if all(entry.clause != clause.number for entry in standard.clauses):
+        cause = msg("catalogue.toml has no clause {number}", number=clause.number)
+        raise refusal(function, cause, msg("Add its title and requirement there."))
+    name = clause.name or function.__name__.removeprefix("test_").replace("_", "-")
+    # As in pytest, the parametrize marker nearest to the function comes first in the ID.
+    axes = [*clause.each, *map(parametrized, reversed(marks_of(function, "parametrize")))]
+    for case in _cases(marker, axes, Case("", {"device": device})):
+        test_id = f"{standard.root}::{clause.number}-{name}" + (f"[{case.id}]" if case.id else "")
+        if not _PLAIN_ID.fullmatch(test_id):
+            cause = msg("{id} is not a plain ID", id=test_id)
+            raise refusal(function, cause, msg("Use letters, digits and . + - _ only."))
+        yield marker.planned(test_id, case, roles, own=False)
 
 
 def plan(device: Device) -> list[PlannedTest]:
     """Return every test of a device, exempt ones too, in the order of the standard."""
-    standard = STANDARDS[device.type]
-    tests = [
-        test
-        for function in _functions(standard.key)
-        for mark in marks_of(function)
-        if mark.name == "clause"
-        for test in _tests(standard.root, function, mark, device)
-    ]
-    assert len({test.id for test in tests}) == len(tests), "two tests share an ID"
-    return sorted(tests, key=lambda test: clause_order(test.clause))
+    standard, tests = standard_of(device), {}
+    for function in _functions(standard):
+        for mark in marks_of(function, "clause"):
+            for test in _tests(standard, function, mark, device):
+                if test.id in tests:
+                    cause = msg("two tests have the ID {id}", id=test.id)
+                    raise refusal(function, cause, msg("Give each case an ID of its own."))
+                tests[test.id] = test
+    return sorted(tests.values(), key=lambda test: clause_order(test.clause))
 
 
 def clause_number(typed: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from pytest_yd import units
+from pytest_yd import registry, units
 from pytest_yd.bench.drivers import check_drivers, ratings
 from pytest_yd.bench.simulation import Simulation
 from pytest_yd.config.bench import BenchFile
@@ -12,14 +12,27 @@ from pytest_yd.config.load import Loaded
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
-from pytest_yd.judging.limits import tables
 from pytest_yd.messages import msg
 from pytest_yd.offline import Offline
 from pytest_yd.running.plan import plan
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.standard import Standard, standard_of
+
+
+def _uncertainty_units(standard: Standard) -> dict[str, str]:
+    """Return the keys of `[uncertainty]` that a standard reads, each with its unit."""
+    known = {row.key.partition(".")[2]: row.unit for row in standard.limits.group("uncertainty")}
+    for row in standard.limits.group("tolerance"):
+        if not row.uncertainty:
+            known.setdefault(row.key.partition(".")[2], units.symbol(row["value"]))
+    return known
 
 
 class RunSetup:
+    """A device and a bench, read and checked against each other, with the plan of their tests.
+
+    It holds no connection, so `yd list`, `yd check` and a run all begin with it.
+    """
+
     def __init__(
         self,
         device: Loaded[Device],
@@ -38,20 +51,21 @@ class RunSetup:
                 else msg("Leave the option out.")
             )
             raise InputError(bench.path, "--yd-sim" if settings else "--yd-seed", cause, cure)
-        self.standard = STANDARDS[self.device.type]
+        self.standard = standard_of(self.device)
         check_drivers(self.bench, bench.path)
         self._check_uncertainties()
-        limits = tables(self.standard.key)
-        self.criteria = Criteria(limits, self.bench.uncertainty, self.bench.limit_overlay)
+        if self.standard.check_bench:
+            self.standard.check_bench(bench)
+        self.criteria = Criteria(
+            self.standard.limits, self.bench.uncertainty, self.bench.limit_overlay
+        )
         self.tests = plan(self.device)
         self.offline = Offline(self.bench, self.device, self.tests)
 
     def _check_uncertainties(self) -> None:
-        limits = tables("yd1596")
-        known = {row.key.partition(".")[2]: row.unit for row in limits.group("uncertainty")}
-        for row in limits.group("tolerance"):
-            if not row.uncertainty:
-                known.setdefault(row.key.partition(".")[2], units.symbol(row["value"]))
+        known = _uncertainty_units(self.standard)
+        for other in registry.standards() if set(self.bench.uncertainty) - set(known) else ():
+            known = _uncertainty_units(other) | known  # one bench file may serve several standards
         for name, stated in self.bench.uncertainty.items():
             path, place = self.bench_file.path, f"uncertainty.{name}"
             if name not in known:
@@ -71,14 +85,11 @@ class RunSetup:
             and all(role in self.bench.instruments for role in test.needs)
         ]
 
-    def protect(self, tests: Sequence[PlannedTest]) -> None:
-        """Refuse tests that would take the device or an instrument past a rating."""
-        self.standard.planning.check(
+    def protect(self, tests: Sequence[PlannedTest]) -> list[str]:
+        """Refuse tests that would take the device or an instrument past a rating; return cautions."""
+        return self.standard.device.check_ratings(
             self.measured(tests), self.device, self.bench_file, partial(ratings, self.bench)
         )
-
-    def in_bench_order(self, tests: Sequence[PlannedTest]) -> list[PlannedTest]:
-        return sorted(tests, key=self.standard.planning.order)
 
     def simulation(self) -> Simulation | None:
         if not self.bench.simulated:

@@ -8,16 +8,17 @@ from functools import cache
 from importlib import import_module
 from multiprocessing import get_context
 
+from pytest_yd import registry
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import InputError
 from pytest_yd.judging.clause import within
-from pytest_yd.judging.limits import YES_NO, tables
+from pytest_yd.judging.limits import YES_NO
 from pytest_yd.messages import msg
-from pytest_yd.plugin.rehearsal import rehearse
+from pytest_yd.plugin.dry_run import dry_run
 from pytest_yd.resources import EXAMPLES
 from pytest_yd.running.plan import clause_number
 from pytest_yd.running.setup import RunSetup
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.standard import Standard
 from pytest_yd.units import quantity, value
 from pytest_yd.validation.case import Case
 from pytest_yd.validation.figures import Figures, disagreements
@@ -49,21 +50,25 @@ class Outcome:
 
 
 @cache
-def cases(device_type: str) -> list[Case]:
-    return list(import_module(f"pytest_yd.validation.{device_type}").cases())
+def cases(key: str) -> list[Case]:
+    return list(import_module(registry.standard(key).validation).cases())
 
 
-def figures(device_type: str) -> Figures:
-    stated: Figures = import_module(f"pytest_yd.validation.{device_type}").FIGURES
+def _validated() -> list[Standard]:
+    return [standard for standard in registry.standards() if standard.validation]
+
+
+def figures(key: str) -> Figures:
+    stated: Figures = import_module(registry.standard(key).validation).FIGURES
     return stated
 
 
 def faults_in_tables() -> Iterator[str]:
     """Yield each number of limits/ that differs from the standard's, and each bound with no case."""
-    for device_type, standard in STANDARDS.items():
-        shipped = tables(standard.key)
-        covered = {(case.limit, case.side) for case in cases(device_type)}
-        yield from (f"{standard.key} {d}" for d in disagreements(shipped, figures(device_type)))
+    for standard in _validated():
+        shipped = standard.limits
+        covered = {(case.limit, case.side) for case in cases(standard.key)}
+        yield from (f"{standard.key} {d}" for d in disagreements(shipped, figures(standard.key)))
         for key, row in shipped.items():
             sides = [side for side in ("low", "high") if getattr(row, side) is not None]
             for side in [YES_NO] if row.unit == YES_NO else sides:
@@ -91,7 +96,7 @@ def _trial(case: Case, truth: float) -> Trial:
     tests = [test for test in setup.tests if test.id == case.test]
     if not tests:
         return Trial(truth, None, "error", msg("{dut} has no such test", dut=case.dut))
-    (result,) = rehearse(setup, tests)
+    (result,) = dry_run(setup, tests)
     own = [m for m in result.measurements if m.limit == case.limit and m.value is not None]
     if not own:
         return Trial(
@@ -107,8 +112,8 @@ def _trial(case: Case, truth: float) -> Trial:
 
 
 def prove(numbered: tuple[str, int]) -> Outcome:
-    standard, case = STANDARDS[numbered[0]], cases(numbered[0])[numbered[1]]
-    row = tables(standard.key)[case.limit]
+    standard, case = registry.standard(numbered[0]), cases(numbered[0])[numbered[1]]
+    row = standard.limits[case.limit]
     inside, outside = _trial(case, case.inside), _trial(case, case.outside)
     requirement = msg("{reference}: {name}", reference=row.reference, name=msg(row.name))
     return Outcome(
@@ -130,10 +135,10 @@ def chosen(clauses: Sequence[str]) -> list[tuple[str, int]]:
     for typed in clauses or [""]:
         prefix, _, number = clause_number(typed).rpartition(":")
         matching = [
-            (device_type, index)
-            for device_type, standard in STANDARDS.items()
+            (standard.key, index)
+            for standard in _validated()
             if standard.key.upper().endswith(prefix.rstrip(":"))
-            for index, case in enumerate(cases(device_type))
+            for index, case in enumerate(cases(standard.key))
             if not number or within(case.test.partition("::")[2].partition("-")[0], number)
         ]
         if not matching:

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pytest_yd.config.control import Control
 from pytest_yd.config.load import load_device
 from pytest_yd.errors import BenchError, Inconclusive, InputError, NotRun
+from pytest_yd.repeater.control import Control
 from yd_drivers.monitoring import MonitoredRepeater
 from yd_drivers.monitoring_frames import BadFrame, Frame, Item, decode, encode
 

@@ -6,7 +6,7 @@ import pytest
 
 from pytest_yd.evidence.folder import RunFolder
 from pytest_yd.evidence.model import InstrumentRecord
-from pytest_yd.running.record import on_the_day
+from pytest_yd.running.results import on_the_day
 
 VSWR, OTHER = "YD1596::6.7-vswr[forward-input]", "YD1596::6.7-vswr[reverse-input]"
 

@@ -1,6 +1,7 @@
 """Single conditions, each of which alone stands between a bad device and a pass."""
 
 import pytest
+from pytest_yd.clauses.yd1596.plan.rows import LIMITS
 
 from pytest_yd import Q
 from pytest_yd.config.load import load_bench, load_device
@@ -9,15 +10,13 @@ from pytest_yd.evidence.folder import NoFolder
 from pytest_yd.evidence.model import Provenance, Result
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import tables
 from pytest_yd.judging.overall import run_verdict
-from pytest_yd.plugin.rehearsal import quiet_station
+from pytest_yd.plugin.dry_run import quiet_station
 from pytest_yd.running.executor import Executor
 from pytest_yd.running.plan import plan
 from pytest_yd.running.setup import RunSetup
 from yd_sim.repeater.scene import CABLE_DELAY
 
-LIMITS = tables("yd1596")
 VSWR = LIMITS["vswr.input"]
 
 

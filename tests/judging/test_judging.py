@@ -2,17 +2,17 @@ import math
 
 import pytest
 
-from pytest_yd import Q
+from pytest_yd import Q, registry
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import NoFolder
 from pytest_yd.evidence.model import InstrumentRecord, Result
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import Tables, tables
+from pytest_yd.judging.limits import Tables
 from pytest_yd.judging.overall import combine, run_verdict
 from pytest_yd.units import UnitError, parse
 
-LIMITS = tables("yd1596")
+LIMITS = registry.standard("yd1596").limits
 POWER = LIMITS["power.normal"].around(parse("43 dBm"))
 
 

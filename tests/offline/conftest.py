@@ -2,7 +2,7 @@ import pytest
 
 from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.plugin.rehearsal import rehearse
+from pytest_yd.plugin.dry_run import dry_run
 from pytest_yd.report.words import Translator
 from pytest_yd.running.setup import RunSetup
 
@@ -36,7 +36,7 @@ def judged(tmp_path):
         setup = RunSetup(load_device(device), load_bench(str(tmp_path / "bench.toml")))
         outcomes, chinese = Outcomes(), Translator("zh")
         tests = list(filter(setup.offline.covers, setup.tests))
-        for result in rehearse(setup, tests, Station(setup.bench, setup.device)):
+        for result in dry_run(setup, tests, Station(setup.bench, setup.device)):
             value = result.measurements[0].value if result.measurements else None
             outcomes[result.id] = result.model_copy(
                 update={"outcome": result.verdict, "value": value}

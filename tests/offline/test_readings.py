@@ -3,10 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from pytest_yd import units
+from pytest_yd import registry, units
 from pytest_yd.config.load import load_device
 from pytest_yd.errors import InputError
-from pytest_yd.judging.limits import tables
 from pytest_yd.judging.plausible import plausible
 from pytest_yd.offline.readings import write_blank
 from pytest_yd.running.plan import plan
@@ -28,7 +27,7 @@ def typed(judged, tmp_path):
 
 
 def _possible(row):
-    limits = tables(row["test"].partition("::")[0].lower())
+    limits = registry.standard(row["test"].partition("::")[0].lower()).limits
     limit = limits[row["limit"]]
     unit, _, most = plausible(units.kind(row["unit"]), replace(limit, unit=row["unit"]))
     return f"{units.value(units.quantity(most, unit), row['unit']) * (0.5 if most > 0 else 1.5):f}"

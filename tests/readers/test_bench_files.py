@@ -6,12 +6,11 @@ import sys
 
 import pytest
 
-from pytest_yd import units
+from pytest_yd import registry, units
 from pytest_yd.bench.lock import hold
 from pytest_yd.cli.path_losses import print_losses
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import InputError
-from pytest_yd.judging.limits import tables
 
 
 def bench(folder, text):
@@ -20,7 +19,7 @@ def bench(folder, text):
 
 
 def test_the_cure_for_a_bare_uncertainty_has_the_unit_of_the_standards_table(tmp_path):
-    limits = tables("yd1596")
+    limits = registry.standard("yd1596").limits
     known = {row.key: units.symbol(row["value"]) for row in limits.group("tolerance")}
     known |= {row.key: row.unit for row in limits.group("uncertainty")}
     for key, unit in known.items():

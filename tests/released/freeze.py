@@ -13,13 +13,12 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
+from pytest_yd import registry
 from pytest_yd.compat.frozen import EDITIONS, facts, limits_hash, wording_hash
 from pytest_yd.config.load import load_device
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import EDITION
-from pytest_yd.judging.limits import tables
 from pytest_yd.running.plan import plan
-from pytest_yd.running.standards import STANDARDS
 
 FILES = Path(__file__).with_name("edition-2") / "files"
 REPEATERS = ("x", "channel", "indoor", "shifting", "fibre", "wideband")
@@ -96,9 +95,10 @@ def freeze(key, samples):
             for fact in facts(test):
                 true_for[test.id][fact] |= 1 << place
     masks = sorted({mask for each in true_for.values() for mask in each.values()})
-    clauses, readings = STANDARDS[device.type].catalogue()
+    standard = registry.standard(key)
+    clauses, readings = standard.clauses, standard.interpretations
     head = {
-        "limits": limits_hash(tables(key).files),
+        "limits": limits_hash(standard.limits.files),
         "wording": wording_hash([*clauses, *readings]),
         "devices": f"{accepted:x}",
         "sets": [f"{mask:x}" for mask in masks],

@@ -5,12 +5,13 @@ import shutil
 from dataclasses import replace
 
 import pytest
+from pytest_yd.clauses.yd1596 import STANDARD
 
 from pytest_yd.audit import inputs, plan, verify
 from pytest_yd.compat import frozen
 from pytest_yd.evidence.folder import RunFolder
 from pytest_yd.evidence.model import EDITION
-from pytest_yd.judging.limits import Tables, tables
+from pytest_yd.judging.limits import Tables
 
 
 def test_every_edition_has_its_data():
@@ -21,17 +22,18 @@ def test_every_edition_has_its_data():
 @pytest.fixture
 def later_release(tmp_path, monkeypatch):
     """It adds a test, a limit to every test, and renames a row."""
-    limits = shutil.copytree(tables("yd1596").files[0].parent, tmp_path / "limits")
+    limits = shutil.copytree(STANDARD.limits.files[0].parent, tmp_path / "limits")
     (limits / "6.7.toml").write_text(
         (limits / "6.7.toml").read_text("utf-8").replace("input V", "Input V"), "utf-8"
     )
-    more = replace(tables("yd1596")["vswr.input"], key="vswr.new")
+    more = replace(STANDARD.limits["vswr.input"], key="vswr.new")
 
     def planned(device):
         tests = [replace(t, limits=(*t.limits, more)) for t in inputs.planned(device)]
         return [*tests, replace(tests[0], id="YD1596::6.15-new", clause="6.15")]
 
-    monkeypatch.setattr(plan, "tables", lambda key: Tables(limits))
+    later = replace(STANDARD, limits=Tables(limits))
+    monkeypatch.setattr(plan, "standard_of", lambda device: later)
     for module in (plan, verify):
         monkeypatch.setattr(module, "planned", planned)
 

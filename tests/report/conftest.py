@@ -1,22 +1,21 @@
 import numpy as np
 import pytest
 
+from pytest_yd import registry
 from pytest_yd.evidence.folder import JOURNAL, RunFolder
 from pytest_yd.evidence.journal import Journal
 from pytest_yd.evidence.model import InstrumentRecord, Result, Run
 from pytest_yd.finding import Plot, Sphere
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import tables
 from pytest_yd.judging.overall import run_verdict
-from pytest_yd.running.standards import STANDARDS
 from pytest_yd.units import quantity
 
 STATED = {"ripple": "0.5 dB", "output_power": "0.9 dB"}
 
 
 def _results(folder, text):
-    limits = tables("yd1596")
+    limits = registry.standard("yd1596").limits
     criteria = Criteria(limits, {k: quantity(float(v[:3]), "dB") for k, v in STATED.items()})
 
     def result(clause, name, judge=None, **fields):
@@ -56,13 +55,16 @@ def make_run(tmp_path):
 
     def make(text="sample", simulated=True, name="run"):
         folder = RunFolder.create(tmp_path / name)
-        for path in tables("yd1596").files:
+        for path in registry.standard("yd1596").limits.files:
             folder.copy(path, "data/limits")
         results = _results(folder, text)
         due = {"calibration_due": "2020-01-01", "expired": True}
         instruments = [InstrumentRecord(name="vna", driver="rs-zna", idn=text, **due)]
         verdict, reasons = run_verdict(results, instruments)
-        clauses, readings = STANDARDS["repeater"].catalogue()
+        clauses, readings = (
+            registry.standard("yd1596").clauses,
+            registry.standard("yd1596").interpretations,
+        )
         run = Run(
             standard="YD/T 1596-2007",
             verdict=verdict,

@@ -13,7 +13,7 @@ import pytest
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.evidence.model import Run
 from pytest_yd.judging.criteria import Criteria
-from pytest_yd.judging.limits import YES_NO, tables
+from pytest_yd.judging.limits import YES_NO
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import LABELS
 from pytest_yd.report.pdf import write_pdf, write_short_pdf
@@ -22,7 +22,7 @@ from pytest_yd.report.tables import LAYOUTS
 from pytest_yd.report.words import Translator
 from pytest_yd.running.executor import unmeasured
 from pytest_yd.running.plan import plan
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.standard import standard_of
 
 docx = pytest.importorskip("docx")
 pdfplumber = pytest.importorskip("pdfplumber")
@@ -37,8 +37,8 @@ FOR_PICTURES = 2  # pages left for photographs and figures
 def whole(name):
     """Return a run in which each limit has a value near it, and three in 150 are beyond it."""
     device = load_device(name).content
-    standard = STANDARDS[device.type]
-    criteria = Criteria(tables(standard.key), load_bench("lab2").content.uncertainty)
+    standard = standard_of(device)
+    criteria = Criteria(standard.limits, load_bench("lab2").content.uncertainty)
     results, numbers = [], itertools.count(1)
     for test in plan(device):
         result = unmeasured(test, "not-applicable", test.exempt)

@@ -13,7 +13,7 @@ from pytest_yd.report import first_release
 from pytest_yd.report.words import Translator
 from pytest_yd.resources import CLAUSES, EXAMPLES
 from pytest_yd.running.plan import plan
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.standard import standard_of
 
 MATCH = first_release.Matcher("zh")
 DEVICES = sorted(path.stem for path in (EXAMPLES / "duts").glob("*.toml"))
@@ -22,7 +22,10 @@ DEVICES = sorted(path.stem for path in (EXAMPLES / "duts").glob("*.toml"))
 @pytest.mark.parametrize("name", DEVICES)
 def test_every_planned_test_has_chinese_and_a_line_in_the_matrix(name):
     device, t = load_device(name).content, Translator("zh")
-    tests, (clauses, readings) = plan(device), STANDARDS[device.type].catalogue()
+    tests, (clauses, readings) = (
+        plan(device),
+        (standard_of(device).clauses, standard_of(device).interpretations),
+    )
     for test in tests:
         limits = [text for row in test.limits for text in (row.name, row.reference)]
         for text in (test.title, test.exempt, *test.conditions, *test.conditions.values(), *limits):

@@ -3,11 +3,10 @@ from dataclasses import replace
 
 import pytest
 
-from pytest_yd import units
+from pytest_yd import registry, units
 from pytest_yd.cli import main
 from pytest_yd.judging.judge import Judge
-from pytest_yd.judging.limits import YES_NO, tables
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd.judging.limits import YES_NO
 from pytest_yd.validation import proof
 from pytest_yd.validation.figures import disagreements
 
@@ -19,8 +18,8 @@ def test_every_bound_has_a_case_and_every_number_is_the_standards():
 def test_each_case_that_edits_the_device_file_still_plans_its_test():
     edited = [
         (case, truth)
-        for device_type in STANDARDS
-        for case in proof.cases(device_type)
+        for standard_key in ("yd1596", "yd1484")
+        for case in proof.cases(standard_key)
         for truth in (case.inside, case.outside)
         if case.world(truth).device
     ]
@@ -39,10 +38,10 @@ def mistyped(row):
         yield replace(row, numbers={**row.numbers, name: wrong})
 
 
-@pytest.mark.parametrize("device_type", STANDARDS)
-def test_any_one_mistyped_number_is_caught(device_type):
-    figures, count = proof.figures(device_type), 0
-    for key, row in tables(STANDARDS[device_type].key).items():
+@pytest.mark.parametrize("standard_key", ("yd1596", "yd1484"))
+def test_any_one_mistyped_number_is_caught(standard_key):
+    figures, count = proof.figures(standard_key), 0
+    for key, row in registry.standard(standard_key).limits.items():
         for wrong in mistyped(row):
             count += 1
             assert len(list(disagreements({key: wrong}, {key: figures[key]}))) == 1

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pytest_yd.config.handset import Handset as Declaration
 from pytest_yd.errors import InputError
+from pytest_yd.handset.declaration import Handset as Declaration
 from pytest_yd.units import Array
 from yd_sim.handset import costs
 from yd_sim.handset.call_box import Cmw500

@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 from numpy.typing import NDArray
 
-from pytest_yd.config.repeater import CHANNEL_HZ, Link
+from pytest_yd.repeater.declaration import CHANNEL_HZ, Link
 from pytest_yd.units import Array, db, dbm, to_linear
 from yd_sim.repeater.truth import LinkTruth
 from yd_sim.signals import CDMA_WIDTH, KT, Line, Signal

@@ -2,7 +2,7 @@
 
 import re
 
-from pytest_yd.config.monitoring import MonitoredObject
+from pytest_yd.repeater.monitoring import MonitoredObject
 from pytest_yd.units import db
 from yd_sim import costs
 from yd_sim.repeater.port import Port

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from pytest_yd.config.repeater import Link, Repeater
+from pytest_yd.repeater.declaration import Link, Repeater
 from yd_sim.repeater.amplifier import Settings
 from yd_sim.repeater.truth import Truth
 from yd_sim.signals import Signal

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pytest_yd import units
-from pytest_yd.config.repeater import Link, Repeater
+from pytest_yd.repeater.declaration import Link, Repeater
 from pytest_yd.units import Array, dbm, to_linear, value
 from yd_sim.repeater.amplifier import Amplifier, Settings
 from yd_sim.repeater.facilities import BY_ROLE, Chamber, Espec

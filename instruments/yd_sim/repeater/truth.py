@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pytest_yd import units
-from pytest_yd.config.control import ALARMS
-from pytest_yd.config.repeater import Link, Repeater
 from pytest_yd.errors import did_you_mean
 from pytest_yd.messages import msg
+from pytest_yd.repeater.control import ALARMS
+from pytest_yd.repeater.declaration import Link, Repeater
 from yd_sim.settings import amount, reading
 
 CONDITIONS = ("cold", "hot", "damp", "recovered", "low_supply", "high_supply")

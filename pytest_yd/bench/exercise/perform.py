@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from pytest_yd.bench.exercise.script import Call, Step
 from pytest_yd.errors import BenchError, Inconclusive, NoReading, NotRun
+from pytest_yd.roles.table import ROLES
 from yd_drivers.base import Driver, Exercise, Withheld
 
-SOURCES = {"generator", "vna", "call_box"}
+SOURCES = {role.protocol for role in ROLES.values() if role.transmits}
 GIVE_UP_AFTER = 2  # failures of one method, each of which has had its three attempts
 
 

@@ -56,7 +56,7 @@ function ask(prompt) {
   show("done", prompt.form === "do");
   show("yes", prompt.form === "confirm");
   show("no", prompt.form === "confirm");
-  show("back", !prompt.vital);
+  show("back", !prompt.safety_critical);
   picture("wiring", prompt.wiring);
   show("changes", prompt.changes);
   write("removed", prompt.removed);

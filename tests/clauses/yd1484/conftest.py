@@ -4,11 +4,12 @@ import shutil
 
 import numpy as np
 import pytest
+from pytest_yd.clauses.yd1484.plan import rows
 
 from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.plugin.rehearsal import rehearse
-from pytest_yd.procedures.handset import radiated, ripple, sensitivity, watch
+from pytest_yd.handset import drift, ripple
+from pytest_yd.plugin.dry_run import dry_run
 from pytest_yd.resources import EXAMPLES
 from pytest_yd.running.setup import RunSetup
 
@@ -45,7 +46,7 @@ class Rehearsal:
         tamper(self.lab)
         self.station = Station(setup.bench, setup.device, simulation, points, self._log)
         left_on = []
-        done = rehearse(setup, tests, self.station, lambda _: left_on.extend(self.lab.radiating()))
+        done = dry_run(setup, tests, self.station, lambda _: left_on.extend(self.lab.radiating()))
         assert left_on == []
         results = {result.id: result for result in done}
         return [results[test.id] for test in tests]
@@ -74,10 +75,15 @@ def run(tmp_path):
     return Rehearsal(tmp_path)
 
 
+def _grid(monkeypatch, total, step):
+    usual = rows.grid_step
+    monkeypatch.setattr(rows, "grid_step", lambda of: step if of == total else usual(of))
+
+
 @pytest.fixture
 def coarse(monkeypatch):
     """TRP every 30° and ripple every 20°, for tests that are not of the grid."""
-    monkeypatch.setattr(radiated, "_step", lambda: 30.0)
+    _grid(monkeypatch, "trp", 30.0)
     every = ripple.Series.angles.fget
     monkeypatch.setattr(ripple.Series, "angles", property(lambda series: every(series)[::10]))
 
@@ -85,5 +91,5 @@ def coarse(monkeypatch):
 @pytest.fixture
 def sparse(monkeypatch):
     """TIS on a 60° grid, at a fifth of the cost, for tests that are not of its accuracy."""
-    monkeypatch.setattr(sensitivity, "_step", lambda: 60.0)
-    monkeypatch.setattr(watch, "_CANDIDATES", [(t, p) for p in (0, 60, 120) for t in (60, 120)])
+    _grid(monkeypatch, "tis", 60.0)
+    monkeypatch.setattr(drift, "_CANDIDATES", [(t, p) for p in (0, 60, 120) for t in (60, 120)])

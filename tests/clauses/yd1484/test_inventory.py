@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from pytest_yd.judging.limits import tables
-from pytest_yd.running.standards import STANDARDS
+from pytest_yd import registry
 
 # clause of the standard -> how many tests of handset-x judge or record something under it
 JUDGED = {
@@ -36,13 +35,18 @@ METHODS = {"4.3.1", "5.3.1", "5.4.1", "C.3"}
 def test_every_clause_has_its_tests(run):
     tests = run.setup().tests
     assert Counter(c for test in tests for c in {limit.clause for limit in test.limits}) == JUDGED
-    assert {row.clause for row in tables("yd1484").values()} == JUDGED.keys() | METHODS
+    assert {
+        row.clause for row in registry.standard("yd1484").limits.values()
+    } == JUDGED.keys() | METHODS
     declared = {limit.key for test in tests for limit in test.limits}
-    assert declared == {key for key, row in tables("yd1484").items() if row.unit}
+    assert declared == {key for key, row in registry.standard("yd1484").limits.items() if row.unit}
 
 
 def test_the_catalogue_has_every_clause_that_a_result_can_carry(run):
-    entries, readings = STANDARDS["handset"].catalogue()
+    entries, readings = (
+        registry.standard("yd1484").clauses,
+        registry.standard("yd1484").interpretations,
+    )
     clauses = {test.clause for test in run.setup().tests}
     assert {entry.clause for entry in entries} == clauses
     for reading in readings:
@@ -57,7 +61,7 @@ def test_each_mounting_is_made_once_and_after_the_site_is_validated(run, use, an
     run.edit('use = "portable"', f'use = "{use}"', "handset-x.toml")
     run.edit('antenna = "fixed"', f'antenna = "{antenna}"', "handset-x.toml")
     setup = run.setup()
-    setups = [test.setup for test in setup.in_bench_order(setup.tests)]
+    setups = [test.setup for test in setup.standard.in_bench_order(setup.tests)]
     assert sum(a != b for a, b in pairwise(setups)) == mountings
     assert setups[0] == ""
     assert sum(test.clause == "5.3" for test in setup.tests) == 3 * mountings

@@ -1,6 +1,6 @@
 import pytest
 
-from pytest_yd.procedures.repeater import levels
+from pytest_yd.repeater.measurements import levels
 from yd_sim.repeater import facilities
 
 HOUR = 3600

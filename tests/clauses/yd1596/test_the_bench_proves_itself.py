@@ -6,7 +6,7 @@ import pytest
 
 from pytest_yd.config.load import load_bench
 from pytest_yd.errors import InputError, NoReading
-from pytest_yd.procedures.repeater.checks import Checks
+from pytest_yd.repeater.checks.paths import Checks
 
 GAIN, POWER = "6.3.1-max-gain[forward", "6.1-max-power[forward"
 SPUR_500, SPUR_900 = (f"6.10.2-spurious[forward-{row}-middle]" for row in ("30m-1g", "880-915"))

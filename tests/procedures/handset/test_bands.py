@@ -2,7 +2,7 @@ from itertools import pairwise
 
 import pytest
 
-from pytest_yd.procedures.handset.bands import BANDS
+from pytest_yd.handset.bands import BANDS
 
 # Tables 1 and 4: channel, uplink and downlink in MHz.
 PRINTED = {

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pytest_yd.procedures.handset.bursts import BadReading, burst_power, filter_loss, steady_power
+from pytest_yd.handset.bursts import BadReading, burst_power, filter_loss, steady_power
 from pytest_yd.roles.rf import Trace
 
 TIMES = np.linspace(-80e-6, 720e-6, 1001)

@@ -2,15 +2,19 @@ from datetime import date
 
 import numpy as np
 import pytest
+from pytest_yd.clauses.yd1484.plan import rows
 
 from pytest_yd.config.site_record import Cut
-from pytest_yd.procedures.handset.ripple import Series, all_series
+from pytest_yd.handset.ripple import Series
 
-PHI, THETA = Series("phi", 920e6, "theta"), Series("theta", 920e6, "theta")
+PHI, THETA = (
+    Series("phi", 920e6, "theta", 2, 165, 0.15),
+    Series("theta", 920e6, "theta", 2, 165, 0.15),
+)
 
 
 def test_the_positions_points_and_probes_are_those_of_annex_c():
-    assert {(s.hz, s.axis, s.polarisation, s.probe) for s in all_series()} == {
+    assert {(s.hz, s.axis, s.polarisation, s.probe) for s in rows.ripple_series()} == {
         (hz, *each)
         for hz in (920e6, 1790e6)
         for each in [

@@ -3,7 +3,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from pytest_yd.procedures.handset.route import order_at_stop, route
+from pytest_yd.handset.route import order_at_stop, route
 
 
 def towards(theta, phi):

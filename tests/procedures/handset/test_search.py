@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pytest_yd.errors import Inconclusive
-from pytest_yd.procedures.handset.error_curve import ErrorCurve
-from pytest_yd.procedures.handset.search import Bracket, Search, Trial
-from pytest_yd.procedures.handset.stopping import Count, StoppingRule, confident
+from pytest_yd.handset.error_curve import ErrorCurve
+from pytest_yd.handset.search import Bracket, Search, Trial
+from pytest_yd.handset.stopping import Count, StoppingRule, confident
 
 RULE = confident(StoppingRule(0.02, cap=2000), 0.95)
 REACH = (-160.0, -50.0)

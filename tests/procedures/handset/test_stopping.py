@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 import pytest
+from pytest_yd.clauses.yd1484.plan import rows
 
-from pytest_yd.procedures.handset.bands import CDMA, GSM
-from pytest_yd.procedures.handset.search import try_level
-from pytest_yd.procedures.handset.sensitivity import stopping_rule
-from pytest_yd.procedures.handset.stopping import Count, StoppingRule, quick
+from pytest_yd.handset.bands import CDMA, GSM
+from pytest_yd.handset.search import try_level
+from pytest_yd.handset.sensitivity import stopping_rule
+from pytest_yd.handset.stopping import Count, StoppingRule, quick
 
 
 def trials(rule, rate, near=False, runs=2000):
@@ -35,7 +36,7 @@ def claims(rule, rate):
 
 
 def test_even_on_the_target_a_side_is_claimed_at_most_5_times_in_100():
-    rule = stopping_rule(CDMA)
+    rule = stopping_rule(CDMA, rows.error_target(CDMA))
     passed, failed = claims(rule, 0.02)
     assert 0.045 < passed <= 0.05
     assert 0.045 < failed <= 0.05
@@ -45,14 +46,14 @@ def test_even_on_the_target_a_side_is_claimed_at_most_5_times_in_100():
 
 
 def test_the_quick_rule_lacks_that():
-    assert min(claims(stopping_rule(CDMA, "quick"), 0.02)) > 0.25
+    assert min(claims(stopping_rule(CDMA, rows.error_target(CDMA), "quick"), 0.02)) > 0.25
 
 
 @pytest.mark.parametrize(
     ("technology", "rate"), [(CDMA, 0.014), (CDMA, 0.027), (GSM, 0.0215), (GSM, 0.0275)]
 )
 def test_the_quick_rule_is_right_95_times_in_100_at_the_edges_of_its_zone(technology, rate):
-    rule = stopping_rule(technology, "quick")
+    rule = stopping_rule(technology, rows.error_target(technology), "quick")
     found = trials(rule, rate, near=True, runs=4000)
     assert np.mean([trial.passed == (rate < rule.target) for trial in found]) >= 0.945
     assert max(trial.counted.trials for trial in found) <= rule.cap
@@ -71,7 +72,7 @@ def test_looking_again_and_again_at_a_fixed_sample_bound_loses_the_confidence():
 @pytest.mark.parametrize("stopping", ["confident", "quick"])
 @pytest.mark.parametrize("technology", [CDMA, GSM])
 def test_the_verdict_never_contradicts_the_counted_rate(technology, stopping):
-    rule = stopping_rule(technology, stopping)
+    rule = stopping_rule(technology, rows.error_target(technology), stopping)
     found = trials(rule, rule.target, runs=300)
     assert all(trial.passed == (trial.counted.rate <= rule.target) for trial in found)
     capped = [trial for trial in found if trial.at_cap]
@@ -81,12 +82,12 @@ def test_the_verdict_never_contradicts_the_counted_rate(technology, stopping):
 
 @pytest.mark.parametrize("rate", [0.0, 0.3])
 def test_bits_are_always_counted_to_the_cap(rate):
-    (trial,) = trials(stopping_rule(GSM), rate, runs=1)
+    (trial,) = trials(stopping_rule(GSM, rows.error_target(GSM)), rate, runs=1)
     assert (trial.counted.trials, trial.passed, trial.at_cap) == (128 * 78, rate == 0, True)
 
 
 def test_a_clean_pass_needs_at_least_the_fixed_sample_for_95_percent():
-    (trial,) = trials(stopping_rule(CDMA), 0.0, runs=1)
+    (trial,) = trials(stopping_rule(CDMA, rows.error_target(CDMA)), 0.0, runs=1)
     assert trial.passed
     assert math.log(0.05) / math.log(0.98) <= trial.counted.trials < 350
 

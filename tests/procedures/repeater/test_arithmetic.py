@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pytest_yd.procedures.repeater import response
-from pytest_yd.procedures.repeater.levels import knee
-from pytest_yd.procedures.repeater.noise import noise_factor
+from pytest_yd.repeater import response
+from pytest_yd.repeater.measurements.levels import knee
+from pytest_yd.repeater.measurements.noise import noise_factor
 
 
 def walk(output):

@@ -1,0 +1,1 @@
+"""From the tables and a declaration to the cases of each clause, and their order."""

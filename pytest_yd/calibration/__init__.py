@@ -1,0 +1,1 @@
+"""Measuring the losses of a bench's paths, for `yd calibrate`."""

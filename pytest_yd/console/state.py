@@ -1,0 +1,146 @@
+"""What the page shows. The run writes here, and the server's threads read."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pytest_yd import units
+from pytest_yd.bench.prompt_queue import Posted, PromptQueue
+from pytest_yd.bench.station import Station
+from pytest_yd.bench.terminal import duration
+from pytest_yd.console.live import live_svg
+from pytest_yd.console.time_estimate import TimeEstimate
+from pytest_yd.console.words import page_words
+from pytest_yd.evidence.model import Result
+from pytest_yd.messages import joined, msg, tr
+from pytest_yd.report.plots.wiring import removed, wiring_svg
+from pytest_yd.roles.station import Live
+
+MOST_RESULTS = 12
+
+
+class ConsoleState:
+    def __init__(
+        self,
+        title: str,
+        language: str,
+        prompts: PromptQueue,
+        station: Station,
+        stop: Callable[[], None],
+    ) -> None:
+        self._title, self._language, self.prompts = title, language, prompts
+        self._station, self._stop = station, stop
+        self.total = 0
+        self.estimate: TimeEstimate | None = None
+        self.going = threading.Event()  # cleared for a pause
+        self.going.set()
+        self.paused = self.stopping = False
+        self.ending: list[str] = []  # the last words of a run that is over
+        self.unsafe: list[str] = []
+        self.report: Path | None = None
+        self._results: dict[str, tuple[str, str]] = {}
+        self._test: tuple[str, str, float, int] = "", "", 0.0, 0
+        self._drawn: tuple[Live | None, str] = None, ""
+        self._lock = threading.Lock()
+
+    def _t(self, text: object) -> str:
+        return tr(text, self._language)
+
+    def begin(self, test: str, title: str) -> None:
+        station = self._station
+        self._test = test, title, station.seconds_here(), len(station.checklist.asked)
+
+    def add(self, result: Result, words: str) -> None:
+        with self._lock:
+            self._results[result.id] = result.verdict, words
+
+    def stop(self) -> None:
+        with self._lock:
+            if not (self.stopping or self.ending):
+                self.stopping = True
+                self._stop()
+
+    def end(self, lines: list[str], unsafe: list[str], report: Path | None) -> None:
+        with self._lock:
+            self.report, self.unsafe, self.ending = report, unsafe, lines
+
+    def state(self) -> dict[str, Any]:
+        t, station, posted = self._t, self._station, self.prompts.posted
+        with self._lock:
+            results = list(self._results.items())
+        counts = Counter(verdict for _, (verdict, _) in results)
+        bad = [each for each in results if each[1][0] in ("fail", "inconclusive", "error")]
+        shown = dict(bad[::-1][:MOST_RESULTS] + results[::-1][:MOST_RESULTS])
+        pace = station.progress.pace
+        return {
+            "language": self._language,
+            "words": {key: t(words) for key, words in page_words().items()},
+            "title": self._title,
+            "simulated": station.config.simulated,
+            "rf": bool(station.rack.transmitting),
+            "phase": self._phase(),
+            "test": {"id": self._test[0], "title": t(self._test[1])},
+            "done": len(results),
+            "total": self.total,
+            "pace": t(pace) if pace else "",
+            **self._times(posted is not None),
+            "prompt": posted and self._prompt(posted),
+            "live": self._live(),
+            "counts": [[verdict, t(verdict), count] for verdict, count in counts.most_common()],
+            "results": [[test, code, t(code), t(words)] for test, (code, words) in shown.items()],
+            "ending": [t(line) for line in self.ending],
+            "unsafe": [t(line) for line in self.unsafe],
+            "report": str(self.report or ""),
+        }
+
+    def _phase(self) -> str:
+        if self.ending or self.stopping:
+            return "ended" if self.ending else "stopping"
+        return "paused" if self.paused else "running" if self.going.is_set() else "pausing"
+
+    def _times(self, waiting: bool) -> dict[str, str]:
+        station, (test, _, began, before) = self._station, self._test
+        asked = station.checklist.asked[before:]
+        elapsed = station.seconds_here() - (asked[-1].ended if asked else began)
+        ahead = self.estimate and self.estimate.ahead(test, elapsed, len(asked))
+        needed = msg("now") if waiting else "…"
+        if ahead and not waiting:
+            needed = msg("not again") if ahead[1] is None else self._clock_time(ahead[1])
+        return {"left": duration(ahead[0]) if ahead else "…", "needed": self._t(needed)}
+
+    def _clock_time(self, seconds: float) -> str:
+        if seconds < 30:
+            return msg("now")
+        then = self._station.began + timedelta(seconds=self._station.seconds_here() + seconds)
+        return msg("in {wait}, at {time}", wait=duration(seconds), time=f"{then:%H:%M}")
+
+    def _prompt(self, posted: Posted) -> dict[str, Any]:
+        t, question = self._t, posted.question
+        wiring = question.wiring or self._station.checklist.wiring
+        before = question.before if question.wiring else None
+        gone = joined(", ", map(msg, removed(wiring, before))) if wiring else ""
+        return {
+            "number": posted.number,
+            "form": question.form,
+            "steps": [t(step.text) for step in question.steps],
+            "units": units.KINDS[question.kind] if question.form == "read" else [],
+            "hint": t(question.hint),
+            "shown": t(question.shown),
+            "complaint": t(posted.complaint),
+            "safety_critical": question.last.safety_critical,
+            "wiring": wiring_svg(wiring, t, before) if wiring else "",
+            "changes": before is not None and before != wiring,
+            "removed": t(msg("Take off: {things}", things=gone)) if gone else "",
+        }
+
+    def _live(self) -> str:
+        live = self._station.live
+        if live is not self._drawn[0]:
+            with np.errstate(all="ignore"):
+                self._drawn = live, live_svg(live, self._language) if live else ""
+        return self._drawn[1]

@@ -1,0 +1,73 @@
+"""When a run will need a person. It is modelled, by a rehearsal on a simulated copy of the bench."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from pytest_yd.bench.checklist import Asked
+from pytest_yd.evidence.model import Result
+
+AWAY_SECONDS = 900.0  # a shorter wait is no time to leave
+
+
+@dataclass(frozen=True)
+class Break:
+    start: float
+    seconds: float
+    clause: str  # that is running when it begins
+
+
+@dataclass(frozen=True)
+class TimeEstimate:
+    """All times are seconds from the start of the run."""
+
+    tests: dict[str, tuple[float, float]]  # when each begins, and how long it takes
+    prompts: list[tuple[str, float, float]]  # the clause, and when each begins and ends
+    seconds: float
+
+    @classmethod
+    def of(
+        cls, results: Sequence[Result], asked: Sequence[Asked], seconds: float
+    ) -> "TimeEstimate":
+        tests, now, clauses = {}, 0.0, {result.id: result.clause for result in results}
+        for result in results:
+            tests[result.id] = now, result.bench_seconds
+            now += result.bench_seconds
+        prompts = [(clauses.get(each.test, ""), each.began, each.ended) for each in asked]
+        return cls(tests, prompts, max(seconds, now))
+
+    def by_clause(self) -> Counter[str]:
+        """Count the prompts. Those after the last test are under ""."""
+        return Counter(clause for clause, _, _ in self.prompts)
+
+    def breaks(self) -> list[Break]:
+        """A prompt that waits for the chamber needs a person at its two ends only."""
+        needed = sorted([0.0, *(at for _, *ends in self.prompts for at in ends), self.seconds])
+        return [
+            Break(a, b - a, self._running(a + AWAY_SECONDS))
+            for a, b in pairwise(needed)
+            if b - a >= AWAY_SECONDS
+        ]
+
+    def _running(self, at: float) -> str:
+        begun = [test for test, (start, _) in self.tests.items() if start <= at]
+        return begun[-1].partition("::")[2].partition("-")[0] if begun else ""
+
+    def ahead(self, test: str, elapsed: float, asked: int) -> tuple[float, float | None] | None:
+        """Return the seconds to the end and to the next prompt, from within a test.
+
+        The place is found from the `asked` prompts of this test and the time since the last of them,
+        since a real person is quicker or slower than the model.
+        """
+        if test not in self.tests:
+            return None
+        start, length = self.tests[test]
+        own = [(began, ended) for _, began, ended in self.prompts if began >= start - 0.5]
+        done = [ended for began, ended in own[:asked] if began < start + length - 0.5]
+        following = own[len(done)][0] if len(own) > len(done) else None
+        last = start + length if following is None else min(following, start + length)
+        now = min((done[-1] if done else start) + elapsed, last)
+        return max(self.seconds - now, 0.0), None if following is None else max(
+            following - now, 0.0
+        )

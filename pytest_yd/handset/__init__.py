@@ -1,0 +1,1 @@
+"""A handset in an anechoic chamber: its declaration, mountings, calls and scans."""

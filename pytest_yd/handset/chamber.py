@@ -1,0 +1,193 @@
+"""The range as the scans use it: what is mounted, where it points, and its losses."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Literal
+
+from pytest_yd.config.bench import Method
+from pytest_yd.config.range import POLARISATIONS, Losses, Polarisation, Range
+from pytest_yd.errors import NotRun
+from pytest_yd.handset import picture
+from pytest_yd.handset.declaration import Mounting
+from pytest_yd.messages import msg
+from pytest_yd.roles.chamber import Positioner
+from pytest_yd.roles.station import Bench, Prompt
+from pytest_yd.units import Quantity, db, quantity, value
+
+Link = Literal["uplink", "downlink"]
+Pose = tuple[float, float, Polarisation]  # the theta and phi axes in degrees, and the antenna
+
+_PLACES = {
+    "free-space": msg(
+        "in free space, its earpiece at the centre of rotation and its long axis along Z"
+    ),
+    "left-ear": msg("at the left ear of the head phantom, in the cheek position"),
+    "right-ear": msg("at the right ear of the head phantom, in the cheek position"),
+}
+_ANTENNA = {
+    "": "",
+    "out": msg(", with its antenna pulled out"),
+    "in": msg(", with its antenna pushed in"),
+}
+
+
+def path_name(link: Link, polarisation: Polarisation) -> str:
+    """Return a loss's key in the bench file."""
+    return f"range.{link}.{polarisation}"
+
+
+def shortfall(above_floor: Quantity, needed: float) -> str:
+    """Return the doubt on a signal that is too near the noise, which is no fault of the device."""
+    if db(above_floor) >= needed:
+        return ""
+    return msg(
+        "the signal is {above_floor:.1f} dB over the analyser's noise, not {needed:g} dB: "
+        "lower the range's loss, or add a preamplifier",
+        above_floor=db(above_floor),
+        needed=needed,
+    )
+
+
+class Chamber:
+    """The `positioner` fixture. It remembers the mounting, the angles and the polarisation.
+
+    So a scan may `aim` at every point, and only what differs from the last one is moved.
+    """
+
+    def __init__(self, bench: Bench, described: Range, method: Method | None = None) -> None:
+        self.bench, self.described, self.method = bench, described, method or Method()
+        self.on_battery = self.losses_checked = False
+        self.loss = cache(self._loss)
+        self._mounted: Mounting | None = None
+        self._untethered = False
+        self.forget_pose()
+
+    def forget_pose(self) -> None:
+        """Take nothing for granted of the axes and the switch, as at the start of a scan."""
+        self._angles: tuple[float, float] | None = None
+        self._polarisation: Polarisation | None = None
+
+    def forget_mounting(self) -> None:
+        self._mounted = None
+
+    def mount(self, mounting: Mounting, battery: bool) -> bool:
+        """Have the handset mounted, if it is not; return whether it is free of cables (4.3.2)."""
+        self.bench.wired(wiring := picture.mounted(self.bench, self.described, mounting))
+        if mounting != self._mounted:
+            where = _PLACES[mounting.position] + _ANTENNA[mounting.antenna]
+            details = {"position": mounting.position, "antenna": mounting.antenna}
+            text = msg("Mount the handset {where}. Switch it on, with auto-answer.", where=where)
+            self.rearrange(Prompt("mount", text, details, wiring))
+            question = (
+                msg("Is the handset running on its own charged battery, with no cable attached?")
+                if battery
+                else msg("Is every cable but its supply lead removed from the device?")
+            )
+            self._untethered = self.bench.operator.confirm(Prompt("untethered", question))
+            self._mounted, self.on_battery = mounting, battery
+        return self._untethered
+
+    def change_battery(self) -> None:
+        text = msg(
+            "The handset has fallen silent or weak. Fit a fully charged battery, switch it "
+            "on, and put it back exactly as it was."
+        )
+        mounted = self._mounted
+        self.rearrange(Prompt("battery", text))
+        self._mounted = mounted
+
+    def seen_to_turn(self) -> bool:
+        """Return whether the operator finds the handset turned as the axes say."""
+        self.bench.rf_off()
+        self.aim(45.0, 90.0, self.polarisation)
+        question = msg(
+            "Look into the chamber. Does the measurement antenna face the handset from "
+            "midway between its +Y and +Z axes (theta 45°, phi 90°)?"
+        )
+        return self.bench.operator.confirm(Prompt("turned", question, {"theta": 45, "phi": 90}))
+
+    def use_path(self, link: Link, low: float, high: float) -> None:
+        """The result of the test that is running rests on a link's losses, between these hertz."""
+        for polarisation in POLARISATIONS:
+            self.bench.use_path(path_name(link, polarisation), low, high)
+
+    def rearrange(self, prompt: Prompt) -> None:
+        """Send the operator into the chamber, with RF off."""
+        self._mounted = None
+        self.bench.rf_off()
+        self.bench.operator.do(prompt)
+        self.forget_pose()
+
+    @property
+    def pose(self) -> Pose:
+        assert self._angles and self._polarisation
+        return *self._angles, self._polarisation
+
+    def aim(self, theta: float, phi: float, polarisation: Polarisation) -> None:
+        if (theta, phi) != self._angles:
+            self._angles = None
+            self._positioner.move(quantity(theta, "deg"), quantity(phi, "deg"))
+            self._angles = theta, phi
+        self._polarise(polarisation)
+
+    @property
+    def reads_while_turning(self) -> bool:
+        return hasattr(self._positioner, "start_move")  # it offers `roles.chamber.Turning`
+
+    def rests_at(self, angles: tuple[float, float]) -> bool:
+        return self._angles == angles
+
+    def angle(self, axis: Literal["theta", "phi"]) -> float:
+        return value(self.bench.role("positioner").angle(axis), "deg")
+
+    @contextmanager
+    def turning(self, through: tuple[float, float], to: tuple[float, float]) -> Iterator[None]:
+        """Turn to some angles. Meanwhile the range counts as aimed at those that it goes through."""
+        self._angles = None
+        self.bench.role("positioner").start_move(*(quantity(angle, "deg") for angle in to))
+        self._angles = through
+        try:
+            yield
+        finally:
+            self._angles = None
+        self.aim(*to, self.polarisation)
+
+    def move(self, theta: Quantity, phi: Quantity) -> None:
+        self.aim(value(theta, "deg"), value(phi, "deg"), self.polarisation)
+
+    def turn_antenna(self, angle: Quantity) -> None:
+        """Choose the theta polarisation with 0°, and the phi one with 90°."""
+        if (degrees := round(value(angle, "deg"), 6)) not in (0, 90):
+            raise ValueError(msg("the range's loss is known at 0° and 90° only"))
+        self._polarise("phi" if degrees else "theta")
+
+    @property
+    def polarisation(self) -> Polarisation:
+        """The one that is chosen; theta, if none was."""
+        self._polarise(chosen := self._polarisation or "theta")
+        return chosen
+
+    def _polarise(self, polarisation: Polarisation) -> None:
+        if polarisation != self._polarisation:
+            self._polarisation = None
+            if self.described.polarisation == "switch":
+                self.bench.role("switch").select(polarisation)
+            else:
+                self._positioner.turn_antenna(
+                    quantity(0.0 if polarisation == "theta" else 90.0, "deg")
+                )
+            self._polarisation = polarisation
+
+    @property
+    def _positioner(self) -> Positioner:
+        positioner: Positioner = self.bench.role("positioner")
+        return positioner
+
+    def _loss(self, link: Link, polarisation: Polarisation, hz: float) -> float:
+        losses: Losses | None = getattr(self.described, link)
+        if losses is None:
+            raise NotRun(
+                msg("the range has no [{link}] losses; measure them with `yd calibrate`", link=link)
+            )
+        return (losses.theta if polarisation == "theta" else losses.phi).at(hz)

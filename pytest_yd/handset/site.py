@@ -1,0 +1,224 @@
+"""The validity of the range: its ripple cuts, old or new, and the budgets of Annex D."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal, TypeVar
+
+from pytest_yd.config.budget import Budget, Contribution
+from pytest_yd.config.range import Head, Ripple
+from pytest_yd.config.site_record import Cut, read_site_record, write_site_record
+from pytest_yd.errors import NotRun
+from pytest_yd.finding import Finding, Plot
+from pytest_yd.handset import protection
+from pytest_yd.handset.chamber import Chamber, shortfall
+from pytest_yd.handset.port import Port
+from pytest_yd.handset.ripple import Place, Series, measure_cut
+from pytest_yd.messages import msg
+from pytest_yd.units import Quantity, db, dbm, quantity, value
+
+Kind = Literal["trp", "tis"]
+
+_COVERAGE = 2.0  # for 95 %
+
+Part = TypeVar("Part")
+
+
+@dataclass(frozen=True)
+class RippleResult:
+    above_floor: Finding  # with the rest of what C.4.1 (5) asks to be recorded
+    uncertainties: dict[str, Quantity]  # by position
+    plot: Plot
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    budget: Budget
+    standard: dict[str, Quantity]  # by contribution
+    missing: list[str]
+    expanded: Quantity
+    unproven: str = ""  # why the ripple in it does not stand
+
+
+@dataclass(frozen=True)
+class SiteRules:
+    """What a standard asks of the range.
+
+    series       the ripple cuts
+    above_floor  the dB by which each must stay over the analyser's noise
+    search_step  the dB to which a sensitivity is resolved, which enters the budget of TIS
+    required     the contributions that the budgets of "trp" and "tis" must have
+    """
+
+    series: Sequence[Series]
+    above_floor: float
+    search_step: float
+    required: Mapping[str, Sequence[str]]
+
+
+class Site:
+    """The range as a measuring instrument: its ripple cuts and its uncertainty budgets.
+
+    Cuts that the lab's record of the site holds, and that are still valid, are not measured again.
+    """
+
+    def __init__(self, chamber: Chamber, simulated: bool, rules: SiteRules) -> None:
+        self._rules = rules
+        self._chamber, self._bench, self.described = chamber, chamber.bench, chamber.described
+        self._length = value(self.described.length, "m")
+        kind = f"simulated {self.described.system}" if simulated else self.described.system
+        self._identity = f"{kind} range of {self._length:g} m"
+        self._stored: dict[str, Cut] = {}  # in the lab's record
+        self._measured = self._bench.checkpoint("ripple")
+        if self.described.ripple and self.described.ripple.results:
+            record = read_site_record(self.described.ripple.results)
+            if record and record.site == self._identity:
+                days = value(self.described.ripple.valid_for, "day")
+                self._stored = {
+                    n: c for n, c in record.cuts.items() if 0 <= self._age(c.day) <= days
+                }
+
+    @property
+    def head(self) -> Head:
+        return _needed(self.described.head, msg("[head] table"))
+
+    @property
+    def probes(self) -> Ripple:
+        return _needed(self.described.ripple, msg("[ripple] table"))
+
+    def age(self, day: date) -> Quantity:
+        return quantity(float(self._age(day)), "day")
+
+    def in_future(self, day: date) -> str:
+        return (
+            msg("the date {day} has not come yet; correct it", day=day)
+            if self._age(day) < 0
+            else ""
+        )
+
+    def overdue(self, due: date | None, what: str) -> str:
+        """Return why a periodic check does not stand, if so."""
+        if due is None:
+            return msg("no date is stated for {what}", what=what)
+        return msg("{what} was due on {due}", what=what, due=due) if self._age(due) > 0 else ""
+
+    def departure_from(self, recipe: Mapping[str, Quantity]) -> Quantity:
+        """Return the largest difference between the liquid's recipe and the standard's."""
+        made = self.head.recipe
+        parts = recipe.items()
+        return quantity(max(abs(value(getattr(made, n) - part, "%")) for n, part in parts), "%")
+
+    def ripple(self, series: Series, generator: Port, analyser: Port) -> RippleResult:
+        """Return a series of cuts, measuring those that are neither kept nor finished."""
+        setup = self.probes
+        places = series.places(setup.substitute)
+        cuts = {place: self._cut(series, place, generator, analyser) for place in places}
+        levels = {series.label(p): series.corrected(c, p, self._length) for p, c in cuts.items()}
+        curves = {label: quantity(each, "dBm") for label, each in levels.items()}
+        angles = (series.axis, quantity(series.angles, "deg"))
+        cable = setup.cable_loss.at(series.hz)
+        above_floor = quantity(min(min(cut.dbm) - cut.floor for cut in cuts.values()), "dB")
+        found = Finding(
+            above_floor,
+            source="instrument",
+            doubt=shortfall(above_floor, self._rules.above_floor),
+            recorded={
+                msg("range length"): self.described.length,
+                msg("cable loss to the probe"): quantity(cable, "dB"),
+                msg("power into the probe"): quantity(dbm(setup.level) - cable, "dBm"),
+                msg("noise floor"): quantity(max(cut.floor for cut in cuts.values()), "dBm"),
+                msg("largest error of angle"): quantity(
+                    max(cut.off for cut in cuts.values()), "deg"
+                ),
+            },
+            notes=(msg("Measured on {day}.", day=min(cut.day for cut in cuts.values())),),
+        )
+        return RippleResult(
+            found,
+            {label: quantity(series.uncertainty(each), "dB") for label, each in levels.items()},
+            Plot(msg("Ripple, corrected for distance"), angles, (msg("level"), curves)),
+        )
+
+    def uncertainty(self, kind: Kind, generator: Port, analyser: Port) -> Uncertainty:
+        """Return a budget with the worst ripple of every cut in it."""
+        budget = _needed(self._budget(kind), msg("{kind}_budget file", kind=kind))
+        doubts = [self.ripple(s, generator, analyser).above_floor.doubt for s in self._rules.series]
+        return replace(self._combine(kind, budget), unproven=max(doubts))
+
+    def expanded(self, kind: Kind) -> float | None:
+        """Return the expanded uncertainty in dB, if all of it is known without measuring."""
+        budget, cuts = self._budget(kind), self._known_ripples()
+        if budget is None or not cuts or None in cuts:
+            return None
+        found = self._combine(kind, budget)
+        return None if found.missing else round(db(found.expanded), 2)
+
+    def known_uncertainty(self, kind: Kind) -> Uncertainty | None:
+        """Return a budget with the ripple that is known so far, if the range has one."""
+        budget = self._budget(kind)
+        return None if budget is None else self._combine(kind, budget)
+
+    def _budget(self, kind: Kind) -> Budget | None:
+        return self.described.trp_budget if kind == "trp" else self.described.tis_budget
+
+    def _combine(self, kind: Kind, budget: Budget) -> Uncertainty:
+        own = [Contribution("ripple", max(filter(None, self._known_ripples()), default=0.0))]
+        if kind == "tis":
+            # As if the cap had decided every point, and all of them erred the same way.
+            own.append(Contribution("search", self._rules.search_step / 2 / math.sqrt(3)))
+        standard: dict[str, float] = {}
+        for each in (*budget.contributions, *own):
+            standard[each.name] = max(each.standard, standard.get(each.name, 0))
+        return Uncertainty(
+            budget,
+            {name: quantity(each, "dB") for name, each in standard.items()},
+            [name for name in self._rules.required[kind] if name not in standard],
+            quantity(_COVERAGE * math.hypot(*standard.values()), "dB"),
+        )
+
+    def _known_ripples(self) -> list[float | None]:
+        """Return the uncertainty from each cut; None for one that is not measured yet."""
+        setup = self.described.ripple
+        return [
+            series.uncertainty(series.corrected(cut, place, self._length))
+            if (cut := self._known(series, place))
+            else None
+            for series in self._rules.series
+            for place in (series.places(setup.substitute) if setup else ())
+        ]
+
+    def _known(self, series: Series, place: Place) -> Cut | None:
+        name = _name(series, place)
+        finished = self._measured.get(name)
+        cut = Cut.model_validate(finished) if finished else self._stored.get(name)
+        return cut if cut and len(cut.dbm) == series.angles.size else None
+
+    def _cut(self, series: Series, place: Place, generator: Port, analyser: Port) -> Cut:
+        if known := self._known(series, place):
+            return known
+        # A whole cut is the unit: a probe put back after a break would show as a step in it.
+        protection.check_source(self.described, self._bench.ratings, None)
+        cut = measure_cut(
+            self._chamber, generator.instrument, analyser.instrument, self.probes, series, place
+        )
+        self._measured.put(_name(series, place), cut.model_dump(mode="json"))
+        if self.probes.results:
+            self._stored[_name(series, place)] = cut
+            sound = self._rules.above_floor
+            worth_keeping = {n: c for n, c in self._stored.items() if min(c.dbm) - c.floor >= sound}
+            write_site_record(self.probes.results, self._identity, worth_keeping)
+        return cut
+
+    def _age(self, day: date) -> int:
+        return (self._bench.clock.now().date() - day).days
+
+
+def _name(series: Series, place: Place) -> str:
+    return f"{series.axis} axis {series.name} {series.label(place)}"
+
+
+def _needed(part: Part | None, what: str) -> Part:
+    if part is None:
+        raise NotRun(msg("the bench's range has no {what}", what=what))
+    return part

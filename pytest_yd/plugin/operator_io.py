@@ -1,0 +1,90 @@
+"""Who answers a run's prompts, and where: the terminal, the console's page, or the simulator."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pytest
+
+from pytest_yd.bench import keyboard
+from pytest_yd.bench.answers import Person
+from pytest_yd.bench.prompt_queue import PromptQueue
+from pytest_yd.bench.simulation import Simulation
+from pytest_yd.bench.station import Station
+from pytest_yd.bench.trainee import Trainee
+from pytest_yd.errors import InputError
+from pytest_yd.evidence.folder import REPORT
+from pytest_yd.evidence.model import Run
+from pytest_yd.judging.clause import PlannedTest
+from pytest_yd.messages import language, msg
+from pytest_yd.plugin import private, summary
+from pytest_yd.running.setup import RunSetup
+
+if TYPE_CHECKING:  # a run without a page need not load its server
+    from pytest_yd.plugin.console import OperatorsPage
+
+
+class OperatorIO:
+    """Chooses who answers the prompts, and opens and closes the console's page."""
+
+    def __init__(
+        self, config: pytest.Config, setup: RunSetup, spread: bool, held: ExitStack
+    ) -> None:
+        self._config, self._setup, self._held = config, setup, held
+        self.terminal = partial(private.terminal, config)
+        self._train, port = config.option.yd_train, config.option.yd_console
+        self._page: OperatorsPage | None = None
+        self._listening = None
+        if spread and (self._train or port is not None):
+            flag = "--yd-train" if self._train else "--yd-console"
+            raise InputError(flag, "", msg("one person cannot serve workers"), msg("Leave out -n."))
+        if self._train and not setup.bench.simulated:
+            cause, cure = msg("this bench is not simulated"), msg("Train on --bench=lab2-manual.")
+            raise InputError("--yd-train", "", cause, cure)
+        with self.terminal():
+            unattended = port is None and not keyboard.present()
+        if self._train and unattended:
+            cause, cure = msg("there is no terminal to answer at"), msg("Add --yd-console.")
+            raise InputError("--yd-train", "", cause, cure)
+        if port is not None:
+            from pytest_yd.console.server import listen
+
+            self._listening = held.enter_context(listen(port))
+        self._prompts = PromptQueue(self.terminal, has_page=port is not None)
+
+    def person(self, simulation: Simulation | None) -> Person:
+        if simulation is None:
+            return self._prompts
+        return Trainee(self._prompts, simulation) if self._train else simulation
+
+    def open_page(self, station: Station, stop: Callable[[], None]) -> None:
+        if self._listening is None:
+            return
+        from pytest_yd.console.state import ConsoleState
+        from pytest_yd.plugin.console import OperatorsPage
+
+        setup = self._setup
+        title = f"{setup.standard.name} · {setup.device.name} · {setup.bench.name}"
+        state = ConsoleState(title, language(), self._prompts, station, stop)
+        self._page = OperatorsPage(setup, state, self._listening)
+        self._held.callback(self._page.close)
+        self._config.pluginmanager.register(self._page, "yd-console")
+        station.say(msg("The console: {url}", url=self._page.server.url))
+
+    def expect(self, tests: Sequence[PlannedTest], undecided: Sequence[PlannedTest]) -> None:
+        if self._page:
+            self._page.state.total = len(tests)
+            self._page.expect(undecided)
+
+    def end(self, run: Run, folder: Path, unsafe: list[str], trouble: str) -> None:
+        if self._page is None:
+            return
+        for result in run.results:  # the last checks may have withdrawn some
+            if result.started and result.verdict == "inconclusive":
+                self._page.state.add(result, result.reason)
+        lines = [summary.verdict_line(run), *filter(None, [trouble])]
+        if run.interrupted or trouble:
+            lines.append(msg('go on with: pytest --yd-resume="{folder}"', folder=folder))
+        self._page.end(lines, unsafe, folder / REPORT)

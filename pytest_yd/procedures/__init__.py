@@ -1,1 +1,0 @@
-"""Measurements, written once against roles."""

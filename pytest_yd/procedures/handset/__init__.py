@@ -1,1 +1,0 @@
-"""The measurements of YD/T 1484-2006."""

@@ -1,1 +1,0 @@
-"""The measurements of YD/T 1596. Frequencies are in hertz and levels in dBm, at the ports."""

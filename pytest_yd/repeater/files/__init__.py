@@ -1,0 +1,1 @@
+"""Findings from the files that analysers and VNAs export."""

@@ -1,0 +1,1 @@
+"""The steps of a repeater's methods. Each takes fixtures and numbers, and returns findings."""
