@@ -8,9 +8,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from pytest_yd.bench.station import Station
 from pytest_yd.cli import main
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.plugin.dry_run import dry_run, quiet_station
+from pytest_yd.plugin.dry_run import dry_run
 from pytest_yd.report.words import Translator
 from pytest_yd.running.served import write_bench
 from pytest_yd.running.setup import RunSetup
@@ -18,20 +19,44 @@ from yd_sim.lab import Lab
 from yd_sim.server import Server
 
 
+@pytest.fixture(scope="session")
+def run_clauses():
+    """The one harness for clauses: a dry run that must leave RF off and nothing damaged.
+
+    `tamper` gets the simulated lab first; `points` are those of an earlier, broken run.
+    """
+
+    def run(setup, tests, points=None, tamper=lambda lab: None):
+        assert tests
+        simulation, sent, left_on = setup.simulation(), [], []
+        lab = simulation and simulation.lab
+        tamper(lab)
+
+        def log(seconds, name, direction, text):
+            if direction == ">":
+                sent.append((name, text))
+
+        def after(result):
+            left_on.extend(lab.radiating() if lab else ())
+
+        station = Station(setup.bench, setup.device, simulation, points, log)
+        results = dry_run(setup, tests, station, after)
+        assert left_on == []
+        assert not (lab and lab.damaged)
+        return SimpleNamespace(results=results, lab=lab, station=station, sent=sent)
+
+    return run
+
+
 @pytest.fixture
-def simulate():
+def simulate(run_clauses):
     """Run the tests whose IDs start with any of `chosen` on lab2, in process."""
 
     def run(chosen, *settings, dut="repeater-x", device=None, bench=None, seed=0):
         setup = RunSetup(load_device(dut, device), load_bench("lab2", bench), seed, settings)
-        prefixes = tuple(f"YD1596::{name}" for name in chosen.split())
-        tests = [test for test in setup.tests if test.id.startswith(prefixes)]
-        assert tests
-        station = quiet_station(setup)
-        lab, left_on = station.clock.lab, []
-        results = dry_run(setup, tests, station, lambda result: left_on.extend(lab.radiating()))
-        assert left_on == []
-        assert not lab.damaged
+        prefixes = tuple(f"{setup.standard.root}::{name}" for name in chosen.split())
+        done = run_clauses(setup, [test for test in setup.tests if test.id.startswith(prefixes)])
+        results, lab = done.results, done.lab
         first = results[0]
         return SimpleNamespace(
             results=results,

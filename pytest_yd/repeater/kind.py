@@ -51,7 +51,7 @@ class RepeaterKind(DeviceKind[Repeater]):
         *("analyser", "power_meter", "counter", "vna", "noise_figure_analyser"),
         *("climate", "supply", "switch", "safety_tester", "dut", "dut_remote"),
     )
-    setups = (*WITH_REPEATER, SAFETY)
+    setups = (*map(str, WITH_REPEATER), SAFETY)
     bench_name = "conducted"
 
     def __init__(

@@ -1,8 +1,6 @@
 import pytest
 
-from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.plugin.dry_run import dry_run
 from pytest_yd.report.words import Translator
 from pytest_yd.running.setup import RunSetup
 
@@ -28,7 +26,7 @@ class Outcomes(dict):
 
 
 @pytest.fixture
-def judged(tmp_path):
+def judged(tmp_path, run_clauses):
     """Judge a device on a bench that has only these files; give what they decide, by test ID."""
 
     def run(device, files):
@@ -36,7 +34,7 @@ def judged(tmp_path):
         setup = RunSetup(load_device(device), load_bench(str(tmp_path / "bench.toml")))
         outcomes, chinese = Outcomes(), Translator("zh")
         tests = list(filter(setup.offline.covers, setup.tests))
-        for result in dry_run(setup, tests, Station(setup.bench, setup.device)):
+        for result in run_clauses(setup, tests).results if tests else ():
             value = result.measurements[0].value if result.measurements else None
             outcomes[result.id] = result.model_copy(
                 update={"outcome": result.verdict, "value": value}

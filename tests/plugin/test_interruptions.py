@@ -50,7 +50,9 @@ def blocking(command, served):
 
 @posix
 @pytest.mark.parametrize(
-    "signals", [["SIGTERM"], ["SIGINT"] * 30], ids=["terminated", "ctrl-c again and again"]
+    "signals",
+    [["SIGTERM"], ["SIGQUIT"], ["SIGINT"] * 30],
+    ids=["terminated", "quit", "ctrl-c again and again"],
 )
 def test_a_stopped_run_makes_the_bench_safe_and_still_reports(blocking, served, tmp_path, signals):
     for name in signals:

@@ -141,7 +141,7 @@ class Amplifier:
         products = [part for line in products if line.hz > 0 for part in _parted(line)]
         shares = self._duplexer(np.array([line.hz for line in products], dtype=float))
         return [
-            Line(line.hz, line.mw * share, line.width, steady=False)
+            Line(line.hz, line.mw * share, line.width, steady=not line.width)
             for line, share in zip(products, shares, strict=True)
         ]
 
@@ -174,7 +174,8 @@ class Amplifier:
         total = sum(line.mw for line in lines)
         drive = total / 10 ** (truth.max_power / 10)
         carriers = [line for line in lines if line.width and line.mw > total / 1000]
-        lines += self._products(carriers, backwards, drive)
+        tones = [a for a in lines if not a.width and a.mw > total / 10 and not carriers]
+        lines += self._products(carriers or tones, backwards, drive)
         for order, dbc in HARMONICS_DBC.items():
             lines += [
                 Line(order * a.hz, a.mw * 10 ** (dbc / 10), order * CDMA_WIDTH, steady=False)

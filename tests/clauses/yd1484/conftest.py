@@ -6,17 +6,15 @@ import numpy as np
 import pytest
 from pytest_yd.clauses.yd1484.plan import rows
 
-from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.handset import drift, ripple
-from pytest_yd.plugin.dry_run import dry_run
 from pytest_yd.resources import EXAMPLES
 from pytest_yd.running.setup import RunSetup
 
 
-class Rehearsal:
-    def __init__(self, folder):
-        self.folder = folder
+class Chamber:
+    def __init__(self, folder, run_clauses):
+        self.folder, self._run_clauses = folder, run_clauses
         shutil.copytree(EXAMPLES / "benches", folder, dirs_exist_ok=True)
         shutil.copy(EXAMPLES / "duts" / "handset-x.toml", folder)
 
@@ -37,23 +35,13 @@ class Rehearsal:
 
     def __call__(self, *prefixes, sim=(), seed=0, points=None, tamper=lambda lab: None):
         """Return the results of the tests whose IDs start so, in the order of the standard."""
-        setup, self.sent = self.setup(sim, seed), []
+        setup = self.setup(sim, seed)
         tests = [test for test in setup.tests if test.id.partition("::")[2].startswith(prefixes)]
-        assert tests
         self._mounted = tests[0].setup
-        simulation = setup.simulation()
-        self.lab = simulation.lab
-        tamper(self.lab)
-        self.station = Station(setup.bench, setup.device, simulation, points, self._log)
-        left_on = []
-        done = dry_run(setup, tests, self.station, lambda _: left_on.extend(self.lab.radiating()))
-        assert left_on == []
-        results = {result.id: result for result in done}
+        done = self._run_clauses(setup, tests, points, tamper)
+        self.lab, self.station, self.sent = done.lab, done.station, done.sent
+        results = {result.id: result for result in done.results}
         return [results[test.id] for test in tests]
-
-    def _log(self, seconds, name, direction, text):
-        if direction == ">":
-            self.sent.append((name, text))
 
     def annex_a(self, band, channel, receiving, n=None):
         """Return A-1 or A-4, written out here, over the simulator's true pattern."""
@@ -71,8 +59,8 @@ class Rehearsal:
 
 
 @pytest.fixture
-def run(tmp_path):
-    return Rehearsal(tmp_path)
+def run(tmp_path, run_clauses):
+    return Chamber(tmp_path, run_clauses)
 
 
 def _grid(monkeypatch, total, step):
