@@ -29,7 +29,17 @@ from pytest_yd.running.results import summarise
 from pytest_yd.running.upgrade import input_name
 
 _COVER = (
-    *("edition", "standard", "simulated", "started", "software", "seed", "simulation", "bench"),
+    *(
+        "edition",
+        "standard",
+        "simulated",
+        "started",
+        "software",
+        "account",
+        "seed",
+        "simulation",
+        "bench",
+    ),
     *("uncertainty", "lab", "device", "ambient", "bench_seconds", "checks", "prompts", "job"),
 )
 

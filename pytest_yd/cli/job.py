@@ -1,4 +1,4 @@
-"""`yd job`: see how far a job has come, take in runs, void results, and record changes."""
+"""`yd job`: see how far a job has come, take in runs, void results, record changes, and sign."""
 
 import argparse
 import json
@@ -7,17 +7,19 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from pytest_yd.bench.terminal import duration
 from pytest_yd.config.load import Loaded, find, load_bench
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import sha256
-from pytest_yd.evidence.model import Run
-from pytest_yd.job import actions
+from pytest_yd.evidence.model import Role, Run
+from pytest_yd.job import actions, signing
 from pytest_yd.job.fields import JOB_FILE
 from pytest_yd.job.folder import Job
+from pytest_yd.job.issuing import outdated_line
 from pytest_yd.job.status import Timer, remembered, status
+from pytest_yd.job.verify import verify
 from pytest_yd.messages import msg, padded, tell, tr
 from pytest_yd.plugin import summary
 from pytest_yd.plugin.dry_run import dry_run, simulated_bench
@@ -50,8 +52,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     void.add_argument("targets", nargs="+", metavar="TEST-ID", help=tr("or a run, or RUN/check-3"))
     change = action("change", tr("record a repair of the sample, or a new declaration"))
     change.add_argument("--dut", metavar="NAME", help=tr("the device file from now on"))
+    sign = action("sign", tr("sign the job as it stands, with an OpenSSH key"))
+    sign.add_argument("--as", dest="role", required=True, type=str.lower, choices=get_args(Role))
+    sign.add_argument("--key", required=True, type=Path, metavar="FILE", help=tr("the private key"))
     for each in (void, change):
         each.add_argument("--reason", required=True, metavar="TEXT")
+    for each in (void, change, sign):
         each.add_argument("--by", metavar="NAME", help=tr("default: the name of this account"))
 
 
@@ -78,6 +84,8 @@ def run(args: argparse.Namespace) -> int:
         tell(
             msg("Earlier results stand, marked as before it. Void those that it may have altered.")
         )
+    elif args.action == "sign":
+        _sign(job, args)
     results = job.up_to_date()
     if args.action != "status":
         tell(*summary.job_lines(results, job.path))
@@ -90,6 +98,18 @@ def run(args: argparse.Namespace) -> int:
     else:
         tell(*_lines(found, results, job.path))
     return 0
+
+
+def _sign(job: Job, args: argparse.Namespace) -> None:
+    key = signing.read_key(args.key)  # before the lock, since a passphrase takes its time
+    with job.locked():
+        job.publish()
+        if going := job.ledger.open_runs:
+            raise InputError(job.path, going[0], msg("is still going"), msg("Stop it first."))
+        if findings := verify(job.path, amending=True).findings:
+            cause = msg("does not verify ({finding})", finding=findings[0])
+            raise InputError(job.path, "", cause, msg("It cannot be signed."))
+        tell(signing.who(signing.sign(job, args.role, key, args.by)))
 
 
 def _add(job: Job, folders: Sequence[Path]) -> None:
@@ -176,6 +196,18 @@ def _lines(found: dict[str, Any], run: Run, folder: Path) -> Iterator[str]:
             by=each["by"],
             reason=each["reason"],
         )
+    for each in found["signatures"]:
+        yield msg(
+            "signed as {role} by {by} on {date}: {state}",
+            role=msg(each["role"]),
+            by=each["by"],
+            date=each["at"][:10],
+            state=msg("holds" if each["current"] else "outdated"),
+        )
+    for each in found["issued"]:
+        yield msg("revision {number} issued on {date}", number=each["number"], date=each["date"])
+    if found["issued"] and found["issued"][-1]["outdated"]:
+        yield outdated_line(found["issued"][-1]["number"])
     failed = [result for result in run.results if result.id in found["failed"]]
     for result in failed[:MOST_LINES]:
         yield msg("{id}  {explain}", id=result.id, explain=summary.explain(result))

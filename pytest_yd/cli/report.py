@@ -10,11 +10,11 @@ from pathlib import Path
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import EXPORTS
 from pytest_yd.evidence.stored import load_run
+from pytest_yd.job import issuing
 from pytest_yd.job.fields import JOB_FILE
 from pytest_yd.job.folder import Job, is_job
 from pytest_yd.job.verify import verify
 from pytest_yd.messages import LANGUAGES, msg, tr
-from pytest_yd.report import revisions
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import still_empty
 from pytest_yd.report.html import write_html, write_short_html
@@ -45,6 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--issue", action="store_true", help=tr("date the short report, and keep it as issued"))
     add("--amend", metavar="REASON", help=tr("issue a new revision, which replaces the last"))
+    add("--by", metavar="NAME", help=tr("who issues it; default: the name of this account"))
     add("--fonts", type=Path, action="append", default=[], metavar="DIR", help=tr("more fonts"))
 
 
@@ -104,7 +105,7 @@ def run(args: argparse.Namespace) -> int:
     exports = _made(args.out or folder / EXPORTS)
     if args.write_template:
         return _write_template(exports / f"template-{language}.docx", language)
-    if findings := verify(folder).findings:
+    if findings := verify(folder, amending=args.amend is not None).findings:
         if args.issue or args.amend is not None:
             raise InputError(
                 folder,
@@ -161,8 +162,10 @@ def _write_template(target: Path, language: str) -> int:
 
 
 def _write_short(args: argparse.Namespace, content: Content, target: Path) -> Path:
-    issuing = args.issue or args.amend is not None
-    history = revisions.to_issue(content.folder, args.amend) if issuing else []
+    history = []
+    if args.issue or args.amend is not None:
+        issuing.refuse_unfit(content.folder, content.run)
+        history = issuing.to_issue(content.folder, args.amend, args.by)
     report = short(content, history)
     if target.suffix == ".pdf":
         write_short_pdf(content, report, target, args.fonts)
@@ -178,4 +181,4 @@ def _write_short(args: argparse.Namespace, content: Content, target: Path) -> Pa
                     unused=", ".join(unused),
                 )
             )
-    return revisions.keep(content.folder, history[-1], target) if issuing else target
+    return issuing.keep(content.folder, history[-1], target, args.by) if history else target

@@ -5,15 +5,17 @@ from pathlib import Path
 
 from pytest_yd.evidence.stored import load_run
 from pytest_yd.job.verify import verify
-from pytest_yd.messages import msg, tell
+from pytest_yd.messages import msg, tell, tr
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR")
+    told = tr("also check the signatures, against this allowed_signers file of OpenSSH")
+    parser.add_argument("--signers", type=Path, metavar="FILE", help=told)
 
 
 def run(args: argparse.Namespace) -> int:
-    audit = verify(args.folder)
+    audit = verify(args.folder, args.signers)
     if audit.findings:
         tell(
             *audit.findings,

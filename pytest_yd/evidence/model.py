@@ -14,6 +14,7 @@ GROSS_DB = 1.0  # a path that is further than this from its stated loss is at fa
 
 Verdict = Literal["pass", "fail", "recorded", "inconclusive", "not-applicable", "not-run", "error"]
 RunVerdict = Literal["pass", "fail", "incomplete"]
+Role = Literal["tester", "reviewer", "approver"]
 
 
 class Measurement(Record):
@@ -109,6 +110,7 @@ class Void(Record):
     target: str  # a test's ID, a run's name, or RUN/check-3
     reason: str
     by: str
+    account: str = ""  # under which that name was typed
     at: str
 
 
@@ -202,8 +204,28 @@ class Change(Record):
 
     reason: str
     by: str
+    account: str = ""
     at: str
     differences: list[Text] = []
+
+
+class Signature(Record):
+    """The latest signature in one role. The signature itself is in the job's ledger."""
+
+    role: Role
+    by: str
+    account: str
+    at: str
+    fingerprint: str  # of the public key
+    current: bool  # nothing but signatures and issues has come after it
+
+
+class Rebuild(Record):
+    """A job's results were written anew, when the last ones could not vouch for its ledger."""
+
+    at: str
+    account: str
+    found: Text
 
 
 class JobRun(Record):
@@ -211,6 +233,7 @@ class JobRun(Record):
     state: Literal["finished", "interrupted", "killed", "running", "lost"]
     bench: str = ""
     operator: str = ""
+    account: str = ""
     started: str = ""
     edition: int = EDITION
     ambient: dict[str, str] = {}
@@ -232,6 +255,8 @@ class JobRecord(Record):
     runs: list[JobRun] = []
     changes: list[Change] = []
     voids: list[Void] = []
+    signatures: list[Signature] = []
+    rebuilds: list[Rebuild] = []
     scope: Scope | None = None
     deviations: list[str] = []  # that the lab states
     subcontracted: dict[str, str] = {}  # clause -> who tested it
@@ -251,6 +276,7 @@ class Run(Record):
     started: str = ""
     finished: str = ""
     software: str = ""
+    account: str = ""  # under which it was begun
     language: str = "en"
     seed: int | None = None
     simulation: list[str] = []  # the --yd-sim settings

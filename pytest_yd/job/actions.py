@@ -1,6 +1,5 @@
 """What a person does to a job: take in a run, void a result, record a change of the sample."""
 
-import getpass
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,29 +11,18 @@ from pytest_yd.config.load import load_device
 from pytest_yd.errors import InputError, did_you_mean
 from pytest_yd.evidence import folder as names
 from pytest_yd.job.folder import Job, is_job
-from pytest_yd.job.ledger import Entry
+from pytest_yd.job.ledger import Entry, person, statement
 from pytest_yd.job.members import RUNS, Member, journal_hash
 from pytest_yd.job.results import members
 from pytest_yd.job.sample import differences
 from pytest_yd.messages import msg
-from pytest_yd.readers.text import as_text
 from pytest_yd.running.results import summarise
 from pytest_yd.units import plain
 
-MAX_TEXT = 2000
 
-
-def signed(entry: Entry, reason: str, by: str | None) -> Entry:
+def attributed(entry: Entry, reason: str, by: str | None) -> Entry:
     """Return an entry with its reason and name; without `by`, that of the account."""
-    try:
-        by = getpass.getuser() if by is None else by
-    except (OSError, KeyError):
-        by = ""
-    for flag, text in (("--reason", reason), ("--by", by)):
-        if not 0 < len(text.strip()) <= MAX_TEXT:
-            cause = msg("must have 1 to {most} characters", most=MAX_TEXT)
-            raise InputError(flag, "", cause, msg("It is printed in the report."))
-    entry.reason, entry.by = as_text(reason.strip()), as_text(by.strip())
+    entry.reason, entry.by = statement("--reason", reason), person(by)
     return entry
 
 
@@ -55,6 +43,7 @@ def add(job: Job, folder: Path) -> tuple[str, bool]:
         with job.locked():
             if name := _already_in(job, stored):
                 return name, False
+            first = not job.ledger.of("close")
             job.found(stored.device, folder / names.DEVICE_COPY, simulated)
             job.refuse_other_kind(simulated, folder)
             changes, name = job.changes_before(stored), job.new_name(folder.resolve().name)
@@ -63,6 +52,8 @@ def add(job: Job, folder: Path) -> tuple[str, bool]:
             dut = stored.past.start["dut"] if latest and not job.device_file else ""
             job.ledger.write(Entry(kind="open", run=name, changes_before=changes, dut=dut))
             job.close(name)
+            if first:
+                job.publish(first=True)
             return name, True
 
 
@@ -131,7 +122,9 @@ def void(job: Job, targets: Sequence[str], reason: str, by: str | None) -> list[
             if not attempts and (voided or target not in job.ledger.runs("open")):
                 cause = msg("is void already") if voided else msg("has no result to void")
                 raise InputError(job.path, target, cause)
-            entries.append(signed(Entry(kind="void", target=target, attempts=attempts), reason, by))
+            entries.append(
+                attributed(Entry(kind="void", target=target, attempts=attempts), reason, by)
+            )
         for entry in entries:
             job.ledger.write(entry)
         return entries
@@ -139,7 +132,7 @@ def void(job: Job, targets: Sequence[str], reason: str, by: str | None) -> list[
 
 def change(job: Job, dut: str | None, reason: str, by: str | None) -> Entry:
     """Record a repair; with `dut`, that device file is the sample's declaration from now on."""
-    entry = signed(Entry(kind="change"), reason, by)
+    entry = attributed(Entry(kind="change"), reason, by)
     with job.locked():
         if going := job.ledger.open_runs:
             raise InputError(job.path, going[0], msg("is still going"), msg("Stop it first."))

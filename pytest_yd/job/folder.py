@@ -300,15 +300,35 @@ class Job:
         with self.locked():
             return self.publish()
 
-    def publish(self) -> Run:
-        """Bring results.json, the report and the hashes up to the ledger, all three or none."""
+    def _lost_anchor(self) -> str:
+        """Return why the last results cannot show that the ledger is whole, if they cannot.
+
+        Entries taken off the end of the ledger leave no trace in it. They show only because
+        results.json names the last one, and SHA256SUMS holds results.json.
+        """
+        results = self.path / names.RESULTS
+        lists = [p for p in (self.path / names.SUMS, self.path / WORK / names.SUMS) if p.is_file()]
+        if not (results.is_file() and lists):
+            return msg("missing: {name}", name=names.SUMS if results.is_file() else names.RESULTS)
+        if not any(sha256(results).encode() in path.read_bytes() for path in lists):
+            return msg("changed: {name}", name=names.RESULTS)
+        return ""
+
+    def publish(self, first: bool = False) -> Run:
+        """Bring results.json, the report and the hashes up to the ledger, all three or none.
+
+        Unless they are the job's `first`, there must be earlier ones, or the ledger says so.
+        """
         from pytest_yd.report import write_html  # slow to import
 
-        run = assemble(self.path, self.ledger)
-        written, sums = self._written(), self.path / names.SUMS
+        run, sums = assemble(self.path, self.ledger), self.path / names.SUMS
         unfinished = (self.path / WORK / names.SUMS).exists() or not sums.exists()
-        if written == self.ledger.head and not unfinished and not self._reopens(run):
+        if not (self.ledger.moved_on(self._written()) or unfinished or self._reopens(run)):
             return run
+        recorded = first or not self.ledger.of("close") or self.ledger.entries[-1].kind == "rebuild"
+        if not recorded and (found := self._lost_anchor()):
+            self.ledger.write(Entry(kind="rebuild", found=found))
+            run = assemble(self.path, self.ledger)
         drafts = {
             name: self.path / WORK / name for name in (names.RESULTS, names.REPORT, names.SUMS)
         }

@@ -2,20 +2,37 @@
 
 import hashlib
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import Field, ValidationError
 
 from pytest_yd.errors import InputError
+from pytest_yd.evidence.account import account
 from pytest_yd.evidence.folder import write_whole
-from pytest_yd.evidence.model import Picture, Void
+from pytest_yd.evidence.model import Picture, Role, Void
 from pytest_yd.evidence.record import Record, Text
+from pytest_yd.evidence.revision import Revision
 from pytest_yd.evidence.strays import without_strays
 from pytest_yd.messages import msg
-from pytest_yd.readers.text import MB, read_text
+from pytest_yd.readers.text import MB, as_text, read_text
 from pytest_yd.running.executor import timestamp
 
 LEDGER = "ledger"
+ATTESTING = ("sign", "issue")  # the entries that vouch for the job, and change nothing in it
+MAX_TEXT = 2000
+
+
+def statement(flag: str, text: str) -> str:
+    """Return a reason or a name that a person typed, for the ledger and the report."""
+    if not 0 < len(text.strip()) <= MAX_TEXT:
+        cause = msg("must have 1 to {most} characters", most=MAX_TEXT)
+        raise InputError(flag, "", cause, msg("It is printed in the report."))
+    return as_text(text.strip())
+
+
+def person(by: str | None) -> str:
+    """Return the name given with --by, on one line; without it, that of the account."""
+    return " ".join(statement("--by", account() if by is None else by).split())
 
 
 class Fields(Record):
@@ -33,10 +50,11 @@ class Fields(Record):
 class Entry(Record):
     """`job` is the first. `open` precedes any measurement of a run, and `close` takes it in."""
 
-    kind: Literal["job", "open", "close", "void", "change", "fields"]
+    kind: Literal["job", "open", "close", "void", "change", "fields", "sign", "issue", "rebuild"]
     at: str = ""
     previous: str = ""
     by: str = ""
+    account: str = ""  # of the computer, whatever name was typed
     reason: str = ""
     # job, change
     declaration: str = ""  # the copy of the device file
@@ -59,10 +77,21 @@ class Entry(Record):
     target: str = ""
     attempts: list[tuple[str, str, int]] = []  # run, test, and which of that run's attempts
     fields: Fields | None = None
+    # sign; its `digest` is of the job's data/
+    role: Role | None = None
+    key: str = ""  # the public one
+    fingerprint: str = ""
+    signature: str = ""
+    # issue
+    revision: Revision | None = None
+    # rebuild
+    found: Text = ""
 
     @property
     def void(self) -> Void:
-        return Void(target=self.target, reason=self.reason, by=self.by, at=self.at)
+        return Void(
+            target=self.target, reason=self.reason, by=self.by, account=self.account, at=self.at
+        )
 
 
 class Ledger:
@@ -96,7 +125,8 @@ class Ledger:
         self.hashes.append(hashlib.sha256(text.strip().encode()).hexdigest())
 
     def write(self, entry: Entry) -> None:
-        entry.at, entry.previous = timestamp(), self.head
+        if entry.kind != "sign":  # whose signature covers these three
+            entry.at, entry.previous, entry.account = timestamp(), self.head, account()
         text = entry.model_dump_json(exclude_defaults=True) + "\n"
         write_whole(self._next(), text)
         self._take(entry, text)
@@ -111,6 +141,18 @@ class Ledger:
     @property
     def open_runs(self) -> list[str]:
         return [run for run, entry in self.runs("open", "close").items() if entry.kind == "open"]
+
+    def signatures(self) -> list[tuple[Entry, bool]]:
+        """Return the latest signature in each role, and whether the job is still as it signed it."""
+        last = max((n for n, e in enumerate(self.entries) if e.kind not in ATTESTING), default=0)
+        latest = {e.role: (e, n > last) for n, e in enumerate(self.entries) if e.kind == "sign"}
+        return [latest[role] for role in get_args(Role) if role in latest]
+
+    def moved_on(self, head: str | None) -> bool:
+        """Return whether results that were written from the entry `head` are out of date."""
+        if head not in self.hashes:
+            return True
+        return any(e.kind != "issue" for e in self.entries[self.hashes.index(head) + 1 :])
 
     @property
     def fields(self) -> Fields:

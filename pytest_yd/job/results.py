@@ -11,10 +11,12 @@ from pytest_yd.evidence.model import (
     JobRecord,
     JobRun,
     Picture,
+    Rebuild,
     Result,
     Run,
     RunVerdict,
     Scope,
+    Signature,
 )
 from pytest_yd.job.ledger import Fields, Ledger
 from pytest_yd.job.members import RUNS, Member, read_member
@@ -34,6 +36,14 @@ def to_do(result: Result) -> str:
     if result.verdict in ("not-run", "error", "inconclusive"):
         return result.reason or msg(result.verdict)
     return "" if result.verdict == "fail" else joined("; ", gaps(result))
+
+
+def rebuilt_line(rebuild: Rebuild) -> str:
+    return msg(
+        "The job's results were rebuilt on {date} ({found}), so runs may have been taken out unseen.",
+        date=rebuild.at[:10],
+        found=rebuild.found,
+    )
 
 
 def in_scope(clause: str, scope: Sequence[str]) -> bool:
@@ -82,7 +92,7 @@ def _runs(ledger: Ledger, taken: dict[str, Member]) -> Iterator[JobRun]:
         if name in taken:
             own = taken[name].run
             run.bench, run.operator, run.started = own.bench, own.lab["operator"], own.started
-            run.edition, run.ambient = own.edition, own.ambient
+            run.edition, run.ambient, run.account = own.edition, own.ambient, own.account
         yield run
 
 
@@ -154,10 +164,27 @@ def assemble(job: Path, ledger: Ledger, offered: RunSetup | None = None) -> Run:
             head=ledger.head,
             runs=listed,
             changes=[
-                Change(reason=e.reason, by=e.by, at=e.at, differences=e.differences)
+                Change(
+                    reason=e.reason, by=e.by, account=e.account, at=e.at, differences=e.differences
+                )
                 for e in ledger.of("change")
             ],
             voids=[entry.void for entry in ledger.of("void")],
+            signatures=[
+                Signature(
+                    role=e.role,
+                    by=e.by,
+                    account=e.account,
+                    at=e.at,
+                    fingerprint=e.fingerprint,
+                    current=current,
+                )
+                for e, current in ledger.signatures()
+                if e.role
+            ],
+            rebuilds=[
+                Rebuild(at=e.at, account=e.account, found=e.found) for e in ledger.of("rebuild")
+            ],
             scope=scope_of(fields, results, hindrances),
             deviations=fields.deviations,
             subcontracted=fields.subcontracted,

@@ -11,6 +11,7 @@ from pytest_yd.audit.inputs import planned
 from pytest_yd.evidence.folder import write_whole
 from pytest_yd.evidence.model import Result, Run
 from pytest_yd.job.folder import WORK, Job
+from pytest_yd.job.issuing import issued, outdated
 from pytest_yd.job.results import in_scope, to_do
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.messages import msg
@@ -91,5 +92,9 @@ def status(job: Job, run: Run, timer: Timer) -> dict[str, Any]:
         "why": {test: to_do(r) for test, r in results.items() if states[test] == "to_do"},
         "seconds_left": None if None in times else round(sum(times), 1),
         "setups": setups,
-        **run.job.model_dump(include={"runs", "voids", "changes"}),
+        **run.job.model_dump(include={"runs", "voids", "changes", "signatures", "rebuilds"}),
+        "issued": [
+            each.model_dump(exclude={"files"}) | {"outdated": outdated(job.path, each)}
+            for each in issued(job.path)
+        ],
     }

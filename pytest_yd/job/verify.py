@@ -1,6 +1,7 @@
 """Check a job: each of its runs, its ledger, and that its results follow from the two."""
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from pytest_yd.audit.hashes import check_hashes
@@ -13,20 +14,26 @@ from pytest_yd.evidence.model import EDITION, Result, Run
 from pytest_yd.evidence.stored import inside, load_run
 from pytest_yd.evidence.strays import without_strays
 from pytest_yd.job.folder import is_job, own_files
+from pytest_yd.job.issuing import check_issued
 from pytest_yd.job.ledger import LEDGER, Ledger
 from pytest_yd.job.members import RUNS, digest
-from pytest_yd.job.results import assemble, members, scope_of, verdict_of
+from pytest_yd.job.results import assemble, members, rebuilt_line, scope_of, verdict_of
 from pytest_yd.job.sample import declared, differences
+from pytest_yd.job.signing import check_signatures, read_signers
 from pytest_yd.messages import msg
 
 
-def verify(folder: Path) -> Audit:
-    """Check a job or a run."""
-    if not is_job(folder):
-        return verify_run(folder)
-    audit = Audit()
+def verify(folder: Path, signers: Path | None = None, amending: bool = False) -> Audit:
+    """Check a job or a run, its issued reports, and a job's signatures against `signers`."""
+    audit = Audit() if is_job(folder) else verify_run(folder)
+    checks = [check_issued(folder, audit, amending)]
+    if is_job(folder):
+        allowed = read_signers(signers) if signers else None
+        checks = [_checks(folder, audit), *checks, check_signatures(folder, audit, allowed)]
+    elif signers:
+        audit.findings.append(msg("a run has no signatures: take it into a job, and sign that"))
     try:
-        for line in _checks(folder, audit):
+        for line in chain(*checks):
             audit.findings.append(line)
     except InputError as error:
         audit.findings.append(msg("cannot judge again: {error}", error=error))
@@ -54,7 +61,8 @@ def _checks(job: Path, audit: Audit) -> Iterator[str]:
     yield from (
         msg("missing: {name}", name=p.file) for p in stored.pictures if not inside(job, p.file)
     )
-    if later or ledger.open_runs:
+    audit.notes += [rebuilt_line(each) for each in stored.job.rebuilds]
+    if ledger.moved_on(stored.job.head) or ledger.open_runs:
         behind = msg(
             "The job has gone on since its results were written; `yd job status` takes that in."
         )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pytest_yd.bench.terminal import duration
 from pytest_yd.evidence.model import Measurement, Result, Run
-from pytest_yd.job.results import in_scope, to_do
+from pytest_yd.job.results import in_scope, rebuilt_line, to_do
 from pytest_yd.judging.limits import YES_NO
 from pytest_yd.messages import joined, msg
 
@@ -126,6 +126,7 @@ def job_lines(job: Run, folder: Path) -> Iterator[str]:
             'A fail stands until it is voided: yd job void "{folder}" TEST-ID --reason TEXT',
             folder=folder,
         )
+    yield from map(rebuilt_line, job.job.rebuilds)
     left = sum(
         bool(to_do(r)) and in_scope(r.clause, scope.clauses if scope else ()) for r in standard
     )

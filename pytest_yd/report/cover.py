@@ -9,6 +9,7 @@ from pytest_yd.evidence.model import InstrumentRecord, Measurement, Result, Run
 from pytest_yd.judging.clause import clause_order, within
 from pytest_yd.messages import joined, msg
 from pytest_yd.report import numbers
+from pytest_yd.report.approval import NO_SEAL, Signer, signers
 from pytest_yd.report.content import Content, Line
 from pytest_yd.report.disclosures import cautions, disclosures
 from pytest_yd.report.tables import Table
@@ -63,6 +64,7 @@ LABELS = {
     "bench": "Bench",
     "software": "Software",
     "issued": "Date of issue",
+    "issued_by": "Issued by",
     "revision": "Revision",
 }
 _SCOPE = "The results relate only to the sample tested. Reproduce this report only in full."
@@ -109,6 +111,7 @@ class Cover:
     rule: list[str]
     equipment: list[Equipment]
     tables: list[Table]
+    signers: list[Signer]
 
 
 def cover(content: Content) -> Cover:
@@ -121,6 +124,8 @@ def cover(content: Content) -> Cover:
     tables = [each for each in disclosures(content) if each.rows]
     marks = [t("NOT VERIFIED")] if content.unverified else []
     marks += [t("SIMULATED")] if run.simulated else []
+    signed = signers(content)
+    seal = [NO_SEAL] if any(each.name for each in signed) else []
     return Cover(
         t("Test report"),
         run.standard,
@@ -140,9 +145,10 @@ def cover(content: Content) -> Cover:
             for found, result in closest(standard)
         ],
         _fields(content),
-        [t(text) for text in (*rules, _RULE, _SCOPE)],
+        [t(text) for text in (*rules, _RULE, _SCOPE, *seal)],
         equipment_of(content),
         tables,
+        signed,
     )
 
 
@@ -204,7 +210,7 @@ def particulars(content: Content) -> dict[str, tuple[str, str]]:
     return {
         name: (t(label), known.get(name, ""))
         for name, label in LABELS.items()
-        if name not in ("issued", "revision")
+        if name not in ("issued", "issued_by", "revision")
     }
 
 

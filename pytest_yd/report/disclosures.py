@@ -4,10 +4,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from pytest_yd.evidence.model import PathCheck, Result, Run, Void
+from pytest_yd.evidence.model import Change, PathCheck, Result, Run, Void
 from pytest_yd.judging.clause import clause_order
 from pytest_yd.messages import msg
-from pytest_yd.report import numbers
+from pytest_yd.report import approval, numbers
 from pytest_yd.report.content import Content
 from pytest_yd.report.tables import Row, Table, table
 from pytest_yd.units import show_hz
@@ -55,8 +55,8 @@ def _measured(result: Result) -> list[Result]:
     return [each for each in _attempts(result) if each.verdict != "not-run" or each.measurements]
 
 
-def _recorded(by: str, at: str) -> str:
-    return f"{by}, {time_of(at)}"
+def _recorded(content: Content, entry: Void | Change) -> str:
+    return f"{approval.person(content, entry.by, entry.account)}, {time_of(entry.at)}"
 
 
 def _runs(content: Content) -> Iterator[Row]:
@@ -66,7 +66,7 @@ def _runs(content: Content) -> Iterator[Row]:
             "name": run.name,
             "date": run.started[:10],
             "bench": run.bench,
-            "operator": run.operator or t("not stated"),
+            "operator": approval.person(content, run.operator or t("not stated"), run.account),
             "ambient": ", ".join(run.ambient.values()) or t("not stated"),
             "state": t("voided" if run.void else run.state),
         }
@@ -79,7 +79,7 @@ def _changes(content: Content) -> Iterator[Row]:
         count = _counted(content, before)
         yield {
             "number": str(number),
-            "recorded": _recorded(change.by, change.at),
+            "recorded": _recorded(content, change),
             "reason": "\n".join([change.reason, *map(t, change.differences)]),
             "before": count if before else t("none that still stands"),
         }
@@ -104,7 +104,7 @@ def _voids(content: Content) -> Iterator[Row]:
             "target": re.sub(r"^[A-Z0-9_]+::", "", void.target),
             "results": "\n".join(_voided(content, void)),
             "reason": void.reason,
-            "recorded": _recorded(void.by, void.at),
+            "recorded": _recorded(content, void),
         }
 
 
@@ -247,6 +247,8 @@ def disclosures(content: Content, brief: bool = False) -> list[Table]:
         "files": _files(content),
         "unchecked": _unchecked(content),
         "checks": _checks(content, brief),
+        "rebuilds": approval.rebuild_rows(content),
+        "signatures": approval.signature_rows(content),
     }
     return [table(name, each, content.t) for name, each in rows.items()]
 
@@ -259,6 +261,9 @@ def cautions(content: Content, tables: list[Table]) -> list[str]:
     fails = sum(attempt.verdict == "fail" for attempt in voided)
     again = sum(len(_measured(r)) > 1 or bool(r.corrections) for r in run.results)
     sentences = {
+        "rebuilds": t(
+            "The job's results were lost and rebuilt, so runs may have been taken out unseen."
+        ),
         "changes": t("The sample was changed during the test."),
         "voids": t(
             "Results voided: {count}, of which fails: {fails}.", count=len(voided), fails=fails

@@ -8,15 +8,16 @@ from pathlib import Path
 from pytest_yd import registry
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.model import Figure, Result
+from pytest_yd.evidence.revision import Revision, record_hash
 from pytest_yd.evidence.stored import inside
 from pytest_yd.messages import msg
 from pytest_yd.report import numbers
+from pytest_yd.report.approval import person
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import LABELS, Cover, closest, cover, particulars
 from pytest_yd.report.disclosures import disclosures, left_out, short_id
 from pytest_yd.report.plots import draw
 from pytest_yd.report.requirements import equipment_rows, fault_rows, result_rows
-from pytest_yd.report.revisions import Revision, record_hash
 from pytest_yd.report.tables import Table, table
 
 MOST_FIGURES = 6
@@ -129,6 +130,8 @@ def short(content: Content, revisions: Sequence[Revision] = ()) -> Short:
         t(LABELS["issued"]),
         revisions[-1].date if revisions else t("draft, not issued"),
     )
+    issuer = person(content, revisions[-1].by, revisions[-1].account) if revisions else ""
+    fields["issued_by"] = t(LABELS["issued_by"]), issuer if revisions else t("draft, not issued")
     fields["revision"] = (
         t(LABELS["revision"]),
         str(len(revisions)) if revisions else t("draft, not issued"),

@@ -112,6 +112,20 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
             ("where", "Where", 14),
         ],
     ),
+    "rebuilds": (
+        "Rebuilds of the job's results",
+        [("time", "Time", 25), ("account", "Account", 25), ("found", "Finding", 50)],
+    ),
+    "signatures": (
+        "Signatures",
+        [
+            ("role", "Role", 13),
+            ("name", "Name", 22),
+            ("time", "Time", 16),
+            ("key", "Key", 39),
+            ("state", "State", 10),
+        ],
+    ),
     "revisions": (
         "Revisions",
         [

@@ -124,6 +124,8 @@ def _context(
         "particulars": [
             {"label": label, "value": value or unstated} for label, value in report.fields.values()
         ],
+        **{signer.role: signer.name for signer in front.signers},
+        **{f"{signer.role}_date": signer.date for signer in front.signers},
         "title": front.title,
         "verdict": front.word,
         "conclusion": front.statement,

@@ -10,6 +10,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
+from pytest_yd.report.approval import PLACES
 from pytest_yd.report.cover import LABELS
 from pytest_yd.report.short import ON_THE_COVER, RECORD
 from pytest_yd.report.tables import LAYOUTS, Table, table
@@ -174,9 +175,9 @@ def _cover(document: Any, t: Translator) -> None:
     add("{{ replaces }}").paragraph_format.space_before = Mm(6)
     add("{{ seal }}").alignment = WD_ALIGN_PARAGRAPH.RIGHT
     grid = _grid(document, [1, 1, 1])
-    _row(grid, [t("Tested by"), t("Reviewed by"), t("Approved by")], True, "Cover")
-    for label in ("Signature", "Date"):
-        _row(grid, [t(label)] * 3).height = Mm(14)
+    _row(grid, [t(title) for title in PLACES.values()], True, "Cover")
+    for label, ending in (("Signature", ""), ("Date", "_date")):
+        _row(grid, [f"{t(label)}  {{{{ {role}{ending} }}}}" for role in PLACES]).height = Mm(14)
 
 
 def shipped_template(t: Translator) -> io.BytesIO:

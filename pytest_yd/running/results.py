@@ -118,6 +118,7 @@ def summarise(
         prompts=prompts + sum(each for each, _ in past.closing),
         started=start["started"],
         software=start.get("software", "pytest-yd 0.1.0"),
+        account=start.get("account", ""),
         language=start["language"],
         seed=(start["seed"] or 0) if bench.in_process else None,
         simulation=[*device.simulation, *start["settings"]] if bench.in_process else [],

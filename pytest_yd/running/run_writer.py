@@ -7,6 +7,7 @@ from typing import Any
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
+from pytest_yd.evidence.account import account
 from pytest_yd.evidence.folder import RunFolder, sha256, write_whole
 from pytest_yd.evidence.journal import Journal, Past, read_journal
 from pytest_yd.evidence.model import EDITION, InstrumentRecord, PathCheck, Result, Run
@@ -86,6 +87,7 @@ class RunWriter:
         self._keep_inputs()
         if not first or self.past.edition != EDITION:
             release = {"edition": EDITION, "software": f"pytest-yd {version('pytest-yd')}"}
+            release["account"] = account()
             self.past.begin(
                 {**options, **release, "inputs": hashes, "started": first or timestamp()}
             )

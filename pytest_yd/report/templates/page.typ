@@ -82,10 +82,10 @@
 )
 #let signatures = block(breakable: false, grid(
   columns: (1fr, 1fr, 1fr), column-gutter: 10mm,
-  ..(t("Tested by"), t("Reviewed by"), t("Approved by")).map(role => {
-    strong(role)
-    for label in (t("Signature"), t("Date")) {
-      block(above: 9mm, width: 100%, stroke: (bottom: 0.6pt), inset: (bottom: 3pt), small(label))
+  ..cover.signers.map(signer => {
+    strong(signer.title)
+    for (label, value) in ((t("Signature"), signer.name), (t("Date"), signer.date)) {
+      block(above: 9mm, width: 100%, stroke: (bottom: 0.6pt), inset: (bottom: 3pt), small(label) + h(4mm) + text(size: 11pt, value))
     }
   }),
 ))
