@@ -53,6 +53,16 @@ SAMPLES = {
     "ports.s1p": "# MHz S MA\n1 0.1 0\n! Port Impedance 99 1\n2 0.1 0\n! Port Impedance 99 1\n",
     "two.ts": "[Version] 2.0\n# MHz Y RI\n[Number of Ports] 2\n[Reference] 50\n75\n[Matrix Format] Lower\n"
     "[Number of Frequencies] 1\n[Network Data]\n800 .02 0 -.02 0 .04 0\n[End]\n",
+    "raw.txt": "Path Loss HPOL = 40 dB\nPath Loss VPOL = 40 dB\nTRP = 22.8 dBm\n"
+    + "theta,phi,H-Pol (dBm),V-Pol (dBm)\n"
+    + sphere("-20,-20").replace(",90,", ",90.7,"),
+    "emi.csv": "Trace\nEMI:FSCAN\nY Axis Unit,dBuV\nStart Frequency,Stop Frequency,RBW\n1,2,9\n"
+    "DATA\nTrace,1\nDetector,Peak\n1,31\n2,30\n",
+    "markers.csv": "Start Freq,9e8,Stop Freq,1e9\nMarker,Mode,X\n1,Normal,9e8\n"
+    "Trace Data:(Unit:dBm)\nFrequency,Trace1\n9e8,-70\n1e9,-60\n",
+    "source.enr": "[Filetype ENR]\n! Hz dB\n1e7 15.3\n1 GHz 15.1\n",
+    "loss.cbl": "[Tx]\nf[MHz],Level[dB]\n800,1\n900,2\n[Rx]\nf[MHz],Level[dB]\n800,1\n900,2\n",
+    "seam.s1p": "!Correction: S11(Off)\n# MHz S MA\n1 .1 0\n2 .1 0\n3 .2 0\n3 .2 0\n4 .1 0\n",
     "budget.csv": "contribution,value (dB),distribution,divisor\ncable,0.3,normal,2\nrange,1,矩形,√3\n",
     "bench.toml": '[paths]\ninput = "3 dB"\noutput = [["1 GHz", "3 dB"], ["3 GHz", "4 dB"]]\n'
     '[uncertainty]\nvswr = "0.03 VSWR"\n',

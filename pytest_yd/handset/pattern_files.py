@@ -13,7 +13,7 @@ from pytest_yd.judging.claim import Ceiling, Claim, Findings
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.messages import joined, msg
 from pytest_yd.readers.patterns import Pattern, read_patterns
-from pytest_yd.units import Array, dbm, hz, show, show_hz
+from pytest_yd.units import Array, dbm, hz, quantity, show, show_hz
 
 _SAME_HZ = 50e3  # chambers round 836.52 MHz to 836.5
 _ADD = msg("Add {what} to the file's entry in the bench file.")
@@ -54,6 +54,9 @@ class _Match:
             alternatives=(),  # a file may well hold one polarisation's nulls
             notes=tuple(notes),
         )
+        if (own := self.pattern.own_total) is not None:
+            stated = {msg("the file's own total"): quantity(own, "dBm")}
+            total = replace(total, recorded={**total.recorded, **stated})
         for row in self.test.limits:
             yield row, pattern.near_horizon(row["within"]) if "within" in row.numbers else total
 

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from pytest_yd.readers.curves import read_sweeps
 from pytest_yd.readers.hints import Hints
-from pytest_yd.readers.losses import LossTable, loss_in, names_loss
+from pytest_yd.readers.losses import LossTable, is_cable_file, is_enr_file, loss_in, names_loss
 from pytest_yd.readers.names import name_of
 from pytest_yd.readers.networks import Network, has_network_format, network_in
 from pytest_yd.readers.networks.columns import from_sweeps, names_parameters
@@ -28,6 +28,7 @@ def read_any(path: Path, hints: Hints) -> Content:
 
 def content_of(table: Table, hints: Hints, kind: str = "") -> Content:
     """Read a file as one of `KINDS`, or as whatever it looks like."""
+    kind = kind or ("enr" if is_enr_file(table) else "loss" if is_cable_file(table) else "")
     if kind in ("loss", "enr"):
         return loss_in(table, hints, kind)
     if kind == "network" or (not kind and has_network_format(table)):

@@ -11,6 +11,7 @@ from pytest_yd.units import plain
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*+(?: \d{3}[\d.,]*+)*+|[.,]\d++)(?:[eE][+-]?\d++)?)(.*)")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 _QUOTED = re.compile(r'"[^"]*"')
+_COMMENT = re.compile(r"\s*+(?:[#%!*;'>！＃]++|//++|--++)\s++(?=\S)")
 _BRACKETS = re.compile(r"(?<![\s)\]])\s++(?=[(\[])|(?<!\s)\s++(?=[)\]])")
 
 
@@ -26,9 +27,12 @@ class Spelling:
     def split(self, line: str) -> list[str]:
         """Return the trimmed cells of a line, without the empty ones at its end."""
         if self.separator is None:
+            # A comment's mark is no column: it is joined to the first word, as "!" or "#".
+            if mark := _COMMENT.match(line):
+                line = ("!" if "!" in mark[0] else "#") + line[mark.end() :]
             cells = line.split()
             if cells and not looks_numeric(cells[-1]):
-                glued = _BRACKETS.sub("", re.sub(r"^([#%])\s+", r"\1", line.strip()))
+                glued = _BRACKETS.sub("", line.strip())
                 cells = re.split(r"\s{2,}", glued) if "  " in glued else glued.split()
         elif '"' in line:
             try:

@@ -5,16 +5,27 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pytest_yd.messages import msg
 from pytest_yd.readers.cells import looks_numeric
+from pytest_yd.readers.headings import aligned, column_names
 from pytest_yd.readers.hints import Hints, add_line
-from pytest_yd.readers.names import HERTZ, Name, is_aside, is_counter, name_of, unit_of
+from pytest_yd.readers.names import (
+    HERTZ,
+    Name,
+    is_aside,
+    is_counter,
+    likely_hertz,
+    name_of,
+    unit_of,
+)
 from pytest_yd.readers.table import MAX_HEADING, Body, Row, Table
 from pytest_yd.units import Array, show_hz
 
 MAX_SWEEPS = 1000
 _HIGHEST_HZ = 2e12
+_MARKERS = re.compile(r"\W*(?:markers?|mkr|peak|标记|光标)[ _]*(?:no\.?|id|#|\d\d?)?\W*", re.I)
 
 
 @dataclass(frozen=True)
@@ -27,44 +38,6 @@ class Curves:
     values: Array
     texts: list[str]  # the names of all the file's columns
     places: list[int]  # where each of `names` is among them
-
-
-def column_names(heading: list[Row]) -> list[str]:
-    """Return the names in the last row of a heading, joined to the row of units under them."""
-    if not heading:
-        return []
-    if heading[-1].text == "BEGIN" and (declared := _declared_names(heading)):
-        return declared
-    rows = [heading[-1]]
-    if len(heading) > 1 and len(heading[-2].cells) > 1 and is_units_row(heading[-1]):
-        rows.insert(0, heading[-2])
-    width = max(len(row.cells) for row in rows)
-    return [" ".join(row[n] for row in rows).strip("#!% ") for n in range(width)]
-
-
-def _declared_names(heading: list[Row]) -> list[str]:
-    """A FieldFox declares "! DATA Freq,S21", "! FREQ UNIT Hz" and "! DATA UNIT dB".
-
-    A complex trace has two columns, and "! XDATA UNIT Real" and "! YDATA UNIT Imaginary".
-    """
-    declared: dict[str, list[str]] = {}
-    for row in heading:
-        if found := re.fullmatch(r"! ?((?:FREQ|[XY]?DATA) UNIT|DATA)\b ?(.*)", row[0]):
-            declared[found[1]] = [found[2], *row.cells[1:]]
-    if "DATA" not in declared:
-        return []
-    (first, *names), units = declared["DATA"], declared.get("DATA UNIT", [])
-    if parts := declared.get("XDATA UNIT", [])[:1] + declared.get("YDATA UNIT", [])[:1]:
-        names, units = [name for name in names for _ in parts], parts * len(names)
-    elif len(units) != len(names):  # one unit, for all levels that name none
-        own = [name_of(name).unit or "phase" in name_of(name).words for name in names]
-        units = ["" if has_own else " ".join(units) for has_own in own]
-    columns = zip([first, *names], [" ".join(declared.get("FREQ UNIT", [])), *units], strict=True)
-    return [f"{name} ({unit})" if unit else name for name, unit in columns]
-
-
-def is_units_row(row: Row) -> bool:
-    return all(cell in ("", "-") or unit_of(cell) for cell in row.cells)
 
 
 def _is_frequency(name: Name) -> bool:
@@ -88,6 +61,21 @@ def _is_data(row: Row, heading: list[Row], hints: Hints) -> bool:
     )
 
 
+def _past_markers(table: Table) -> Row | None:
+    """Return the next row that is no part of a table of markers, which only repeats the trace."""
+    listed = False
+    for _ in range(MAX_HEADING):
+        if (row := table.peek()) is None:
+            return None
+        if _MARKERS.fullmatch(row[0]) and len(row.cells) > 2:
+            listed = True
+            table.leave(msg("the markers"))
+        elif not (listed and len(row.cells) > 2 and re.fullmatch(r"[MmDdΔ]?\d\d?[RD]?", row[0])):
+            break
+        table.take()
+    return table.peek()
+
+
 def _refuse_lost_rows(table: Table, heading: list[Row]) -> None:
     """A damaged first row has one number, as a setting has; but it stands under the names."""
     damaged = None
@@ -108,7 +96,7 @@ def read_sweeps(table: Table, hints: Hints, cure: str = "") -> list[Curves]:
     sweeps: list[Curves] = []
     while True:
         heading: list[Row] = []
-        while (first := table.peek()) and not _is_data(first, heading, hints):
+        while (first := _past_markers(table)) and not _is_data(first, heading, hints):
             if len(heading) == MAX_HEADING:
                 raise table.stray(first)
             heading.extend(islice(table, 1))
@@ -146,6 +134,8 @@ def _sweep(table: Table, hints: Hints, heading: list[Row], first: Row, cure: str
     texts = list(hints.columns) or column_names(heading)
     if not any(_is_frequency(name_of(text)) for text in texts):
         texts = texts if len(texts) == len(first.cells) else []
+    elif not hints.columns:
+        texts = aligned(table, texts, first)
     width = max(len(first.cells), len(texts) if table.spelling.separator else 0)
     names = [name_of(texts[n] if n < len(texts) else "") for n in range(width)]
     filled = table.numbers_ahead(
@@ -161,6 +151,13 @@ def _sweep(table: Table, hints: Hints, heading: list[Row], first: Row, cure: str
             late.append(n)  # it may hold a sweep further down
         elif name.text:
             table.leave(name.text)
+    if late and numeric and not _is_frequency(names[numeric[0]]):  # the names may have slipped
+        cause = msg(
+            "column {n} is not named as the frequency, and {text!r} has no numbers",
+            n=numeric[0] + 1,
+            text=names[late[0]].text,
+        )
+        raise table.error(first, cause, msg("Put each name over its own column."))
     units = {n: names[n].unit or unit_of(first[n + 1]) for n in numeric}
     for n in numeric:
         units[n] = units[n] or (table.number(first, n) or (0, ""))[1]
@@ -212,7 +209,8 @@ def _refuse_unnamed(
         raise table.error(first, msg("its columns have no known names"), cure or stated)
     if len(numeric) <= max(len(named), 1):
         cause = msg("it is not clear which column is the frequency and which the value")
-        stated = add_line("columns", ["frequency (MHz)", "level (dBm)"])
+        unit = likely_hertz(max((table.number(first, n) or (0.0,))[0] for n in range(len(names))))
+        stated = add_line("columns", [f"frequency ({unit})", "level (dBm)"])
         raise table.error(first, cause, cure or stated)
 
 
@@ -225,8 +223,30 @@ def refuse_odd_frequencies(table: Table, frequency: Array) -> None:
         raise table.error(None, cause, msg("Check the unit of the frequencies."))
 
 
-def ascending(table: Table, frequency: Array, values: Array) -> tuple[Array, Array]:
-    """Return the rows in order of frequency (Hz), refusing one that is negative or given twice."""
+def seams(frequency: Array) -> NDArray[np.intp]:
+    """Return where a rising sweep repeats a frequency, as a segmented one does where two meet.
+
+    Each is the index of the first of the two points. There are none if the sweep ever falls, or
+    repeats so often that it is two sweeps interleaved, or a zero span.
+    """
+    steps = np.diff(frequency)
+    twice = np.flatnonzero(steps == 0)
+    segmented = (steps >= 0).all() and 4 * len(twice) <= len(steps) and (np.diff(twice) > 1).all()
+    return twice if segmented else twice[:0]
+
+
+def ascending(
+    table: Table, frequency: Array, values: Array, alike: float = 0.0
+) -> tuple[Array, Array]:
+    """Return the rows in order of frequency (Hz), refusing one that is negative or given twice.
+
+    Of the two values at a seam the higher is kept, if they differ by no more than `alike`.
+    """
+    at = seams(frequency)
+    if (at := at[np.abs(values[at] - values[at + 1]) <= alike]).size:
+        values = values.copy()
+        values[at + 1] = np.maximum(values[at], values[at + 1])
+        frequency, values = np.delete(frequency, at), np.delete(values, at)
     if not (np.diff(frequency) > 0).all():
         order = np.argsort(frequency, kind="stable")
         frequency, values = frequency[order], values[order]

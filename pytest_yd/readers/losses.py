@@ -7,17 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from pytest_yd.messages import msg
+from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.curves import Curves, ascending, read_sweeps
 from pytest_yd.readers.hints import Hints
-from pytest_yd.readers.names import HERTZ, Name, is_aside, name_of
+from pytest_yd.readers.names import HERTZ, Name, is_aside, likely_hertz, name_of
 from pytest_yd.readers.networks import Network, has_network_format, network_in, refuse_computed
 from pytest_yd.readers.networks.columns import from_sweeps, names_parameters, parameter_of
-from pytest_yd.readers.table import Table
+from pytest_yd.readers.networks.network import not_corrected
+from pytest_yd.readers.settings import unit_by_header
+from pytest_yd.readers.table import Row, Table
 from pytest_yd.readers.text import MB
 from pytest_yd.units import Array, plain, show_hz
 
 MAX_BYTES = 32 * MB
 _NOISE = 0.2  # dB by which a measured short cable may seem to have gain
+_SEAM_DB = 0.1  # by which two segments may differ where they meet
 _PLAUSIBLE = {"loss": (-80.0, 200.0), "enr": (-10.0, 60.0)}  # dB
 _LOWEST_HZ = 9e3  # a table that ends below this was typed in another unit
 _PER_LENGTH = re.compile(
@@ -53,13 +57,15 @@ def loss_in(table: Table, hints: Hints, quantity: str = "loss") -> LossTable:
     A gain is negated. A loss that is negative is refused: its sign could mean either.
     """
     refuse_computed(table)
-    if has_network_format(table):
+    if is_enr_file(table):
+        frequency, db = _from_enr_file(table, quantity)
+    elif has_network_format(table):
         frequency, db = _from_network(table, network_in(table, hints))
     else:
         sweeps = read_sweeps(table, hints, _header(quantity))
         if names_parameters(sweeps) and not any(map(names_loss, sweeps[0].names)):
             frequency, db = _from_network(table, from_sweeps(table, sweeps))
-        elif len(sweeps) > 1:
+        elif not all(_same(sweeps[0], other) for other in sweeps[1:]):
             cause = msg("holds {count} tables, and a path has one loss", count=len(sweeps))
             raise table.error(sweeps[1].heading[-1], cause, msg("Give each a file of its own."))
         else:
@@ -90,10 +96,55 @@ def names_loss(name: Name) -> bool:
     return bool(name.words & {"loss", "enr"}) and not _objection(name)
 
 
-def _header(quantity: str) -> str:
+def is_enr_file(table: Table) -> bool:
+    return bool(re.search(r"^\W*+Filetype ++ENR\]", table.head[:5000], re.I | re.M))
+
+
+def is_cable_file(table: Table) -> bool:
+    """A radio tester's cable file has a table under [Tx] and one under [Rx], headed "Level"."""
+    return bool(re.search(r"^[^\w\n]*+Tx\]", table.head[:5000], re.I | re.M))
+
+
+def _same(one: Curves, other: Curves) -> bool:
+    headed = [name.text for name in one.names] == [name.text for name in other.names]
+    headed &= (one.frequency_unit, one.units) == (other.frequency_unit, other.units)
+    same_rows = np.array_equal(one.frequency, other.frequency)
+    return headed and same_rows and np.array_equal(one.values, other.values)
+
+
+def _from_enr_file(table: Table, quantity: str) -> tuple[Array, Array]:
+    """Keysight's .enr: tags in brackets, then a frequency and an ENR on each row.
+
+    They are in Hz and dB unless a unit follows. Further numbers are uncertainties and reflections.
+    """
+    if quantity != "enr":
+        cause = msg("{text!r} is a noise source's, not a loss", text="[Filetype ENR]")
+        raise table.error(None, cause, msg("Name it as the noise source's enr."))
+    points = []
+    for row in table:
+        if looks_numeric(row[0].split(" ")[0]):
+            text = (
+                " ".join(row.cells) if table.spelling.decimal == "," else row.text.replace(",", " ")
+            )
+            cells = Row(row.line, re.sub(r" +(?=[a-zA-Z])", "", text).split())
+            frequency, enr = table.number(cells, 0), table.number(cells, 1)
+            if not (frequency and enr and frequency[1] in ("", *HERTZ) and enr[1] in ("", "dB")):
+                raise table.stray(row)
+            points.append((frequency[0] * HERTZ[frequency[1] or "Hz"], enr[0]))
+        elif points and row[0][:1].isalnum():
+            raise table.stray(row)
+    if not points:
+        raise table.error(None, msg("no rows of numbers were found"))
+    frequencies, decibels = np.array(points).T
+    table.used.append("ENR")
+    return ascending(table, frequencies, decibels)
+
+
+def _header(quantity: str, unit: str = "MHz") -> str:
     word = "ENR" if quantity == "enr" else "loss"
     return msg(
-        'If it is the {what}, head the columns "frequency (MHz)" and "{word} (dB)".',
+        'If it is the {what}, head the columns "frequency ({unit})" and "{word} (dB)".',
+        unit=unit,
         what=msg(word),
         word=word,
     )
@@ -109,6 +160,10 @@ def _from_network(table: Table, whole: Network) -> tuple[Array, Array]:
         cause = msg("has {ports} ports, so it does not describe one path", ports=network.ports)
         raise table.error(None, cause, msg("Export the path as a .s2p file."))
     to, source = through[0]
+    if (to, source) in network.uncorrected:
+        raise table.error(
+            None, not_corrected((to, source)), msg("Calibrate it, and measure again.")
+        )
     loss = -network.gain(to, source).round(10)  # a typed 1.5 dB stays 1.5
     table.used.append(msg("the loss is -S{to}{source}", to=to, source=source))
     # An amplifier is not reciprocal. Without a phase, a loss may have been typed under "S21".
@@ -140,11 +195,12 @@ def _objection(name: Name) -> str:
 
 def _column(table: Table, curves: Curves, quantity: str) -> int:
     """Return the one column that holds the quantity. Any other must be unable to change it."""
-    names, cure = curves.names, _header(quantity)
+    names, cure = curves.names, _header(quantity, curves.frequency_unit or "Hz")
+    unnamed = {"value", "level"} if is_cable_file(table) else {"value"}
     named = [
         n for n, c in enumerate(names) if c.words & {"loss", "enr", "gain"} and not _objection(c)
     ]
-    if not named and len(names) == 1 and names[0].words <= {"value"}:
+    if not named and len(names) == 1 and names[0].words <= unnamed:
         for title in (name_of(row.text) for row in curves.heading):
             if not names_loss(title) and (what := _objection(title) or title.words & {"gain", "s"}):
                 what = what if isinstance(what, str) else msg("a gain")
@@ -195,13 +251,15 @@ def _from_table(table: Table, curves: Curves, quantity: str) -> tuple[Array, Arr
         if _PER_LENGTH.search(text) and re.search("db|loss|atten|损|衰", text):
             cause = msg("{text!r} gives a loss per length, not that of a path", text=row.text[:60])
             raise table.error(row, cause, msg("Measure the whole path, as `yd calibrate` does."))
-    if curves.frequency_unit not in HERTZ:
-        raise table.error(None, msg("the frequency column has no unit"), _header(quantity))
+    scale = curves.frequency_unit or unit_by_header(table, curves)
+    if scale not in HERTZ:
+        cure = _header(quantity, likely_hertz(curves.frequency.max()))
+        raise table.error(None, msg("the frequency column has no unit"), cure)
     column = _column(table, curves, quantity)
     name, unit = curves.names[column], curves.units[column]
     gain = "gain" in name.words and "loss" not in name.words
     frequency, db = ascending(
-        table, curves.frequency * HERTZ[curves.frequency_unit], curves.values[:, column]
+        table, curves.frequency * HERTZ[scale], curves.values[:, column], _SEAM_DB
     )
     if gain and any("antenna" in name_of(row.text).words for row in curves.heading):
         cause = msg("{text!r} may be an antenna's gain, as a title speaks of one", text=name.text)
@@ -210,7 +268,7 @@ def _from_table(table: Table, curves: Curves, quantity: str) -> tuple[Array, Arr
         cause = msg(
             "{text!r} does not say whether a positive number is a gain or a loss", text=name.text
         )
-        raise table.error(None, cause, _header(quantity))
+        raise table.error(None, cause, _header(quantity, scale))
     other_unit = re.search(r"[(\[%]|\b(?:np|nepers?|ratio|factor|x)\b", plain(name.text).lower())
     if unit != "dB" and (unit or other_unit or (gain and db.min() > 0)):
         cause = (

@@ -90,9 +90,14 @@ def is_aside(name: Name) -> bool:
     return bool(name.words & _ASIDE) or is_counter(name)
 
 
+def likely_hertz(highest: float) -> str:
+    """Return the unit to show in advice about frequencies that go up to this bare number."""
+    return "Hz" if highest >= 1e5 else "MHz" if highest >= 30 else "GHz"
+
+
 def unit_of(text: str) -> str:
     """Return the unit that a cell spells ("[dBuV ]", "MHZ"), or "" if it is not one."""
-    return _UNITS.get(plain(text).strip("()[]. ").lower().replace("μ", "u").replace(" ", ""), "")
+    return _UNITS.get(plain(text).strip("()[]. #!").lower().replace("μ", "u").replace(" ", ""), "")
 
 
 @lru_cache(maxsize=4096)

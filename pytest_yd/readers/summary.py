@@ -9,6 +9,7 @@ from pytest_yd.messages import joined, msg
 from pytest_yd.readers.any_file import Content
 from pytest_yd.readers.losses import LossTable
 from pytest_yd.readers.networks import Network
+from pytest_yd.readers.networks.network import not_corrected
 from pytest_yd.readers.patterns import Pattern
 from pytest_yd.readers.solvers import solver_of
 from pytest_yd.readers.table import Table
@@ -27,8 +28,9 @@ def account(table: Table, content: Content) -> tuple[dict[str, Any], list[str]]:
     """Return what a file holds, with what was used of it and what was left."""
     facts, lines = summarise(content)
     if isinstance(content, Network) and (solver := solver_of(table)):
-        facts["doubts"] = [msg("it comes from {solver}, so it is not a measurement", solver=solver)]
-        lines.append("  " + msg("cannot be judged: {why}", why=facts["doubts"][0]))
+        why = msg("it comes from {solver}, so it is not a measurement", solver=solver)
+        facts["doubts"].append(why)
+        lines.append("  " + msg("cannot be judged: {why}", why=why))
     for key, listed in (("used", table.used), ("left", table.left)):
         facts[key] = items = list(dict.fromkeys(listed))
         shown = items[:_SHOWN] or [msg("nothing")]
@@ -94,6 +96,7 @@ def _pattern(pattern: Pattern) -> tuple[dict[str, Any], list[str]]:
         "peak_db": pattern.peak,
         "n": rings + 1,
         "m": m,
+        "own_total": pattern.own_total,
         "doubts": pattern.doubts,
     }
     where = (
@@ -196,5 +199,7 @@ def _network(network: Network) -> tuple[dict[str, Any], list[str]]:
                 at=at,
             )
         )
+    facts["doubts"] = [not_corrected(pair) for pair in network.uncorrected]
+    lines += ["  " + msg("cannot be judged: {why}", why=why) for why in facts["doubts"]]
     facts |= {"ports": network.ports, "max_vswr": worst, "z0_ohm": network.ohms.tolist()}
     return {"kind": "network", **facts}, lines

@@ -216,7 +216,7 @@ def test_a_matrix_with_a_blank_corner_must_say_which_way_it_runs(tmp_path):
         (lambda rows: [r for r in rows if ",345," not in r], "phi 345°"),
         (lambda rows: rows[:145], "no level at theta 105°"),
         (lambda rows: [*rows, "45,30,25,25"], "two different levels"),
-        (lambda rows: [r.replace("45,30,", "47,30,") for r in rows], "off the grid"),
+        (lambda rows: [r.replace("45,30,", "48,30,") for r in rows], "off the grid"),
         (lambda rows: [r.replace("45,30,20,", "45,30,9.91E37,") for r in rows], "not a reading"),
         (lambda rows: [r.replace("45,30,20,", "45,30,inf,") for r in rows], "no reading"),
         (lambda rows: [r.replace("45,30,", "x45,30,") for r in rows], "line 52"),

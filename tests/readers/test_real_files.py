@@ -97,7 +97,7 @@ def test_patterns_that_cannot_support_a_pass_say_so(shared_data, name, doubt):
 
 def test_emquest_sections_give_frequency_and_polarisation(shared_data):
     path = shared_data / "patterns" / "layout_only_emquest_hand_edited.csv"
-    layers = read_layers(Table(path), Hints())
+    layers, _ = read_layers(Table(path), Hints())
     assert {layer.frequency / 1e6 for layer in layers} == {2400, 2450, 2550, 2560}
     assert {layer.pol for layer in layers if layer.frequency == 2550e6} == {"phi"}
     with pytest.raises(InputError, match="cannot be a handset's EIRP"):  # edited to over 300 dBm

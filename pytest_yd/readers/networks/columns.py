@@ -6,7 +6,7 @@ import numpy as np
 
 from pytest_yd.messages import msg
 from pytest_yd.readers.curves import Curves, ascending
-from pytest_yd.readers.names import HERTZ, Name, is_aside, name_of
+from pytest_yd.readers.names import HERTZ, Name, is_aside, likely_hertz, name_of
 from pytest_yd.readers.networks.network import (
     SYSTEM_OHMS,
     Complex,
@@ -14,12 +14,14 @@ from pytest_yd.readers.networks.network import (
     Pair,
     assembled,
     to_complex,
+    without_seams,
 )
+from pytest_yd.readers.settings import unit_by_header
 from pytest_yd.readers.table import Table
 from pytest_yd.units import Array, plain
 
 HEADER = msg(
-    'Head the columns as "frequency (MHz)", "S21 (dB)" and "S21 (deg)", or export Touchstone.'
+    'Name each column with its unit, as "frequency (Hz)" and "S21 (dB)", or export Touchstone.'
 )
 
 _PARAMETER = re.compile(
@@ -62,8 +64,11 @@ def from_sweeps(table: Table, sweeps: list[Curves]) -> Network:
     first, columns = sweeps[0], dict[Pair, Parts]()
     # Rohde & Schwarz export hertz, and their older firmware does not say so.
     unit = first.frequency_unit or ("Hz" if re.search(r"Trc\d", first.names[0].text) else "")
+    unit = unit or unit_by_header(table, first)
     if unit not in HERTZ:
-        raise table.error(None, msg("the frequency column has no unit"), HEADER)
+        likely = likely_hertz(first.frequency.max())
+        cure = msg('Head it "frequency ({unit})", if that is its unit.', unit=likely)
+        raise table.error(None, msg("the frequency column has no unit"), cure)
     for sweep in sweeps:
         same = sweep.frequency_unit == first.frequency_unit
         if not (same and np.array_equal(sweep.frequency, first.frequency)):
@@ -78,7 +83,8 @@ def from_sweeps(table: Table, sweeps: list[Curves]) -> Network:
         )
         raise table.error(None, cause, HEADER)
     joined = np.column_stack([_joined(table, parts) for parts in columns.values()])
-    frequency, order = ascending(table, first.frequency * HERTZ[unit], np.arange(len(joined) * 1.0))
+    frequency, joined = without_seams(first.frequency * HERTZ[unit], joined)
+    frequency, order = ascending(table, frequency, np.arange(len(joined) * 1.0))
     found = dict(zip(columns, joined[order.astype(np.int64)].T, strict=True))
     return assembled(table, frequency, found, _reference(sweeps))
 

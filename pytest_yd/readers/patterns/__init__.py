@@ -19,5 +19,6 @@ def read_patterns(path: Path, hints: Hints | None = None) -> list[Pattern]:
 
 def patterns_in(table: Table, hints: Hints) -> list[Pattern]:
     refuse_solver_format(table)
-    reader = read_trx if table.head.startswith("TRXV") else read_layers
-    return assemble(table, reader(table, hints))
+    if table.head.startswith("TRXV"):
+        return assemble(table, read_trx(table, hints), [])
+    return assemble(table, *read_layers(table, hints))

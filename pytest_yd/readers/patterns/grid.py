@@ -1,23 +1,23 @@
-"""Directions as a file lists them, folded onto the regular grid of Annex A."""
+"""From a file's layers to patterns, each held against what the file itself states of it."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pytest_yd import sphere
 from pytest_yd.messages import msg
+from pytest_yd.readers.patterns.directions import gridded, name_of_layer
 from pytest_yd.readers.patterns.levels import SOLVER, UNCALIBRATED, Kind, Layer
+from pytest_yd.readers.patterns.stated import Total
 from pytest_yd.readers.solvers import is_computed
 from pytest_yd.readers.table import Table
-from pytest_yd.units import Array, dbm, quantity, show_hz, to_db, to_linear
+from pytest_yd.units import Array, dbm, quantity, to_db, to_linear
 
-_SAME_ANGLE = 0.11  # degrees; a positioner's read-back wanders by less
-_BEHIND_SUPPORT = 165.0  # 4.1: theta beyond this need not be measured
 # Of the best direction, in dBm or dBi. Thermal noise in 200 kHz is -121 dBm.
 _PLAUSIBLE = {"EIRP": (-60.0, 60.0), "EIS": (-140.0, -20.0), "gain": (-80.0, 60.0)}
 _LOSSLESS = 0.5  # dB of efficiency that measurement error can explain
-_MEASURE_IT = msg("Measure the missing directions: a hole is never filled in.")
+# dB between the file's own total and ours that rounding, or another rule for the sum, can explain
+_SAME_TOTAL = 0.3
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Pattern:
     sources: tuple[str, ...]
     doubts: tuple[str, ...]  # each keeps the pattern from a pass
     notes: tuple[str, ...] = ()
+    own_total: float | None = None  # the TRP or TIS that the file states
 
     @property
     def steps(self) -> tuple[float, float]:
@@ -47,7 +48,7 @@ class Pattern:
         return dbm(add(quantity(self.theta, "dBm"), quantity(self.phi, "dBm")))
 
 
-def assemble(table: Table, layers: list[Layer]) -> list[Pattern]:
+def assemble(table: Table, layers: list[Layer], totals: list[Total]) -> list[Pattern]:
     groups: dict[tuple[float | None, Kind], dict[str, list[Layer]]] = {}
     for layer in layers:
         groups.setdefault((layer.frequency, layer.kind), {}).setdefault(layer.pol, []).append(layer)
@@ -55,11 +56,22 @@ def assemble(table: Table, layers: list[Layer]) -> list[Pattern]:
         cause = msg("holds the {pol} polarisation only", pol=layers[0].pol)
         raise table.error(None, cause, msg("Export both in one file, or their total."))
     computed = [SOLVER] if is_computed(table) else []
-    patterns = [_pattern(table, pols, computed) for pols in groups.values()]
+    patterns = []
+    for (frequency, kind), pols in groups.items():
+        alike = [key for key in groups if key[1] == kind]
+        own = [total for total in totals if total.kind == kind]
+        if len(own) == len(alike) and not any(total.frequency for total in own):  # one for each
+            own = [own[alike.index((frequency, kind))]]
+        own = [
+            t for t in own if not (t.frequency and frequency) or abs(t.frequency - frequency) < 50e3
+        ]
+        patterns.append(_pattern(table, pols, computed, [total.dbm for total in own]))
     return sorted(patterns, key=lambda pattern: pattern.frequency or 0)
 
 
-def _pattern(table: Table, pols: dict[str, list[Layer]], computed: list[str]) -> Pattern:
+def _pattern(
+    table: Table, pols: dict[str, list[Layer]], computed: list[str], totals: list[float]
+) -> Pattern:
     doubts = [*computed]
     if {"theta", "phi"} <= pols.keys():
         used = [pols["theta"], pols["phi"]]
@@ -72,17 +84,23 @@ def _pattern(table: Table, pols: dict[str, list[Layer]], computed: list[str]) ->
     if first.notes != used[-1][0].notes:
         cause = msg(
             "{first} and {second} are not a pair of polarisations",
-            first=_what(first),
+            first=name_of_layer(first),
             second=used[-1][0].source,
         )
         raise table.error(None, cause, msg("Export theta and phi, or co- and cross-polar."))
     if len(used) == 2 and "total" in pols:
         table.leave(pols["total"][0].source, msg("the total"))
     sign = -1 if first.kind == "EIS" else 1
-    grids = [_gridded(table, layers, sign) for layers in used]
+    folded = [gridded(table, layers, sign) for layers in used]
+    grids = [grid for grid, _ in folded]
+    if (off := max(off for _, off in folded)) > 0.11:
+        notes.append(
+            msg("the angles are up to {off:.1f}° off the grid, and are taken as on it", off=off)
+        )
     if grids[0].shape != grids[-1].shape:
         raise table.error(
-            None, msg("{what}: the two polarisations have different grids", what=_what(first))
+            None,
+            msg("{what}: the two polarisations have different grids", what=name_of_layer(first)),
         )
     if any(np.isnan(grid[1:-1]).any() for grid in grids):
         notes.append(
@@ -90,7 +108,25 @@ def _pattern(table: Table, pols: dict[str, list[Layer]], computed: list[str]) ->
         )
     grids = [np.nan_to_num(grid) for grid in [*grids, np.zeros_like(grids[0])][:2]]
     if not (grids[0][1:-1] + grids[1][1:-1]).any():
-        raise table.error(None, msg("{what}: every level is zero", what=_what(first)))
+        raise table.error(None, msg("{what}: every level is zero", what=name_of_layer(first)))
+    if losses := _needed_losses(used, grids, sign, totals):
+        grids = [grid * to_linear(loss) for grid, loss in zip(grids, losses, strict=True)]
+        notes.append(
+            msg(
+                "the levels are raw, as the file's own total shows: its losses of {theta:g} dB "
+                "(theta) and {phi:g} dB (phi) were applied",
+                theta=losses[0],
+                phi=losses[1],
+            )
+        )
+    own_total = min(totals, key=lambda total: _miss(grids, sign, [total]), default=None)
+    if own_total is not None:
+        both = msg(
+            "the file gives its own total as {own:.2f} dBm, and its levels sum to {ours:.2f} dBm",
+            own=own_total,
+            ours=_sums(grids, sign)[0],
+        )
+        (notes if _miss(grids, sign, totals) <= _SAME_TOTAL else doubts).append(both)
     theta, phi = (sign * to_db(grid[1:-1]) for grid in grids)
     peak = sign * float(to_db((grids[0] + grids[1]).max()))
     doubts += [doubt for layers in used for layer in layers for doubt in layer.doubts]
@@ -98,7 +134,7 @@ def _pattern(table: Table, pols: dict[str, list[Layer]], computed: list[str]) ->
     if not low <= peak <= high and UNCALIBRATED not in doubts:
         cause = msg(
             "{what}: a best level of {peak:+.1f} cannot be a handset's {kind}",
-            what=_what(first),
+            what=name_of_layer(first),
             peak=peak,
             kind=msg(first.kind),
         )
@@ -119,104 +155,45 @@ def _pattern(table: Table, pols: dict[str, list[Layer]], computed: list[str]) ->
     sources = tuple(dict.fromkeys(layers[0].source for layers in used))
     table.used += sources
     unique = tuple(dict.fromkeys(doubts))
-    return Pattern(first.kind, first.frequency, theta, phi, peak, sources, unique, tuple(notes))
-
-
-def _what(layer: Layer) -> str:
-    if not layer.frequency:
-        return layer.source
-    return msg("{source} at {frequency}", source=layer.source, frequency=show_hz(layer.frequency))
-
-
-def _gridded(table: Table, layers: list[Layer], sign: int) -> Array:
-    """Return mW (or 1/mW) on N+1 rings by M meridians; NaN only at the poles and behind 165°."""
-    what = _what(layers[0])
-    theta, phi, level = (
-        np.concatenate([getattr(layer, part) for layer in layers])
-        for part in ("theta", "phi", "level")
+    return Pattern(
+        first.kind, first.frequency, theta, phi, peak, sources, unique, tuple(notes), own_total
     )
-    if max(np.abs(theta).max(), np.abs(phi).max()) > 361:
-        raise table.error(None, msg("{what}: an angle is beyond 360°", what=what))
-    if (np.abs(level[np.isfinite(level)]) > 1000).any():
-        raise table.error(None, msg("{what}: a level beyond 1000 dB is not a reading", what=what))
-    _refuse_repeats(table, what, theta, phi, level)
-    # A great-circle cut goes on over the pole: (-θ, φ) is the direction (θ, φ + 180°).
-    theta = (theta + 180) % 360 - 180
-    theta, phi = np.abs(theta), np.where(theta < 0, phi + 180, phi)
-    phi = (phi + _SAME_ANGLE) % 360 - _SAME_ANGLE
-    n, ring = _steps(table, msg("{what}: theta", what=what), theta, 180, 0.0)
-    inside = (ring > 0) & (ring < n)
-    if not inside.any():
-        raise table.error(None, msg("{what}: has only the poles", what=what), _MEASURE_IT)
-    start = float(phi[inside].min())
-    m, _ = _steps(table, msg("{what}: phi", what=what), phi[inside], 360, start)
-    if (n + 1) * m > 50 * len(level):
-        raise table.error(
-            None, msg("{what}: covers only a small part of the sphere", what=what), _MEASURE_IT
-        )
-    known = ~np.isnan(level)
-    cell = (ring * m + np.rint((phi - start) * m / 360).astype(np.int64) % m)[known]
-    # The seam and the far side of a cut may be measured twice: their powers are averaged.
-    counts = np.bincount(cell, minlength=(n + 1) * m).reshape(n + 1, m)
-    sums = np.bincount(cell, to_linear(sign * level[known]), (n + 1) * m).reshape(n + 1, m)
-    holes = counts == 0
-    holes[[0, -1]] = False
-    holes[(np.arange(n + 1) * 180 / n > _BEHIND_SUPPORT + _SAME_ANGLE) & holes.all(axis=1)] = False
-    if holes.any():
-        i, j = np.argwhere(holes)[0]
-        where = msg(
-            "theta {theta:g}°, phi {phi:g}°", theta=i * 180 / n, phi=(start + j * 360 / m) % 360
-        )
-        if holes.sum() > 1:
-            where = msg("{first} and {count} more directions", first=where, count=holes.sum() - 1)
-        raise table.error(
-            None, msg("{what}: no level at {where}", what=what, where=where), _MEASURE_IT
-        )
-    with np.errstate(invalid="ignore"):
-        return np.asarray(sums / counts)
 
 
-def _refuse_repeats(table: Table, what: str, theta: Array, phi: Array, level: Array) -> None:
-    """Two levels for the very same angles are two patterns, told apart by something unread."""
-    key = np.rint(theta * 100) * 1e6 + np.rint(phi * 100)
-    order = np.argsort(key, kind="stable")
-    clash = (np.diff(key[order]) == 0) & (level[order][1:] != level[order][:-1])
-    if clash.any():
-        at = order[clash.argmax()]
-        cause = msg(
-            "{what}: theta {theta:g}°, phi {phi:g}° has two different levels",
-            what=what,
-            theta=theta[at],
-            phi=phi[at],
-        )
-        cure = msg("Give each pattern its own file, or name its frequency and polarisation.")
-        raise table.error(None, cause, cure)
+def _sums(grids: list[Array], sign: int) -> list[float]:
+    """Return the total in dBm by Annex A, and by Clenshaw-Curtis weights, which some programs use."""
+    rings = (grids[0] + grids[1])[1:-1].mean(axis=1)
+    weights = (
+        sphere.ring_weights(len(rings) + 1),
+        sphere.ring_weights(len(rings) + 1, "clenshaw-curtis"),
+    )
+    return [sign * float(to_db(rings @ each)) for each in weights]
 
 
-def _steps(
-    table: Table, what: str, angles: Array, turn: int, start: float
-) -> tuple[int, NDArray[np.int64]]:
-    """Return the number of equal steps in `turn` degrees, and each angle's index among them."""
-    distinct = np.unique(angles.round(2))
-    groups = np.split(distinct, np.flatnonzero(np.diff(distinct) > _SAME_ANGLE) + 1)
-    gaps = np.diff([group.mean() for group in groups])
-    if not len(gaps):
-        raise table.error(
-            None, msg("{what} has one value only: a cut is not a sphere", what=what), _MEASURE_IT
-        )
-    usual = np.sort(gaps)[(len(gaps) - 1) // 2]
-    count = max(round(turn / gaps[np.abs(gaps - usual) < usual / 4].mean()), 2)
-    exact = (angles - start) * count / turn
-    index = np.rint(exact).astype(np.int64)
-    off = np.abs(exact - index) * turn / count
-    if off.max() > max(_SAME_ANGLE, 0.02 * turn / count):
-        cause = msg(
-            "{what} {angle:g}° is off the grid of {step:g}° steps",
-            what=what,
-            angle=angles[off.argmax()],
-            step=turn / count,
-        )
-        raise table.error(
-            None, cause, msg("Annex A needs equal steps, with theta counted from 0°.")
-        )
-    return count, index
+def _miss(grids: list[Array], sign: int, totals: list[float]) -> float:
+    return min(abs(ours - total) for ours in _sums(grids, sign) for total in totals)
+
+
+def _needed_losses(
+    used: list[list[Layer]], grids: list[Array], sign: int, totals: list[float]
+) -> list[float]:
+    """Return each polarisation's loss from the titles, if the file's own total shows it is needed.
+
+    If that total fits the levels neither with the losses nor without, or both ways, it shows nothing.
+    """
+    stated = [loss for layers in used for layer in layers for loss in layer.losses]
+    if not stated:
+        return []
+    losses = [
+        sum(loss.db for loss in layers[0].losses if loss.pol in (None, "total", layers[0].pol))
+        for layers in (used[0], used[-1])
+    ]
+    corrected = [grid * to_linear(loss) for grid, loss in zip(grids, losses, strict=True)]
+    fits = [
+        bool(totals) and _miss(each, sign, totals) <= _SAME_TOTAL for each in (grids, corrected)
+    ]
+    if fits[0] == fits[1] or any(
+        each.losses != layers[0].losses for layers in used for each in layers
+    ):
+        raise stated[0].refusal
+    return losses if fits[1] else []

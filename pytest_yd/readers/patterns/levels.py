@@ -40,6 +40,16 @@ _RECEIVER_LEVELS = -60.0  # dBm; "power" that is all below this may be a sensiti
 
 
 @dataclass(frozen=True)
+class RangeLoss:
+    """A loss of the range that a title gives, without saying whether the levels include it."""
+
+    words: frozenset[str]  # of its name; a later title with the same ones takes its place
+    pol: Pol | None
+    db: float
+    refusal: Exception  # for a file that has no total of its own to show which
+
+
+@dataclass(frozen=True)
 class Layer:
     """One polarisation at one frequency, as the file lists it."""
 
@@ -52,6 +62,7 @@ class Layer:
     source: str  # the column or block that it came from
     doubts: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    losses: tuple[RangeLoss, ...] = ()
 
 
 @dataclass(frozen=True)

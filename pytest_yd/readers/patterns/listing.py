@@ -9,7 +9,7 @@ import numpy as np
 from pytest_yd.messages import joined, msg
 from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.hints import Hints, add_line, ignoring
-from pytest_yd.readers.names import HERTZ, Name, name_of, unit_of
+from pytest_yd.readers.names import HERTZ, Name, likely_hertz, name_of, unit_of
 from pytest_yd.readers.patterns import levels
 from pytest_yd.readers.patterns.levels import Context, Layer, Pol, axis_of, unstated_gain
 from pytest_yd.readers.table import Body, Row, Table
@@ -227,7 +227,7 @@ class Listing:
         if self.frequency is not None and not unit and numbers[:, 2].min() >= _ONLY_HERTZ:
             unit = "Hz"
         if self.frequency is not None and unit not in HERTZ:
-            cure = add_line("frequency_unit", "MHz")
+            cure = add_line("frequency_unit", likely_hertz(numbers[:, 2].max()))
             raise self.table.error(self.row, msg("the frequency column has no unit"), cure)
         order = np.lexsort(keys)
         edges = np.flatnonzero(np.any([np.diff(key[order]) != 0 for key in keys], axis=0)) + 1

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 from typing import TypeAlias
 
 import numpy as np
@@ -11,8 +11,9 @@ import numpy as np
 from pytest_yd.messages import msg
 from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.hints import Hints
+from pytest_yd.readers.settings import Settings
 from pytest_yd.readers.table import MAX_HEADING, Body, Row, Table
-from pytest_yd.readers.traces.trace import Settings, Trace, build
+from pytest_yd.readers.traces.trace import Trace, build
 from pytest_yd.units import Array
 
 Traces: TypeAlias = Iterator[Trace | None]
@@ -83,10 +84,14 @@ def _x_series(table: Table, hints: Hints) -> Traces:
     """Keysight X-Series: "key,value" rows, "DATA", then a column for each trace."""
     settings = Settings(table)
     settings.set("bandwidth unit", "Hz")
-    for row in _headings(table):
-        if row.text == "DATA":
-            break
-        settings.note(row)
+    header = list(takewhile(lambda row: row.text != "DATA", _headings(table)))
+    # An EMI scan names each trace and its detector between "DATA" and the numbers.
+    while (row := table.peek()) and row[0].lower() in ("trace", "detector"):
+        header.extend(islice(table, 1))
+    settings.note_all(header)
+    if any(row[0].startswith("EMI:") for row in header[:3]):
+        settings.set("application", "EMI")
+        settings.set("frequency unit", "Hz")
     numbers = _numbers(table)
     _nothing_more(table)
     for n, level in enumerate(numbers.T[1:]):

@@ -1,34 +1,37 @@
 """Any table of levels against frequency, with settings above it: ESA, FPH, Rigol and others."""
 
-import math
 from collections.abc import Iterator
 
 from pytest_yd.messages import msg
 from pytest_yd.readers.curves import Curves
 from pytest_yd.readers.hints import Hints, ignoring
-from pytest_yd.readers.names import HERTZ, MILLIWATTS, TO_DBM, is_aside
+from pytest_yd.readers.names import MILLIWATTS, TO_DBM, is_aside
+from pytest_yd.readers.networks.columns import parameter_of
+from pytest_yd.readers.settings import Settings
 from pytest_yd.readers.table import Row, Table
-from pytest_yd.readers.traces.trace import Settings, Trace, build
+from pytest_yd.readers.traces.trace import Trace, build
 
-_MODES = {"min", "minimum", "average", "avg"}
+_MODES = {"min", "minimum", "minh", "minhold", "average", "avg"}
 _NOT_LEVELS = {"loss", "correction", "corr", "offset", "factor", "gain", "transducer"}
 
 
 def plain_traces(table: Table, hints: Hints, sweeps: list[Curves]) -> Iterator[Trace | None]:
     above: dict[str, Row] = {}  # a setting holds for later sweeps too, until it is given again
     for number, curves in enumerate(sweeps, 1):
+        _refuse_network(table, curves)
         for n, (name, unit) in enumerate(zip(curves.names, curves.units, strict=True)):
             settings = Settings(table, dict(above))
-            for row in curves.heading:
-                settings.note(_beside(row, curves.places[n]))
+            if table.head.lstrip('"').lower().startswith("machine module"):  # Siglent writes hertz
+                settings.set("bandwidth unit", "Hz")
+            settings.note_all([_beside(row, curves.places[n]) for row in curves.heading])
             if n == len(curves.names) - 1:
                 above = {key: row for key, row in settings.entries.items() if key != "points"}
             if is_aside(name):
                 table.leave(name.text)
                 continue
             _refuse_other_column(table, curves, n)
-            if scale := curves.frequency_unit or _scale_of_start(settings, curves):
-                settings.set("frequency unit", scale)
+            if curves.frequency_unit:
+                settings.set("frequency unit", curves.frequency_unit)
             if unit:
                 settings.set("unit", unit)
             if name.words & _MODES:
@@ -60,10 +63,9 @@ def _refuse_other_column(table: Table, curves: Curves, n: int) -> None:
         raise table.error(None, cause, msg("If it has no bearing on them: {cure}", cure=cure))
 
 
-def _scale_of_start(settings: Settings, curves: Curves) -> str:
-    """Return the unit in which the first frequency is the header's start frequency."""
-    start = settings.hertz("start") or math.nan
-    fits = (
-        u for u, hz in HERTZ.items() if math.isclose(curves.frequency[0] * hz, start, rel_tol=1e-3)
-    )
-    return next(fits, "")
+def _refuse_network(table: Table, curves: Curves) -> None:
+    """A VNA's display data hold ratios, and often a column of zeros. No unit makes them levels."""
+    zeros = len(curves.names) == 2 and not curves.values[:, 1].any() and not any(curves.units)
+    if zeros or any("formatted" in name.words or parameter_of(name) for name in curves.names):
+        cause = msg("it is a network analyser's trace, and not a spectrum")
+        raise table.error(None, cause, msg("Save it as Touchstone, which says what was measured."))

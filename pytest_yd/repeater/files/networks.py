@@ -10,6 +10,7 @@ from pytest_yd.errors import Inconclusive, InputError
 from pytest_yd.finding import Finding, highest
 from pytest_yd.messages import joined, msg
 from pytest_yd.readers.networks import SYSTEM_OHMS, read_network
+from pytest_yd.readers.networks.network import not_corrected
 from pytest_yd.readers.table import Table
 from pytest_yd.repeater import response
 from pytest_yd.repeater.declaration import CHANNEL_HZ, Link, Repeater
@@ -57,6 +58,8 @@ class Sweep:
             yield msg("a pad in the path hides a mismatch; calibrate at the device's ports")
         if link.shift or len(self.ports) < 2 or not self.network.measured(*self.entry.ports[::-1]):
             return
+        if self.entry.ports[::-1] in self.network.uncorrected:  # so its gain says nothing
+            return
         band = self._inside(link.band)
         if not band.any():
             if self.entry.loss is None:
@@ -86,6 +89,8 @@ class Sweep:
                     source=source,
                 )
             )
+        if (to, source) in self.network.uncorrected:
+            raise Inconclusive(not_corrected((to, source)))
 
     def _gain(self, chosen: np.ndarray) -> Array:
         self._measured(*self.entry.ports[::-1])
