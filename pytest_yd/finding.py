@@ -1,7 +1,7 @@
 """What a measurement hands to the judge, whether an instrument, a file or a person gave it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -38,6 +38,34 @@ class Sphere:
 
 
 @dataclass(frozen=True)
+class Reading:
+    """What an instrument showed or was set to, and what is added to refer it to the device's port.
+
+    name         what it is, in our words
+    role         the instrument, or "operator"
+    corrections  dB by the name of a path; negative on the way from a generator
+    reply        the answer, where that is a text
+    sign         -1 where a value takes it away, as a gain does its input: `-reading`
+    """
+
+    name: str
+    value: float | None
+    unit: str
+    role: str = ""
+    hz: float | None = None
+    corrections: dict[str, float] = field(default_factory=dict)
+    reply: str = ""
+    sign: int = 1
+
+    @property
+    def corrected(self) -> float | None:
+        return None if self.value is None else self.value + sum(self.corrections.values())
+
+    def __neg__(self) -> "Reading":
+        return replace(self, sign=-self.sign)
+
+
+@dataclass(frozen=True)
 class Finding:
     value: Quantity | bool
     at: str = ""  # where it lay
@@ -48,6 +76,8 @@ class Finding:
     unproven: str = ""  # with it, the value may fail, but not pass
     # What else the truth could be, and why. If one would get another verdict, neither stands.
     alternatives: tuple[tuple[Quantity, str], ...] = ()
+    # For a value with no curve: the readings whose signed sum it is. `yd verify` adds them up again.
+    readings: tuple[Reading, ...] = ()
     figures: tuple[Plot | Sphere, ...] = ()
     tables: tuple[Mapping[str, Array], ...] = ()  # raw data; each heading carries its unit
     recorded: Mapping[str, "Quantity | Finding"] = field(default_factory=dict)  # with no limit

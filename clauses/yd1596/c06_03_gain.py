@@ -66,10 +66,14 @@ def test_gain_range(
     dut.set_gain(link, link.max_gain)  # d)
     level = levels.full_drive(link, generator, analyser).input  # c), e)
     highest = levels.output(generator, analyser, level)  # f)
+    at_max = analyser.last
     dut.set_gain(link, link.min_gain)  # g)
     lowest = levels.output(generator, analyser, level)  # h)
+    found = Finding(
+        quantity(highest - lowest, "dB"), source=analyser.source, readings=(at_max, -analyser.last)
+    )
     levels.still_works(link, generator, analyser)
-    judge("gain.range", Finding(quantity(highest - lowest, "dB"), source=analyser.source))  # i)
+    judge("gain.range", found)  # i)
 
 
 def total_row(attenuation: float) -> Limit:

@@ -100,10 +100,14 @@ class StoredRun:
         return bench.model_copy(update={"name": bench.name or self._stem("bench")})
 
     def calibration_dates(self) -> dict[str, Any]:
-        """Return each role's `calibration_due` as the bench file has it written."""
-        entries = _tables(self.path / BENCH_COPY).get("instruments", {})
-        return {
-            key(role): next((v for k, v in entry.items() if key(k) == "calibration_due"), "")
-            for role, entry in (entries.items() if isinstance(entries, dict) else ())
-            if isinstance(entry, dict)
-        }
+        """Return the `calibration_due` of each role, path and item, as the bench file has it written."""
+
+        def keyed(table: Any) -> dict[str, Any]:
+            return {key(name): v for name, v in table.items()} if isinstance(table, dict) else {}
+
+        tables = _tables(self.path / BENCH_COPY)
+        entries, paths = keyed(tables.get("instruments")), keyed(tables.get("paths"))
+        entries |= {f"paths.{keyed(each)['name']}": each for each in paths.pop("filters", ())}
+        entries |= {f"paths.{name}": each for name, each in paths.items()}
+        entries |= {f"items.{name}": each for name, each in tables.get("items", {}).items()}
+        return {name: keyed(each).get("calibration_due", "") for name, each in entries.items()}

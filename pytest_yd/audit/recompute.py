@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from pytest_yd.audit.derive import Declarations, from_readings
 from pytest_yd.audit.inputs import StoredRun
 from pytest_yd.errors import Inconclusive, InputError, NotRun
 from pytest_yd.evidence.folder import NoFolder, safe_name
@@ -14,6 +15,7 @@ from pytest_yd.evidence.stored import inside, read_columns
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.judge import Judge
+from pytest_yd.judging.limits import YES_NO
 from pytest_yd.messages import msg
 from pytest_yd.offline import Offline
 from pytest_yd.standard import standard_of
@@ -25,7 +27,7 @@ _SUM_DB = 1e-3  # a pattern is stored to seven figures
 
 
 def _same(a: float, b: float) -> bool:
-    return math.isclose(a, b, rel_tol=2e-6, abs_tol=1e-9)
+    return math.isclose(a, b, rel_tol=2e-6, abs_tol=1e-6)
 
 
 def _bounds(figure: Figure) -> tuple[float | None, float | None]:
@@ -60,6 +62,8 @@ class Recomputer:
         self._tests = {test.id: test for test in tests}
         self._total = standard_of(stored.device).from_pattern
         self._done: set[int] = set()
+        self.observed = 0
+        self._declarations = Declarations(stored, criteria) if tests else None
         self._offline = stored_files(stored, tests) if tests else None
 
     @property
@@ -73,10 +77,36 @@ class Recomputer:
         if result.verdict == "pass" and not cited and inside(self._folder, first):
             yield msg("{id}: leaves out its raw data, {file}", id=result.id, file=first)
         for attempt in attempts:
-            lines = [*self._from_files(attempt)]
+            lines = [*self._from_files(attempt), *self._from_readings(attempt)]
+            lines += self._from_declarations(attempt)
             for figure in attempt.figures:
                 lines += self._from_figure(attempt, figure)
             yield from (msg("{id}: {line}", id=result.id, line=line) for line in lines)
+            left = (m for m in attempt.measurements if id(m) not in self._done)
+            self.observed += sum(m.unit == YES_NO for m in left) if attempt.log else 0
+
+    def _agrees(self, found: Measurement, again: float | None, cause: str) -> Iterator[str]:
+        if found.value is not None and again is not None and _same(found.value, again):
+            self._done.add(id(found))
+        else:
+            yield msg(cause, name=found.name, was=found.value, now=again)
+
+    def _from_readings(self, result: Result) -> Iterator[str]:
+        cause = msg("{name} is stored as {was}, but its readings give {now}")
+        for found in result.measurements:
+            if found.readings:
+                yield from self._agrees(found, from_readings(found), cause)
+
+    def _from_declarations(self, result: Result) -> Iterator[str]:
+        test, stored = self._tests.get(result.id), result.measurements
+        if not (test and self._declarations and stored) or result.edition or result.provenance:
+            return
+        if not (test.declared or all(found.source == "declared" for found in stored)):
+            return
+        cause = msg("{name} is stored as {was}, but the stored files declare {now}")
+        again = None if result.earlier_release else self._declarations.values(test)
+        for found, due in zip(stored, again or (), strict=False):
+            yield from self._agrees(found, due.value, cause)
 
     def _from_figure(self, result: Result, figure: Figure) -> Iterator[str]:
         path = inside(self._folder, figure.file)

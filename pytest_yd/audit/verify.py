@@ -50,6 +50,7 @@ class Audit:
     notes: list[str] = field(default_factory=list)
     judged: int = 0  # measurements
     recomputed: int = 0
+    observed: int = 0  # judged, and not worked out again: a yes or no that sums up several readings
 
 
 def verify_run(folder: Path, finished: bool = True) -> Audit:
@@ -94,7 +95,7 @@ def _checks(folder: Path, run: Run | None, audit: Audit) -> Iterator[str]:
         yield from differences(criteria, result)
         yield from recompute(result)
         audit.judged += sum(len(each.measurements) for each in (result, *result.attempts))
-    audit.recomputed = recompute.count
+    audit.recomputed, audit.observed = recompute.count, recompute.observed
     if run:
         yield from _against_journal(run, due)
         yield from _cover(run, due)
@@ -128,6 +129,7 @@ def _files(stored: StoredRun, run: Run, finished: bool) -> Iterator[str]:
     folder, inputs = stored.path, stored.past.start["inputs"]
     attempts = [each for result in run.results for each in (result, *result.attempts)]
     needed = [names.LOG, names.REPORT] if finished else []
+    needed += [attempt.log for attempt in attempts if attempt.log]
     needed += [picture.file for picture in run.pictures]
     needed += [name for a in attempts for name in (*a.files, *(f.file for f in a.figures))]
     yield from (msg("missing: {name}", name=name) for name in needed if not inside(folder, name))
@@ -141,7 +143,7 @@ def _files(stored: StoredRun, run: Run, finished: bool) -> Iterator[str]:
         with log.open("rb") as file:
             spoken = {line.split(b"\t", 2)[1] for line in file if b"\t" in line}
         for each in run.instruments:
-            if each.driver != "manual" and each.idn and each.name.encode() not in spoken:
+            if each.driver not in ("", "manual") and each.idn and each.name.encode() not in spoken:
                 yield msg("{log} has no message of {role}", log=names.LOG, role=msg(each.name))
 
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from pytest_yd import units
+from pytest_yd import finding, units
+from pytest_yd.bench import logbook
 from pytest_yd.bench.answers import Form, Person, Question
 from pytest_yd.errors import GoBack, NotRun
 from pytest_yd.judging.plausible import implausible
@@ -36,6 +37,7 @@ class Checklist:
         self.asked: list[Asked] = []
         self.answers = 0  # how many readings and answers have been given
         self.wiring: Wiring | None = None
+        self.on_reading: Callable[[finding.Reading], None] = lambda reading: None
         self._pending: list[Step] = []
         self.begin("")
 
@@ -93,6 +95,10 @@ class Checklist:
             self._clock.sleep(max(step.settle for step in steps))
         return answer
 
+    def _log(self, prompt: Prompt, answer: object) -> None:
+        for reading in logbook.entry(prompt.text, "operator", answer):
+            self.on_reading(reading)
+
     def _given(self, prompt: Prompt, answer: str) -> None:
         self.answers += 1
         self._unreviewed.append(msg("{question} → {answer}", question=prompt.text, answer=answer))
@@ -103,12 +109,14 @@ class Checklist:
     def confirm(self, prompt: Prompt) -> bool:
         answer: bool = self._ask(prompt, "confirm")
         self._given(prompt, msg("yes") if answer else msg("no"))
+        self._log(prompt, answer)
         return answer
 
     def text(self, prompt: Prompt, secret: bool = False) -> str:
         answer: str = self._ask(prompt, "secret" if secret else "text")
         if not secret:
             self._given(prompt, answer)
+            self._log(prompt, answer)
         return answer
 
     def file(self, prompt: Prompt) -> str:
@@ -157,6 +165,7 @@ class Checklist:
             self._unreviewed.clear()
         else:
             self._given(prompt, show(found))
+        self._log(prompt, show(found) if form == "extremes" else found)
         return found
 
     def _stands(self, doubt: str) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyvisa
 
-from pytest_yd.bench import drivers
+from pytest_yd.bench import drivers, logbook
 from pytest_yd.bench.checklist import Checklist
 from pytest_yd.bench.manual import Manual
 from pytest_yd.bench.manual_range import ManualRange
@@ -15,6 +15,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.errors import BenchError, NotRun
 from pytest_yd.evidence.model import InstrumentRecord
+from pytest_yd.finding import Reading
 from pytest_yd.messages import joined, msg
 from pytest_yd.roles.station import Clock
 from pytest_yd.roles.table import ROLES
@@ -47,6 +48,8 @@ class InUse:
                 if ROLES[role].transmits:
                     lit.add(role)
             answer = found(*args, **keywords)
+            for reading in logbook.of_call(role, name, args, keywords, answer):
+                self._rack.on_reading(reading)
             if name == "rf_off" or role == "vna":  # a VNA's source is off after each sweep
                 lit.discard(role)
             return answer
@@ -72,6 +75,7 @@ class Rack:
         self.config, self._device, self._simulation = config, device, simulation
         self.clock, self.operator, self._log = clock, operator, log
         self.transmitting: set[str] = set()
+        self.on_reading: Callable[[Reading], None] = lambda reading: None
         self._filled: dict[str, Driver | Manual] = {}
         self._idn: dict[str, str] = {}
         self._used: dict[str, InstrumentRecord] = {}
@@ -118,6 +122,8 @@ class Rack:
             driver=entry.driver,
             idn=self._idn[role] or entry.model,
             serial=fields[2].strip() if len(fields) > 3 else entry.serial,
+            asset=entry.asset,
+            certificate=entry.certificate,
             calibration_due=due.isoformat() if due else "",
             expired=due is not None and due < self.clock.now().date(),
         )

@@ -16,6 +16,7 @@ from pytest_yd.bench.terminal import Console, Progress, WallClock
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.evidence.journal import Points
+from pytest_yd.finding import Reading
 from pytest_yd.messages import tr
 from pytest_yd.roles.station import Checked, Checkpoint, Clock, Live, Operator, Ratings
 from pytest_yd.roles.table import ROLES
@@ -31,6 +32,7 @@ class Usage:
     roles: dict[str, None] = field(default_factory=dict)  # in the order of first use
     wirings: dict[str, Wiring] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
 
 
 class Station:
@@ -69,6 +71,7 @@ class Station:
             lambda name, direction, text: log(self.seconds_here(), name, direction, text),
         )
         self.points, self.path_use, self.usage = points or Points(), PathUse(), Usage()
+        self.rack.on_reading = self.checklist.on_reading = self.log
         self.resets = self.silences = 0
         self.live: Live | None = None
         self._ratings = {role: drivers.ratings(config, role) for role in ROLES}
@@ -102,6 +105,12 @@ class Station:
 
     def note(self, text: str) -> None:
         self.usage.notes.append(text)
+
+    def log(self, reading: Reading) -> None:
+        self.usage.readings.append(reading)
+
+    def last(self, role: str) -> Reading:
+        return next(each for each in reversed(self.usage.readings) if each.role == role)
 
     def say(self, text: str) -> None:
         with self._console():

@@ -18,6 +18,7 @@ from pytest_yd.messages import LANGUAGES, msg, tr
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import still_empty
 from pytest_yd.report.html import write_html, write_short_html
+from pytest_yd.report.original import write_original
 from pytest_yd.report.pdf import write_pdf, write_short_pdf
 from pytest_yd.report.short import short
 from pytest_yd.report.words import Translator
@@ -35,6 +36,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--format",
         choices=("html", "pdf", "xlsx", "docx"),
         help=tr("docx is always the short report"),
+    )
+    add(
+        "--raw",
+        action="store_true",
+        help=tr("the original record, with every reading; html or pdf"),
     )
     add("--out", type=Path, metavar="DIR", help=tr("write it here, and not to DIR/exports"))
     add("--template", type=Path, metavar="FILE", help=tr("the laboratory's own Word template"))
@@ -58,6 +64,13 @@ def _form(args: argparse.Namespace) -> tuple[str, bool]:
     word = bool(args.template or args.write_template)
     brief = args.short or args.issue or args.amend is not None or word or args.format == "docx"
     form = args.format or ("docx" if word else "pdf" if brief else "html")
+    if args.raw and (brief or form not in ("html", "pdf")):
+        raise InputError(
+            "--raw",
+            "",
+            msg("is a document of its own"),
+            msg("Give it no more than --format html or pdf."),
+        )
     if word and form != "docx":
         raise InputError("--template", "", msg("is for a Word file"), msg("Leave out --format."))
     if brief and form == "xlsx":
@@ -118,9 +131,14 @@ def run(args: argparse.Namespace) -> int:
                 "the folder does not verify, and every page says so: {finding}", finding=findings[0]
             )
         )
-    content = Content(folder, stored, Translator(language, stored), form != "xlsx", findings)
+    content = Content(
+        folder, stored, Translator(language, stored), form != "xlsx" and not args.raw, findings
+    )
     target = exports / f"report-{'short-' if brief else ''}{language}.{form}"
-    if brief:
+    if args.raw:
+        target = exports / f"original-record-{language}.{form}"
+        write_original(content, target, args.fonts)
+    elif brief:
         target = _write_short(args, content, target)
     elif form == "pdf":
         write_pdf(content, target, args.fonts)

@@ -35,6 +35,12 @@ def run(args: argparse.Namespace) -> int:
             recomputed=audit.recomputed,
         )
     )
+    if audit.observed:
+        told = msg(
+            "{count} more are a yes or no, which is concluded from the test's log of readings.",
+            count=audit.observed,
+        )
+        tell(told)
     for note in audit.notes:
         tell(note)
     tell(

@@ -7,14 +7,15 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from pytest_yd.config.commands import checked_commands
 from pytest_yd.config.fields import (
-    Day,
     Duration,
     File,
     Fraction,
     Frequency,
     Image,
+    OneOrMore,
     Power,
     Ratio,
+    Registered,
     Span,
     Temperature,
     Uncertainties,
@@ -73,7 +74,7 @@ class SerialPort(Section):
         return plain(given).replace("/", "-") if isinstance(given, str) else given
 
 
-class Instrument(Section):
+class Instrument(Registered):
     driver: Annotated[str, Word]
     address: str = ""
     timeout: Duration = quantity(10.0, "s")
@@ -83,7 +84,6 @@ class Instrument(Section):
     port: SerialPort | None = None  # `serial` is the instrument's serial number
     model: str = ""  # for an instrument that cannot say so itself
     serial: str = ""
-    calibration_due: Day | None = None
     max_input: Power | None = None
     frequency_range: Span | None = None  # where the unit differs from its driver's default
     min_level: Power | None = None
@@ -106,6 +106,14 @@ class Instrument(Section):
     def terminator(self) -> str | None:
         """The characters of `line_ending`."""
         return {"lf": "\n", "cr": "\r", "crlf": "\r\n", "nul": "\0"}.get(self.line_ending or "")
+
+
+class Item(Registered):
+    """A pad, filter, cable or antenna. `paths` are the paths, filters or roles that it is part of."""
+
+    paths: Annotated[tuple[str, ...], OneOrMore]
+    model: str = ""
+    serial: str = ""
 
 
 class Lab(Section):
@@ -156,6 +164,7 @@ class BenchFile(Section):
     ambient: Ambient | None = None
     instruments: dict[str, Instrument] = {}
     paths: Paths = Paths()
+    items: dict[str, Item] = {}
     uncertainty: Uncertainties = {}
     equipment: dict[str, dict[str, str | bool]] = {}  # Annex A of YD/T 1596
     method: Method = Method()

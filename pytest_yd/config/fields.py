@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeAlias
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo
 
 from pytest_yd import units
+from pytest_yd.config.toml import Section
 from pytest_yd.messages import msg
 from pytest_yd.units import Quantity
 
@@ -155,6 +156,14 @@ def _image(path: Path) -> Path:
 
 
 Image: TypeAlias = Annotated[File, AfterValidator(_image)]
+
+
+class Registered(Section):
+    """What a lab's register of equipment says of an instrument, a path or a part of one."""
+
+    asset: str = ""  # the lab's own number for it
+    certificate: str = ""  # of its last calibration
+    calibration_due: Day | None = None
 
 
 def _as_list(given: Any) -> Any:

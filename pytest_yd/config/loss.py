@@ -23,6 +23,7 @@ class Curve:
     name: str
     hz: Array
     db: Array
+    stamp: str = ""  # when and with what `yd calibrate` measured it
 
     def covers(self, low: float, high: float) -> bool:
         return bool(self.hz[0] - 0.5 <= low and high <= self.hz[-1] + 0.5)
@@ -58,9 +59,10 @@ def _curve(given: Any, info: ValidationInfo) -> Curve:
     if isinstance(given, str) and re.search(r"\.[A-Za-z]\w{1,4}$", given.strip()):
         assert info.context is not None
         path = info.context.locate(given.strip())
-        return Curve(
-            as_text(path.name), *read_loss(path, "enr" if info.field_name == "enr" else "loss")
-        )
+        hz, db = read_loss(path, "enr" if info.field_name == "enr" else "loss")
+        with path.open("rb") as file:
+            stamp = re.search(rb"^# (measured on [^\r\n]*)", file.read(1000), re.M)
+        return Curve(as_text(path.name), hz, db, stamp[1].decode(errors="replace") if stamp else "")
     if not isinstance(given, list | dict):
         return flat(name, units.db(units.parse(given, "ratio")))
     pairs = list(given.items()) if isinstance(given, dict) else given

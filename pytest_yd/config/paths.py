@@ -4,12 +4,12 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from pytest_yd.config.fields import Power, Ratio, Span
+from pytest_yd.config.fields import Power, Ratio, Registered, Span
 from pytest_yd.config.loss import Loss
 from pytest_yd.config.toml import Section, key
 
 
-class SignalPath(Section):
+class SignalPath(Registered):
     """Written as its loss alone, or as a table with `loss` and a rating."""
 
     loss: Loss

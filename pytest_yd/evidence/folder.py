@@ -6,7 +6,7 @@ import io
 import os
 import re
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from itertools import count
@@ -15,8 +15,10 @@ from pathlib import Path
 import numpy as np
 
 from pytest_yd.errors import InputError
+from pytest_yd.evidence.readings import as_csv
 from pytest_yd.evidence.replacing import replace_all
 from pytest_yd.evidence.strays import is_stray, without_strays
+from pytest_yd.finding import Reading
 from pytest_yd.messages import msg
 from pytest_yd.units import Array
 
@@ -111,6 +113,12 @@ class RunFolder:
         path.write_text(_csv(columns), "utf-8", newline="\n")
         return f"data/{path.name}"
 
+    def log(self, name: str, readings: Sequence[Reading]) -> str:
+        names = self._names("data/readings", f"{safe_name(name)}.csv")
+        path = next(p for p in names if not p.exists())
+        path.write_text(as_csv(readings), "utf-8-sig", "replace", newline="\n")
+        return f"data/readings/{path.name}"
+
     def copy(self, path: Path, folder: str = "data/files", name: str = "") -> str:
         names = self._names(folder, safe_name(name or path.name))
         copy = next(p for p in names if not p.exists() or filecmp.cmp(path, p, shallow=False))
@@ -142,6 +150,9 @@ class NoFolder:
     """A `DataStore` that keeps nothing, for rehearsals."""
 
     def table(self, name: str, columns: Mapping[str, Array]) -> str:
+        return ""
+
+    def log(self, name: str, readings: Sequence[Reading]) -> str:
         return ""
 
     def copy(self, path: Path) -> str:

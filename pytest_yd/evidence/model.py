@@ -3,7 +3,7 @@
 from typing import Literal
 
 from pytest_yd.evidence.record import Record, Text, fresh
-from pytest_yd.finding import Source
+from pytest_yd.finding import Reading, Source
 from pytest_yd.roles.wiring import Wiring
 
 FORMAT = 1
@@ -42,6 +42,7 @@ class Measurement(Record):
     source: Source = "instrument"
     at: Text = ""  # where the worst value lay: "900.03 MHz"
     doubt: Text = ""  # why the comparison does not stand; the verdict is then inconclusive
+    readings: list[Reading] = fresh(list)  # whose signed sum the value is, if it has no curve
 
 
 class LimitLine(Record):
@@ -76,8 +77,15 @@ class InstrumentRecord(Record):
     driver: str
     idn: str = ""
     serial: str = ""
+    asset: str = ""  # the lab's own number for it
+    certificate: str = ""
     calibration_due: str = ""  # ISO date; empty when nobody stated it
     expired: bool = False
+
+    @property
+    def passive(self) -> bool:
+        """A path or a part of one, which is named as in the bench file: "paths.output"."""
+        return not self.driver
 
     @property
     def simulated(self) -> bool:
@@ -127,6 +135,7 @@ class Result(Record):
     files: list[str] = fresh(
         list
     )  # other evidence in the run folder: source files, attached reports
+    log: str = ""  # the file with every reading that the test took
     notes: list[Text] = fresh(list)  # flags that do not change the verdict
     started: str = ""
     bench_seconds: float = 0.0

@@ -97,6 +97,7 @@ def _in_the_job(attempt: Result, name: str, run: Run, before_change: int) -> Res
             "provenance": provenance,
             "earlier_release": old,
             "checks": [f"{name}/{check}" for check in attempt.checks],
+            "log": attempt.log and way + attempt.log,
             "files": [way + file for file in attempt.files],
             "figures": [f.model_copy(update={"file": way + f.file}) for f in attempt.figures],
         }

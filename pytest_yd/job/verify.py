@@ -108,6 +108,7 @@ def _runs(job: Path, ledger: Ledger, audit: Audit) -> Iterator[str]:
             yield msg("{runs}/{name}: is not as the job took it in", runs=RUNS, name=name)
         audit.judged += own.judged
         audit.recomputed += own.recomputed
+        audit.observed += own.observed
 
 
 def _one_sample(job: Path, ledger: Ledger) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """A finding's figures as evidence: their data in a file, and the criteria to draw across them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Literal, Protocol
 
@@ -8,14 +8,16 @@ import numpy as np
 
 from pytest_yd import units
 from pytest_yd.evidence.model import Figure, LimitLine, Measurement
-from pytest_yd.finding import Plot, Sphere
+from pytest_yd.finding import Plot, Reading, Sphere
 from pytest_yd.units import Array
 
 
 class DataStore(Protocol):
-    """Where raw data goes. Both methods return the new file's path within the run folder."""
+    """Where raw data goes. Each method returns the new file's path within the run folder."""
 
     def table(self, name: str, columns: Mapping[str, Array]) -> str: ...
+
+    def log(self, name: str, readings: Sequence[Reading]) -> str: ...
 
     def copy(self, path: Path) -> str: ...
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from pytest_yd import units
 from pytest_yd.evidence.model import Figure, Measurement, Verdict
-from pytest_yd.finding import Finding, Plot, Source, Sphere
+from pytest_yd.finding import Finding, Plot, Reading, Source, Sphere
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.figures import DataStore, line_figure, pattern_figure
 from pytest_yd.judging.limits import YES_NO, Limit
@@ -34,6 +34,7 @@ class Judge:
     ) -> None:
         self.limits = limits
         self.own = False  # a lab's own test, whose words are not ours to translate
+        self.log: Sequence[Reading] = ()  # the readings of the test so far
         self.measurements: list[Measurement] = []
         self.figures: list[Figure] = []
         self.files: list[str] = []
@@ -69,6 +70,8 @@ class Judge:
         if self.own:
             kept.name, kept.at = verbatim(finding.name or row.name), verbatim(finding.at)
         kept.source = finding.source or self._source()
+        if kept.value is not None:
+            kept.readings = [*finding.readings] or self._as_read(finding, kept)
         if finding.uncertainty is not None:
             kept.uncertainty = finding.uncertainty
         if kept.verdict == "fail" and kept.source == "operator":
@@ -89,6 +92,28 @@ class Judge:
         for path in finding.files:
             self.attach(path)
         return kept
+
+    def _as_read(self, finding: Finding, kept: Measurement) -> list[Reading]:
+        """Return the entry of the log that a value is, where it was judged just as it was read."""
+        if finding.figures or kept.source in ("declared", "file"):
+            return []
+        if (
+            kept.unit == YES_NO
+        ):  # most are conclusions from several answers, and equal one by chance
+            role = self.log[-1].role if self.log else ""
+            answers = [each for each in self.log if each.role == role]
+            alone = len(answers) == 1 and (answers[0].unit, answers[0].value) == (
+                YES_NO,
+                kept.value,
+            )
+            return answers if alone else []
+        for each in reversed(self.log):
+            if each.corrected is None or each.unit == YES_NO:
+                continue
+            if units.kind(each.unit) == units.kind(kept.unit):
+                shown = units.value(units.quantity(each.corrected, each.unit), kept.unit)
+                return [each] if shown == kept.value else []
+        return []
 
     def again(self) -> None:
         """The test begins again. What has failed stands."""

@@ -66,7 +66,9 @@ def _calibration(instruments: Sequence[InstrumentRecord]) -> Iterator[str]:
             yield msg(
                 "the calibration of {instrument} has expired", instrument=msg(instrument.name)
             )
-        elif not instrument.calibration_due and instrument.name not in UNCALIBRATED:
+        elif not (
+            instrument.calibration_due or instrument.passive or instrument.name in UNCALIBRATED
+        ):
             yield msg(
                 "no calibration date is stated for {instrument}", instrument=msg(instrument.name)
             )

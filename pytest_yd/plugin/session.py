@@ -202,7 +202,8 @@ class Session:
     def keep_result(self, item: pytest.Item, result: Result) -> Result:
         assert self.hooks.executor is not None
         station = self.hooks.executor.station
-        used = [i for i in station.rack.used() if self._reported.get(i.name) is not i]
+        used = [i for i in self.hooks.executor.equipment() if self._reported.get(i.name) is not i]
+        used = [each for each in used if not each.passive or each.name in result.instruments]
         self._reported |= {instrument.name: instrument for instrument in used}
         test = planned(item, self.setup)
         if test.id == result.id and self.setup.offline.covers(test):

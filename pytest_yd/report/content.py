@@ -211,7 +211,7 @@ class Content:
             lines,
             lines[result.measurements.index(worst)] if worst else None,
             pictures,
-            [name for name in result.files if inside(self.folder, name)],
+            [name for name in (*result.files, result.log) if name and inside(self.folder, name)],
             self._remarks(result)
             + [
                 t(msg("the file {n} is missing", n=n))
@@ -223,9 +223,21 @@ class Content:
 
     def _made(self, result: Result) -> list[tuple[str, str]]:
         t, made = self.t, result.made
+        own = [each for each in self.run.instruments if each.name in result.instruments]
+        equipment = [
+            " ".join(
+                filter(
+                    None,
+                    (
+                        each.name if each.passive else t(each.name),
+                        each.asset or each.serial or each.idn,
+                    ),
+                )
+            )
+            for each in (made.equipment if made else own)
+        ]
         if made is None:
-            return []
-        equipment = [f"{t(each.name)} {each.serial or each.idn}".strip() for each in made.equipment]
+            return [(t("Equipment"), ", ".join(equipment))] if equipment else []
         equipment += [
             each.equipment for each in result.provenance if each.equipment != "not needed"
         ]

@@ -81,6 +81,18 @@ class Equipment:
     serial: str
     due: str
     flag: str
+    register: str = ""  # its asset number and certificate
+
+    @property
+    def row(self) -> dict[str, str]:
+        """As a row of a table of equipment."""
+        return {
+            "name": self.name,
+            "identification": self.idn,
+            "serial": self.serial,
+            "register": self.register,
+            "due": " ".join(filter(None, (self.due, self.flag))),
+        }
 
 
 @dataclass(frozen=True)
@@ -246,19 +258,21 @@ def _fields(content: Content) -> list[tuple[str, str]]:
 
 
 def equipment_of(content: Content) -> list[Equipment]:
-    return [_equipment(content, instrument) for instrument in content.run.instruments]
+    return [equipment_line(content, instrument) for instrument in content.run.instruments]
 
 
-def _equipment(content: Content, instrument: InstrumentRecord) -> Equipment:
+def equipment_line(content: Content, instrument: InstrumentRecord) -> Equipment:
     t, flag, due = content.t, "", instrument.calibration_due
     if instrument.expired:
         flag = t("expired")
     elif not due and instrument.name in UNCALIBRATED:
         due = t("not needed")
-    elif not due:
+    elif not (due or instrument.passive):
         flag = t("not stated")
+    register = " / ".join(filter(None, (instrument.asset, instrument.certificate)))
+    name = instrument.name.removeprefix("items.") if instrument.passive else t(instrument.name)
     return Equipment(
-        t(instrument.name), instrument.driver, instrument.idn, instrument.serial, due, flag
+        name, instrument.driver, instrument.idn, instrument.serial, due, flag, register
     )
 
 

@@ -84,7 +84,7 @@ def write_short_html(content: Content, report: Short, target: Path) -> None:
         return f"data:image/{kind};base64,{base64.b64encode(image.data).decode()}"
 
     page = (
-        _environment().get_template("short.html").render(t=content.t, report=report, source=source)
+        environment().get_template("short.html").render(t=content.t, report=report, source=source)
     )
     target.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
@@ -105,7 +105,7 @@ class _Compiled(jinja2.BytecodeCache):
 _COMPILED = _Compiled()
 
 
-def _environment() -> jinja2.Environment:
+def environment() -> jinja2.Environment:
     return jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEMPLATES),
         autoescape=True,
@@ -177,13 +177,13 @@ class _Pages:
     def __init__(self, content: Content, base: str) -> None:
         self.cover, self.clauses = cover(content), content.clauses(fold=True)
         self.tests = [test for clause in self.clauses for test in clause.tests]
-        environment = _environment()
+        templates = environment()
         shared = {"t": content.t, "base": base, "cover": self.cover, "clauses": self.clauses}
         counts = Counter(test.verdict for test in self.tests)
         filters = [(v, content.word(v), counts[v]) for v in VERDICTS if counts[v]]
-        environment.globals.update(shared, filters=filters, version=pytest_html.__version__)
-        self.front = environment.get_template("front.html")
-        self.macros: Any = environment.get_template("result.html").module
+        templates.globals.update(shared, filters=filters, version=pytest_html.__version__)
+        self.front = templates.get_template("front.html")
+        self.macros: Any = templates.get_template("result.html").module
 
     def pytest_html_report_title(self, report: Any) -> None:
         title = self.cover.title, self.cover.standard, self.cover.device

@@ -157,9 +157,5 @@ def equipment_rows(content: Content) -> Iterator[Row]:
     for each, instrument in zip(equipment_of(content), content.run.instruments, strict=True):
         if instrument.name in ("dut", "dut_remote"):  # the sample's own controls
             continue
-        yield {
-            "name": each.name,
-            "identification": each.idn or content.t("not stated"),
-            "serial": each.serial or content.t("not stated"),
-            "due": " ".join(filter(None, (each.due, each.flag))),
-        }
+        unstated = "" if instrument.passive else content.t("not stated")
+        yield each.row | {"identification": each.idn or unstated, "serial": each.serial or unstated}

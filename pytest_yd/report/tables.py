@@ -22,10 +22,11 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
     "equipment": (
         "Equipment",
         [
-            ("name", "Position", 18),
-            ("identification", "Identification", 44),
-            ("serial", "Serial number", 23),
-            ("due", "Calibration due", 15),
+            ("name", "Position", 17),
+            ("identification", "Identification", 33),
+            ("serial", "Serial number", 18),
+            ("register", "Asset number and certificate", 19),
+            ("due", "Calibration due", 13),
         ],
     ),
     "faults": (

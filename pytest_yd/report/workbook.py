@@ -25,7 +25,7 @@ _MEASUREMENTS = {"Test ID": 42, "Clause": 8, "Measurement": 36, "At": 18, "Value
 _MEASUREMENTS |= dict.fromkeys((*_NUMBERS, "Uncertainty", "Verdict", "Source"), 14)
 _MEASUREMENTS |= {"Reference": 18, "Limit overlay": 16, "Reason": 40}
 _EQUIPMENT = {"Position": 18, "Identification": 60, "Driver": 20, "Serial number": 18}
-_EQUIPMENT |= {"Calibration due": 18, "Notes": 14}
+_EQUIPMENT |= {"Calibration due": 18, "Notes": 14, "Asset number and certificate": 30}
 
 
 def write_workbook(content: Content, target: Path) -> None:
@@ -61,7 +61,9 @@ def write_workbook(content: Content, target: Path) -> None:
     if own := [result for result in run.results if result.own]:
         sheet("The laboratory's own tests", _RESULTS, _results(c for c in clauses if c.own))
         sheet("Measurements of its own tests", _MEASUREMENTS, _measurements(content, own))
-    equipment = ((e.name, e.idn, e.driver, e.serial, e.due, e.flag) for e in front.equipment)
+    equipment = (
+        (e.name, e.idn, e.driver, e.serial, e.due, e.flag, e.register) for e in front.equipment
+    )
     sheet("Equipment", _EQUIPMENT, equipment)
     readings = (
         (t(cited(r.where)), ", ".join(r.clauses), content.words(r.text)) for r in run.readings

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Protocol, TypeVar
 
+from pytest_yd.finding import Reading
 from pytest_yd.roles.wiring import Wiring
 from pytest_yd.units import Array, Quantity
 
@@ -137,6 +138,12 @@ class Bench(Protocol):
 
     def note(self, text: str) -> None:
         """Have a remark stand beside the result of the test that is running."""
+
+    def log(self, reading: Reading) -> None:
+        """Enter a corrected reading in the running test's original record."""
+
+    def last(self, role: str) -> Reading:
+        """Return the running test's latest reading of a role, for a finding's `readings`."""
 
     def use_path(self, path: str, low: float, high: float) -> None:
         """The result of the test that is running rests on a path's loss, between these hertz."""

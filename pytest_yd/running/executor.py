@@ -10,8 +10,8 @@ from typing import Any
 
 from pytest_yd.bench.station import Station
 from pytest_yd.errors import BenchError, GoBack, Inconclusive, InputError, NotApplicable, NotRun
-from pytest_yd.evidence.model import Measurement, Result, Verdict
-from pytest_yd.finding import Source
+from pytest_yd.evidence.model import InstrumentRecord, Measurement, Result, Verdict
+from pytest_yd.finding import Reading, Source
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.figures import DataStore
 from pytest_yd.judging.judge import Judge
@@ -135,7 +135,7 @@ class Executor:
         self.fixtures.begin(test)
         body = getattr(test.function, "__code__", None)
         judge = Judge(test.id, test.limits, self.setup.criteria, self._store, source, body, review)
-        judge.own = test.own
+        judge.own, judge.log = test.own, station.usage.readings
         return Attempt(test, judge, timestamp(), station.clock.seconds(), len(checklist.asked))
 
     def go_back(self, why: GoBack) -> None:
@@ -182,6 +182,10 @@ class Executor:
         result.instruments, result.deviations = list(station.usage.roles), judge.deviations
         path_use = station.path_use
         result.paths, result.worker = path_use.take(), path_use.worker
+        readings = [*judge.log, *(each for m in judge.measurements for each in m.readings)]
+        if judge.log and attempt.test.clause:
+            result.log = self._store.log(result.id, judge.log)
+        result.instruments += self._also_used(result, readings)
         result.checks_before = len(path_use.checks)
         result.bench_seconds = round(station.clock.seconds() - attempt.began, 3)
         result.prompts = len(station.checklist.asked) - attempt.asked
@@ -191,6 +195,19 @@ class Executor:
         self._drawn |= set(drawn)
         self._accounted = len(station.checklist.asked), attempt.began + result.bench_seconds
         return result
+
+    def _also_used(self, result: Result, readings: list[Reading]) -> list[str]:
+        """Return the registered paths and parts, and the instruments of readings that were reused."""
+        roles = [each.role for each in readings if self.station.has(each.role)]
+        ways = {*result.paths, *result.instruments, *(n for r in readings for n in r.corrections)}
+        passive = [each.name for each, where in self.setup.register if ways & where]
+        return [
+            name for name in dict.fromkeys([*roles, *passive]) if name not in result.instruments
+        ]
+
+    def equipment(self) -> list[InstrumentRecord]:
+        """Return the line in the list of equipment of all that a result may have used."""
+        return [*self.station.rack.used(), *(each for each, _ in self.setup.register)]
 
     def expect(self, tests: Sequence[PlannedTest]) -> None:
         self.fixtures.expect(self.setup.measured(tests))

@@ -15,6 +15,7 @@ from pytest_yd.judging.criteria import Criteria
 from pytest_yd.messages import msg
 from pytest_yd.offline import Offline
 from pytest_yd.running.plan import plan
+from pytest_yd.running.register import register
 from pytest_yd.standard import Standard, standard_of
 
 
@@ -59,6 +60,7 @@ class RunSetup:
         self.criteria = Criteria(
             self.standard.limits, self.bench.uncertainty, self.bench.limit_overlay
         )
+        self.register = register(bench)
         self.tests = plan(self.device)
         self.offline = Offline(self.bench, self.device, self.tests)
 

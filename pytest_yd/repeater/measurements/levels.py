@@ -1,13 +1,13 @@
 """Power and gain: the drive level, on which nearly every clause rests, and what follows from it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from pytest_yd.errors import Inconclusive, NoReading
-from pytest_yd.finding import Finding, Plot, Source
+from pytest_yd.finding import Finding, Plot, Reading, Source
 from pytest_yd.messages import msg
 from pytest_yd.repeater.cablings import OUTPUT
 from pytest_yd.repeater.declaration import Link
@@ -46,6 +46,7 @@ class Drive:
     unproven: str = ""
     metered: float | None = None  # L_outmax by the power meter, where there is one
     source: Source = "instrument"
+    reading: dict[str, Any] | None = None  # of L_outmax, as the fields of a `Reading`
 
     @property
     def input(self) -> float:
@@ -60,6 +61,7 @@ class Drive:
             quantity(self.output if self.metered is None else self.metered, "dBm"),
             source=self.source,
             unproven=self.unproven,
+            readings=(Reading(**self.reading),) if self.reading else (),
             figures=(
                 Plot(
                     msg("compression"),
@@ -113,7 +115,7 @@ def output(
 def gain(generator: Generator, analyser: Analyser, level: float, at: str = "") -> Finding:
     """Return the gain of the connected link for a carrier of this level."""
     found = quantity(output(generator, analyser, level) - level, "dB")
-    return Finding(found, at, source=analyser.source)
+    return Finding(found, at, source=analyser.source, readings=(analyser.last, -generator.last))
 
 
 def _has_meter(dut: Dut) -> bool:
@@ -198,7 +200,8 @@ def _sound_search(link: Link, generator: Generator, analyser: Analyser) -> Drive
         dut.more_attenuation += 10
         drive = _search(link, generator, analyser)
     metered, source = _metered(generator, analyser, drive.reached_at)
-    return replace(drive, metered=metered, source=source)
+    reading = dut.bench.last("power_meter" if _has_meter(dut) else analyser.role)
+    return replace(drive, metered=metered, source=source, reading=asdict(reading))
 
 
 def _search(link: Link, generator: Generator, analyser: Analyser) -> Drive:

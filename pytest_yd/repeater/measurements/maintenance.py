@@ -50,6 +50,17 @@ class Working:
     def gain(self) -> float:
         return self.output() - self.level
 
+    def compare(self, reported: float | None, measured: float, unit: str) -> None:
+        """Put the two figures behind a yes or no beside the result."""
+        said = msg("no number") if reported is None else f"{reported:g} {unit}"
+        text = msg(
+            "The repeater reported {said}, and the bench measured {measured:.1f} {unit}.",
+            said=said,
+            measured=measured,
+            unit=unit,
+        )
+        self.dut.bench.note(text)
+
     def gives(self, reported: float, carrier: float, within: float) -> bool:
         """Return whether a reported power is the output's, now that its carrier has this power.
 
@@ -83,6 +94,7 @@ def reports_power(driven: Working, port: Management, within: float) -> bool:
     reports = []
     for lower in (0, 3 * within):
         carrier, reported = driven.output(lower), port.read("query_power", driven.link.name, "dBm")
+        driven.compare(reported, carrier, "dBm")
         if reported is None or not driven.gives(reported, carrier, within):
             return False
         reports.append(reported)
@@ -97,7 +109,9 @@ def _gains(link: Link) -> list[float]:
 def reports_gain(driven: Working, port: Management, within: float) -> bool:
     for gain in _gains(driven.link):
         driven.dut.set_gain(driven.link, quantity(gain, "dB"))
-        if not _close(port.read("query_gain", driven.link.name, "dB"), driven.gain(), within):
+        reported, measured = port.read("query_gain", driven.link.name, "dB"), driven.gain()
+        driven.compare(reported, measured, "dB")
+        if not _close(reported, measured, within):
             return False
     return True
 
@@ -109,6 +123,7 @@ def sets_gain(driven: Working, port: Management, within: float) -> bool:
         fields = {"gain": gain, "attenuation": db(link.max_gain) - gain}
         accepted = port.accepts("set_gain", link.name, **fields)
         reported, measured = port.read("query_gain", link.name, "dB"), driven.gain()
+        driven.compare(reported, measured, "dB")
         if not (accepted and _close(reported, measured, within)):
             return False
         errors.append(measured - gain)

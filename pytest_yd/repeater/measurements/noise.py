@@ -3,7 +3,7 @@
 import numpy as np
 
 from pytest_yd.errors import Inconclusive
-from pytest_yd.finding import Finding, highest
+from pytest_yd.finding import Finding, Reading, highest
 from pytest_yd.messages import msg
 from pytest_yd.repeater.cablings import Cabling
 from pytest_yd.repeater.declaration import Link
@@ -99,6 +99,17 @@ def calibrate(link: Link, source: NoiseSource, analyser: Analyser) -> list[HotAn
     return [known.get(name) for name in names]
 
 
+def _log(analyser: Analyser, frequency: float, loss: float, powers: list[float]) -> None:
+    """Enter hot and cold in the original record: through the repeater, and then without it."""
+    names = msg("noise, source on"), msg("noise, source off")
+    names_alone = (
+        msg("noise without the repeater, source on"),
+        msg("noise without the repeater, source off"),
+    )
+    for name, power in zip((*names, *names_alone), powers, strict=True):
+        analyser.log(name, float(to_db(power)), frequency, {"noise_output": loss * (name in names)})
+
+
 def _figures(
     link: Link, gain: Quantity, source: NoiseSource, analyser: Analyser, alone: list[HotAndCold]
 ) -> list[tuple[float, float]]:
@@ -111,6 +122,10 @@ def _figures(
     for n, (hot, cold) in enumerate(readings):
         (hot2, cold2), enr2 = alone[n], _padded_enr(source, outputs[n])
         enr = _padded_enr(source, inputs[n])
+        _log(analyser, outputs[n], after[n], [hot, cold, hot2, cold2])
+        padded = {"noise_input": -source.dut.loss("noise_input").at(inputs[n])}
+        ratio = float(to_db(source.enr(inputs[n])))
+        source.dut.bench.log(Reading("ENR", ratio, "dB", source.role, inputs[n], padded))
         whole = noise_factor(enr, hot, cold)
         second = noise_factor(enr2, hot2, cold2) * to_linear(after[n] + attenuation)
         measured = (hot - cold) / enr / ((hot2 - cold2) / enr2) * to_linear(after[n])

@@ -1,7 +1,7 @@
 """What the repeater does to the signal itself: its frequency, and its waveform quality."""
 
 from pytest_yd.errors import Inconclusive, NoReading, NotRun
-from pytest_yd.finding import Finding
+from pytest_yd.finding import Finding, Reading
 from pytest_yd.messages import msg
 from pytest_yd.repeater.cablings import OUTPUT, Cabling
 from pytest_yd.repeater.declaration import Link
@@ -27,7 +27,8 @@ def frequency_error(counter: Counter, sent: Quantity, generator: Generator, most
             msg("the tone went in at L_inmax, since the counter read nothing below that"),
         )
     error = quantity(hz(counted) - hz(sent), "Hz")
-    return Finding(error, source=counter.source, deviations=deviations)
+    readings = counter.last, -Reading(msg("input frequency"), hz(sent), "Hz", generator.role)
+    return Finding(error, source=counter.source, deviations=deviations, readings=readings)
 
 
 def rho_of_the_bench(link: Link, generator: Generator, analyser: Analyser) -> float:
@@ -60,5 +61,7 @@ def rho_loss(load: Load, analyser: Analyser, reference: float) -> Finding:
     """Return rho of the bench alone, less that of the load's first carrier."""
     load.switch_on(OUTPUT)
     rho = value(analyser.rho(quantity(load.carriers[0], "Hz"), modulated(load.link)), "rho")
+    alone = Reading(msg("waveform quality of the bench alone"), reference, "rho", analyser.role)
+    readings = alone, -Reading(msg("waveform quality"), rho, "rho", analyser.role)
     load.check_carriers(analyser)
-    return Finding(quantity(reference - rho, "rho"), source=analyser.source)
+    return Finding(quantity(reference - rho, "rho"), source=analyser.source, readings=readings)

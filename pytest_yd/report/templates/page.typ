@@ -104,7 +104,7 @@
       })
     })
   }
-  heading(each.title)
+  if each.title != "" { heading(each.title) }
   if legend != none { block(sticky: true, text(size: 8pt, legend)) }
   set par(leading: 0.5em)
   text(size: 8pt, table(

@@ -36,9 +36,9 @@
 #heading(t("Equipment"))
 #if cover.equipment.len() == 0 { t("No instrument was connected in this run.") } else {
   text(size: 8pt, listing(
-    (2fr, 5fr, 2fr, 2fr), (t("Position"), t("Identification"), t("Serial number"), t("Calibration due")),
+    (2fr, 4fr, 2fr, 2fr, 2fr), (t("Position"), t("Identification"), t("Serial number"), t("Asset number and certificate"), t("Calibration due")),
     cover.equipment.map(item => (
-      item.name, stated(item.idn), stated(item.serial),
+      item.name, ..(item.idn, item.serial).map(if item.driver == "" { dash } else { stated }), dash(item.register),
       [#item.due #if item.flag != "" { badge("fail", item.flag) }],
     )),
   ))
