@@ -64,7 +64,7 @@ def whole(name):
         simulated=True,
         started="2025-03-04T05:06:07+08:00",
         lab={"customer": LONG},
-        clauses=standard.catalogue()[0],
+        clauses=standard.clauses,
         results=results,
     )
 

@@ -6,10 +6,10 @@ import string
 import pytest
 
 from pytest_yd.cli import main
+from pytest_yd.compat import first_release
 from pytest_yd.config.load import load_device
 from pytest_yd.judging.limits import cited
 from pytest_yd.messages import LOCALE
-from pytest_yd.report import first_release
 from pytest_yd.report.words import Translator
 from pytest_yd.resources import CLAUSES, EXAMPLES
 from pytest_yd.running.plan import plan
