@@ -68,7 +68,7 @@ def test_an_untouched_run_verifies_also_with_exports_and_a_signature(folder, ver
     (folder / "exports" / "note.txt").touch()
     (folder / "SHA256SUMS.sig").write_text("signature")
     text = verify(reseal=False)
-    assert "4 values were recomputed" in text  # two ripples, the VSWR and the typed delay
+    assert "6 values were recomputed" in text  # two ripples, two gains, the VSWR and the delay
     assert "fail (SIMULATED)" in text
 
 
