@@ -27,6 +27,7 @@ from pytest_yd.judging.clause import Ability, Case, PlannedTest
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import Limit, Tables
 from pytest_yd.roles.station import Bench, Ratings
+from pytest_yd.uncertainty import Budget
 from pytest_yd.units import Array
 
 __all__ = ["Case", "Finding", "Judge", "Limit", "Standard", "Tables"]
@@ -149,6 +150,7 @@ class Standard:
     order          a sort key for the run, in place of the kind's
     bench_clauses  the chapters that judge the bench, so that their fail is not the sample's
     check_bench    raises InputError for what only this standard reads in a bench file
+    budgets        the uncertainty budget of each key of `[uncertainty]`, or what is lacking for it
     files          the readers for keys of the bench file's `[files]`
     report_tables  the rows of its own tables in the short report, by the table's name
     from_pattern   works a judged value out again from a stored pattern, for `yd verify`
@@ -165,6 +167,7 @@ class Standard:
     order: Callable[[PlannedTest], tuple[Any, ...]] | None = None
     bench_clauses: tuple[str, ...] = ()
     check_bench: Callable[[Loaded[BenchFile]], object] | None = None
+    budgets: Callable[[Any, BenchFile], Iterable[tuple[str, Budget | str]]] | None = None
     files: Mapping[str, FileReader] = field(default_factory=dict)
     report_tables: Mapping[str, Callable[[Any], Iterable[dict[str, str]]]] = field(
         default_factory=dict

@@ -8,7 +8,7 @@ from pytest_yd.messages import msg
 from pytest_yd.standard import Standard
 
 from . import report
-from .plan import rows
+from .plan import budgets, rows
 
 STANDARD = Standard(
     key="yd1484",
@@ -21,6 +21,7 @@ STANDARD = Standard(
         "expanded uncertainty of the test system must be below 2 dB (clause 4.2, Annex D)."
     ),
     bench_clauses=("4", "B", "C", "D"),
+    budgets=budgets.from_files,
     files={"pattern": partial(pattern_files.claims, rows.grid_step)},
     report_tables={"radiated": report.radiated_rows},
     from_pattern=report.from_pattern,

@@ -38,4 +38,5 @@ def test_budget(
     judge(f"budget.{total}.expanded", Finding(found.expanded, source="file", unproven=unproven))
     for name, standard in found.standard.items():
         judge.record(msg("standard uncertainty"), Finding(standard, name, source="file"))
+    assert found.budget.path is not None
     judge.attach(found.budget.path)

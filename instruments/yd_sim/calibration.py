@@ -1,4 +1,4 @@
-"""The scene of `yd calibrate`: a generator and the analyser, with one path between them."""
+"""The scene of `yd calibrate`: one path, between a generator and the analyser or on the VNA."""
 
 import math
 from collections.abc import Sequence
@@ -33,7 +33,11 @@ class Scene:
         self._between = details
 
     def network(self, parameter: str, hz: Array, dbm: float) -> NDArray[np.complex128]:
-        return np.full(hz.shape, parameter != "S21", dtype=np.complex128)  # nothing is connected
+        if parameter != "S21":
+            return np.ones(hz.shape, dtype=np.complex128)
+        cables = 0.4 + 1.8 * np.sqrt(hz / 1e9)
+        loss = cables + np.array([self._loss(each) for each in hz.tolist()])
+        return np.asarray(10 ** (-loss / 20) * np.exp(-2j * np.pi * hz * 10e-9))
 
     def arriving(self, role: str) -> Signal:
         line = self._lab.sent("generator") or self._lab.sent("blocker")

@@ -15,6 +15,7 @@ from pytest_yd.evidence.journal import read_journal
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.messages import msg
 from pytest_yd.readers.text import as_text
+from pytest_yd.running.budgets import with_budgets
 from pytest_yd.running.plan import plan
 
 # Of a bench file, what the cover and the verdicts rest on. The rest is not read again, so a
@@ -97,6 +98,7 @@ class StoredRun:
         if isinstance(lab := tables.get("lab"), dict):
             tables["lab"] = {k: v for k, v in lab.items() if key(k) not in ("logo", "seal")}
         bench = validate(BenchFile, tables, _Copies(path, simulated=True))
+        bench = with_budgets(bench, self.past.budgets)
         return bench.model_copy(update={"name": bench.name or self._stem("bench")})
 
     def calibration_dates(self) -> dict[str, Any]:

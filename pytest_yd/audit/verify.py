@@ -40,7 +40,17 @@ _COVER = (
         "simulation",
         "bench",
     ),
-    *("uncertainty", "lab", "device", "ambient", "bench_seconds", "checks", "prompts", "job"),
+    *(
+        "uncertainty",
+        "budgets",
+        "lab",
+        "device",
+        "ambient",
+        "bench_seconds",
+        "checks",
+        "prompts",
+        "job",
+    ),
 )
 
 

@@ -4,6 +4,7 @@ The difference of the two readings is free of the errors of the generator, of th
 absolute level, and of the reference cable.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,10 +17,11 @@ from pytest_yd.roles.station import Bench, Prompt
 from pytest_yd.units import Array, quantity, show_hz
 
 HIGHEST_DBM = -10.0
-_FIRST_DBM = -60.0  # harmless even to a preamplifier
-_AIM_DBM = -30.0  # at the analyser; a preamplifier is still linear there
+FIRST_DBM = -60.0  # harmless even to a preamplifier
+AIM_DBM = -30.0  # at the analyser; a preamplifier is still linear there
 _ABOVE_FLOOR = 20.0
 _RBW = 10e3
+SKIRT_MHZ = 30
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,9 @@ class Calibration:
         for hz in frequencies.tolist():
             self._generator.rf_off()
             floor = self._peak(hz)
-            level = min(_FIRST_DBM, highest)
-            if (found := self._read(hz, level)) < _AIM_DBM:
-                level = min(round(level + _AIM_DBM - found), highest)
+            level = min(FIRST_DBM, highest)
+            if (found := self._read(hz, level)) < AIM_DBM:
+                level = min(round(level + AIM_DBM - found), highest)
                 found = self._read(hz, level)
             stopped = passing and not any(low <= hz <= high for low, high in passing)
             if found < floor + _ABOVE_FLOOR and not stopped:
@@ -98,12 +100,10 @@ class Calibration:
         return float(trace.dbm.max())
 
 
-def conducted_frequencies(low: float, high: float) -> Array:
-    """Ten a decade up to 100 MHz, then 20 MHz apart, and 1 MHz apart around the repeater's bands."""
-    usual = [
-        np.geomspace(9e3, 100e6, 41),
-        stepped([(100e6, 12.75e9)], 20e6),
-        stepped([(1900e6, 2200e6)], 1e6),
-    ]
+def conducted_frequencies(low: float, high: float, edges: Sequence[float] = ()) -> Array:
+    """Ten a decade up to 100 MHz, then 20 MHz apart, and 1 MHz apart around each filter's `edges`."""
+    usual = [np.geomspace(9e3, 100e6, 41), stepped([(100e6, 12.76e9)], 20e6)]
+    for edge in (each for each in edges if 100e6 < each < high):
+        usual += [np.array([edge]), round(edge, -6) + 1e6 * np.arange(-SKIRT_MHZ, SKIRT_MHZ + 1)]
     hz = np.unique(np.concatenate([*usual, [low, high]]).round())
     return hz[(low <= hz) & (hz <= high)]

@@ -14,6 +14,7 @@ COMMANDS = {
     "init": msg("write commented device and bench files, or a blank table of readings"),
     "check": msg("check the files and the instruments, with no RF"),
     "calibrate": msg("measure path losses and write the file that the bench uses"),
+    "budget": msg("print the uncertainty budgets of a device on a bench"),
     "list": msg("print every requirement of a device with its test IDs"),
     "inspect": msg("say what a pattern, trace, network or loss file holds"),
     "job": msg("see how far a job has come, take in runs, void results, record a repair"),

@@ -19,6 +19,7 @@ from pytest_yd.judging.clause import clause_order
 from pytest_yd.messages import joined, msg, tr
 from pytest_yd.plugin.time_estimate import estimate_time, simulated_copy
 from pytest_yd.roles.table import UNCALIBRATED
+from pytest_yd.running.budgets import contradictions
 from pytest_yd.running.plan import select
 from pytest_yd.running.setup import RunSetup
 
@@ -131,7 +132,7 @@ def _print_operators_day(estimate: TimeEstimate) -> None:
 def run(args: argparse.Namespace) -> int:
     setup = RunSetup(load_device(args.dut), load_bench(args.bench))
     tests = select(setup.tests, args.clause)
-    cautions = setup.protect(tests)
+    cautions = [*setup.protect(tests), *contradictions(setup.device, setup.bench, setup.budgets)]
     _say(
         msg(
             "{device} on {bench}{label}: the files are valid, and no rating is exceeded",

@@ -116,6 +116,13 @@ class Item(Registered):
     serial: str = ""
 
 
+class Budgets(Section):
+    """The entries of `[uncertainty]` that are no typed figure."""
+
+    evaluate: bool = False
+    files: dict[str, File] = {}
+
+
 class Lab(Section):
     name: str = ""
     address: str = ""
@@ -166,11 +173,30 @@ class BenchFile(Section):
     paths: Paths = Paths()
     items: dict[str, Item] = {}
     uncertainty: Uncertainties = {}
+    budgets: Budgets = Field(Budgets(), alias="uncertainty.")  # filled from [uncertainty]
     equipment: dict[str, dict[str, str | bool]] = {}  # Annex A of YD/T 1596
     method: Method = Method()
     limit_overlay: File | None = None
     range: Range | None = None
     files: Files = Field(default_factory=Files)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _budgets_apart(cls, tables: Any) -> Any:
+        name = (
+            next((n for n in tables if key(n) == "uncertainty"), "")
+            if isinstance(tables, dict)
+            else ""
+        )
+        if not (name and isinstance(tables[name], dict)):
+            return tables
+        given = {key(each): value for each, value in tables[name].items()}
+        files = {k: v for k, v in given.items() if re.search(r"\.[A-Za-z]\w{2,3}$", str(v).strip())}
+        budgets = {"evaluate": given.pop("evaluate", False), "files": files}
+        return tables | {
+            name: {k: v for k, v in given.items() if k not in files},
+            "uncertainty.": budgets,
+        }
 
     @field_validator("instruments", "uncertainty", "equipment", mode="before")
     @classmethod

@@ -13,6 +13,7 @@ class SignalPath(Registered):
     """Written as its loss alone, or as a table with `loss` and a rating."""
 
     loss: Loss
+    uncertainty: Loss | None = None  # of that loss, expanded with k = 2
     max_input: Power | None = None
 
     @model_validator(mode="before")

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from pytest_yd.errors import InputError
-from pytest_yd.evidence.model import InstrumentRecord, PathCheck, Result
+from pytest_yd.evidence.model import BudgetRecord, InstrumentRecord, PathCheck, Result
 from pytest_yd.messages import msg
 
 HISTORY = "climate"  # the one scan whose points are not measured through a path
@@ -37,6 +37,11 @@ class Past:
     @property
     def edition(self) -> int:
         return int(self.start.get("edition", 1))
+
+    @property
+    def budgets(self) -> list[BudgetRecord]:
+        """As they were when the run began. A later release might evaluate them differently."""
+        return [BudgetRecord.model_validate(each) for each in self.start.get("budgets", ())]
 
     def begin(self, start: dict[str, Any]) -> None:
         """A second start is that of a later release, which goes on with an earlier one's run."""
@@ -81,6 +86,7 @@ def read_journal(path: Path, size: int | None = None) -> Past:
                 record = json.loads(line)
                 if "start" in record:
                     past.begin(record["start"])
+                    past.budgets  # noqa: B018 (a damaged one is refused here)
                 elif "check" in record:
                     past.add_check(PathCheck.model_validate(record["check"]))
                 elif "closing" in record:

@@ -181,6 +181,32 @@ class PathCheck(Record):
         return any(abs(each) > GROSS_DB for each in self.excess)
 
 
+class BudgetLine(Record):
+    """A contribution, with the fields of `uncertainty.Contribution`."""
+
+    name: Text
+    standard: float  # its standard uncertainty, in the budget's unit
+    value: float
+    distribution: str
+    divisor: float
+    sensitivity: float
+    unit: str = ""
+    basis: str = ""
+
+
+class BudgetRecord(Record):
+    """The uncertainty that a bench had for one key of `[uncertainty]`, and how it came about."""
+
+    key: str
+    bench: str
+    origin: Literal["stated", "evaluated", "file"]
+    file: str = ""
+    expanded: float
+    unit: str
+    k: float
+    contributions: list[BudgetLine]
+
+
 class Words(Record):
     en: str
     zh: str
@@ -290,7 +316,8 @@ class Run(Record):
     seed: int | None = None
     simulation: list[str] = []  # the --yd-sim settings
     bench: str = ""
-    uncertainty: dict[str, str] = {}  # as the bench states them
+    uncertainty: dict[str, str] = {}  # stated or worked out
+    budgets: list[BudgetRecord] = []
     overlay: str = ""  # the copy of the lab's limit file; the standard's are in data/limits/
     # Cover fields; an empty or absent one was not filled in.
     lab: dict[str, str] = {}  # the keys of the bench file's [lab]

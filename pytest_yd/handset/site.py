@@ -6,21 +6,20 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, TypeVar
 
-from pytest_yd.config.budget import Budget, Contribution
 from pytest_yd.config.range import Head, Ripple
 from pytest_yd.config.site_record import Cut, read_site_record, write_site_record
 from pytest_yd.errors import NotRun
 from pytest_yd.finding import Finding, Plot
 from pytest_yd.handset import protection
+from pytest_yd.handset.budget_names import known_as
 from pytest_yd.handset.chamber import Chamber, shortfall
 from pytest_yd.handset.port import Port
 from pytest_yd.handset.ripple import Place, Series, measure_cut
 from pytest_yd.messages import msg
+from pytest_yd.uncertainty import Budget, Contribution
 from pytest_yd.units import Quantity, db, dbm, quantity, value
 
 Kind = Literal["trp", "tis"]
-
-_COVERAGE = 2.0  # for 95 %
 
 Part = TypeVar("Part")
 
@@ -168,13 +167,17 @@ class Site:
             # As if the cap had decided every point, and all of them erred the same way.
             own.append(Contribution("search", self._rules.search_step / 2 / math.sqrt(3)))
         standard: dict[str, float] = {}
-        for each in (*budget.contributions, *own):
+        for each in budget.contributions:  # two rows may be parts of one contribution
+            name = known_as(each.name)
+            standard[name] = math.hypot(each.standard, standard.get(name, 0))
+        for each in own:
             standard[each.name] = max(each.standard, standard.get(each.name, 0))
+        whole = Budget(tuple(Contribution(*each) for each in standard.items()))
         return Uncertainty(
             budget,
             {name: quantity(each, "dB") for name, each in standard.items()},
             [name for name in self._rules.required[kind] if name not in standard],
-            quantity(_COVERAGE * math.hypot(*standard.values()), "dB"),
+            quantity(whole.expanded, "dB"),
         )
 
     def _known_ripples(self) -> list[float | None]:

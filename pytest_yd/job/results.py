@@ -145,6 +145,9 @@ def assemble(job: Path, ledger: Ledger, offered: RunSetup | None = None) -> Run:
         language=runs[-1].language if runs else "en",
         simulation=list(dict.fromkeys(each for run in runs for each in run.simulation)),
         bench=_joined(run.bench for run in runs),
+        budgets=list(
+            {(b.bench, b.key, b.expanded): b for run in runs for b in run.budgets}.values()
+        ),
         lab=lab | fields.lab,
         device=device_fields(device) | sample | fields.device,
         ambient={

@@ -285,6 +285,8 @@ class Content:
             value = "" if found.value is None else t("yes" if found.value else "no")
             requirement = criterion = "" if found.low is None else t("yes")
         remarks = [t(found.doubt)] if found.doubt and found.doubt != already_said else []
+        if numbers.is_near(found):
+            remarks.append(t("The value lies within its uncertainty of the criterion."))
         if found.overlay:
             remarks.append(t("This limit is the laboratory's own, from {file}", file=found.overlay))
         return Line(

@@ -8,6 +8,7 @@ from pytest_yd.evidence.model import Change, PathCheck, Result, Run, Void
 from pytest_yd.judging.clause import clause_order
 from pytest_yd.messages import msg
 from pytest_yd.report import approval, numbers
+from pytest_yd.report.budgets import budget_rows, near_the_limit
 from pytest_yd.report.content import Content
 from pytest_yd.report.tables import Row, Table, table
 from pytest_yd.units import show_hz
@@ -247,6 +248,7 @@ def disclosures(content: Content, brief: bool = False) -> list[Table]:
         "files": _files(content),
         "unchecked": _unchecked(content),
         "checks": _checks(content, brief),
+        "budgets": budget_rows(content.run, content.t),
         "rebuilds": approval.rebuild_rows(content),
         "signatures": approval.signature_rows(content),
     }
@@ -273,4 +275,9 @@ def cautions(content: Content, tables: list[Table]) -> list[str]:
         "files": t("Some results come from files or typed readings."),
         "unchecked": t("Some path losses are taken as stated, and were not checked."),
     }
-    return [sentence for name, sentence in sentences.items() if name in filled]
+    found = [sentence for name, sentence in sentences.items() if name in filled]
+    if near := near_the_limit(run):
+        found.append(
+            t("Tests with a value within its uncertainty of the criterion: {count}.", count=near)
+        )
+    return found

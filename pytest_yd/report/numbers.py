@@ -38,6 +38,12 @@ def closeness(found: Measurement) -> float:
     return found.margin / room(found)
 
 
+def is_near(found: Measurement) -> bool:
+    """Return whether a value lies within its uncertainty of its criterion, on either side."""
+    decided = found.verdict in ("pass", "fail") and found.source != "declared"
+    return decided and found.margin is not None and abs(found.margin) < (found.uncertainty or 0.0)
+
+
 def urgency(found: Measurement) -> tuple[int, float]:
     return VERDICTS.index(found.verdict), closeness(found)
 

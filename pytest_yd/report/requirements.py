@@ -100,6 +100,7 @@ def _row(content: Content, requirement: Requirement, partly: set[str]) -> Row:
     if verdict == "pass" and lacking:
         verdict = "incomplete"
     marks = "†" if any(each.made and each.made.before_change for each in tests) else ""
+    marks += "‡" if numbers.is_near(found) else ""
     return {
         "clause": result.clause,
         "item": _compact(", ".join(filter(None, (line.name, *naming))))

@@ -13,6 +13,7 @@ from pytest_yd.evidence.stored import inside
 from pytest_yd.messages import msg
 from pytest_yd.report import numbers
 from pytest_yd.report.approval import person
+from pytest_yd.report.budgets import near_the_limit
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import LABELS, Cover, closest, cover, particulars
 from pytest_yd.report.disclosures import disclosures, left_out, short_id
@@ -37,6 +38,7 @@ LEGEND = (
     "criterion, with the test tolerance. U is the expanded uncertainty that the laboratory states."
 )
 _BEFORE = "† Measured before a change of the sample."
+_NEAR = msg("‡ The value lies within its uncertainty of the criterion.")
 RECORD = "This report summarises the full record, whose file SHA256SUMS has this SHA-256 hash:"
 
 
@@ -172,7 +174,9 @@ def short(content: Content, revisions: Sequence[Revision] = ()) -> Short:
         cover(content),
         fields,
         replaces,
-        f"{t(LEGEND)} {t(_BEFORE)}" if changed else t(LEGEND),
+        " ".join(
+            map(t, [LEGEND, *[_BEFORE] * changed, *[_NEAR] * bool(near_the_limit(content.run))])
+        ),
         (t(RECORD), record_hash(content.folder)),
         {each.name: each for each in tables},
         _images(content),

@@ -113,6 +113,17 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
             ("where", "Where", 14),
         ],
     ),
+    "budgets": (
+        "Uncertainty budgets",
+        [
+            ("item", "Contribution", 29),
+            ("value", "Value", 13),
+            ("distribution", "Distribution", 16),
+            ("sensitivity", "c", 7),
+            ("standard", "u", 10),
+            ("basis", "Basis", 25),
+        ],
+    ),
     "rebuilds": (
         "Rebuilds of the job's results",
         [("time", "Time", 25), ("account", "Account", 25), ("found", "Finding", 50)],

@@ -108,9 +108,9 @@ def _table(document: Any, layout: Table) -> None:
     head._tr.get_or_add_trPr().append(_element("tblHeader"))
     _row(grid, [f"{{%tr for row in {layout.name} %}}"])
     cells = [f"{{{{ row.{column.name} }}}}" for column in layout.columns]
-    if layout.name == "results":
+    if layout.name in ("results", "budgets"):
         _row(grid, ["{%tr if row.code == 'heading' %}"])
-        row = _row(grid, cells[:2], heading=True)
+        row = _row(grid, ["{{ row.clause }}", "{{ row.item }}"], heading=True)
         row.cells[1].merge(row.cells[-1])
         _row(grid, ["{%tr elif row.code == 'fail' %}"])
         for cell in _row(grid, cells).cells:

@@ -70,7 +70,12 @@ def write_workbook(content: Content, target: Path) -> None:
     )
     sheet("Readings of the standard", {"Reference": 18, "Clause": 24, "Text": 110}, readings)
     for table in front.tables:
-        cells = ([row[column.name] for column in table.columns] for row in table.rows)
+        cells = (
+            [row["clause"], row["item"]]
+            if row.get("code") == "heading"
+            else [row[c.name] for c in table.columns]
+            for row in table.rows
+        )
         name, layout = LAYOUTS[table.name]
         sheet(name, {heading: max(width, 12) for _, heading, width in layout}, cells)
     book.save(target)

@@ -124,6 +124,7 @@ def summarise(
         simulation=[*device.simulation, *start["settings"]] if bench.in_process else [],
         bench=bench.name,
         uncertainty={name: units.show(q) for name, q in bench.uncertainty.items()},
+        budgets=past.budgets,
         lab=lab_fields(bench.lab),
         device=device_fields(device),
         ambient=ambient,

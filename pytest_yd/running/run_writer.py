@@ -87,9 +87,9 @@ class RunWriter:
         self._keep_inputs()
         if not first or self.past.edition != EDITION:
             release = {"edition": EDITION, "software": f"pytest-yd {version('pytest-yd')}"}
-            release["account"] = account()
+            more = {"account": account(), "budgets": [each.model_dump() for each in setup.budgets]}
             self.past.begin(
-                {**options, **release, "inputs": hashes, "started": first or timestamp()}
+                {**options, **release, **more, "inputs": hashes, "started": first or timestamp()}
             )
             self.journal.write({"start": self.past.start})
 

@@ -3,29 +3,20 @@
 from collections.abc import Sequence
 from functools import partial
 
-from pytest_yd import registry, units
 from pytest_yd.bench.drivers import check_drivers, ratings
 from pytest_yd.bench.simulation import Simulation
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.config.load import Loaded
-from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.errors import InputError
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.messages import msg
 from pytest_yd.offline import Offline
+from pytest_yd.running.budgets import budgets, with_budgets
 from pytest_yd.running.plan import plan
 from pytest_yd.running.register import register
-from pytest_yd.standard import Standard, standard_of
-
-
-def _uncertainty_units(standard: Standard) -> dict[str, str]:
-    """Return the keys of `[uncertainty]` that a standard reads, each with its unit."""
-    known = {row.key.partition(".")[2]: row.unit for row in standard.limits.group("uncertainty")}
-    for row in standard.limits.group("tolerance"):
-        if not row.uncertainty:
-            known.setdefault(row.key.partition(".")[2], units.symbol(row["value"]))
-    return known
+from pytest_yd.standard import standard_of
 
 
 class RunSetup:
@@ -54,28 +45,16 @@ class RunSetup:
             raise InputError(bench.path, "--yd-sim" if settings else "--yd-seed", cause, cure)
         self.standard = standard_of(self.device)
         check_drivers(self.bench, bench.path)
-        self._check_uncertainties()
         if self.standard.check_bench:
             self.standard.check_bench(bench)
+        self.budgets = budgets(self.device, bench)
+        self.bench = with_budgets(self.bench, self.budgets)
         self.criteria = Criteria(
             self.standard.limits, self.bench.uncertainty, self.bench.limit_overlay
         )
         self.register = register(bench)
         self.tests = plan(self.device)
         self.offline = Offline(self.bench, self.device, self.tests)
-
-    def _check_uncertainties(self) -> None:
-        known = _uncertainty_units(self.standard)
-        for other in registry.standards() if set(self.bench.uncertainty) - set(known) else ():
-            known = _uncertainty_units(other) | known  # one bench file may serve several standards
-        for name, stated in self.bench.uncertainty.items():
-            path, place = self.bench_file.path, f"uncertainty.{name}"
-            if name not in known:
-                raise InputError(path, place, msg("unknown key"), did_you_mean(name, known))
-            if units.kind(stated) != units.kind(known[name]) or stated.magnitude <= 0:
-                raise InputError(
-                    path, place, msg("must be above zero, and in {unit}", unit=known[name])
-                )
 
     def measured(self, tests: Sequence[PlannedTest]) -> list[PlannedTest]:
         """Return those of the tests that will go to this bench's instruments."""

@@ -95,3 +95,44 @@ def test_bad_input_is_one_line(words, message, capsys):
     assert main(["calibrate", *words, "--bench", "new.toml"]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
+
+
+def test_the_vna_measures_a_pad_and_a_preamplifier_and_stamps_them(lab):
+    shutil.copytree(EXAMPLES / "benches", lab / "benches")
+    bench = lab / "benches/lab2.toml"
+    registered = '[instruments.vna]\nasset = "YQ-017"\ncertificate = "校准2030-5"\n'
+    bench.write_text(bench.read_text("utf-8").replace("[instruments.vna]\n", registered), "utf-8")
+    paths = load_bench("lab2").content.paths
+    true = {"output": paths.output.loss, **{each.name: each.loss for each in paths.filters}}
+    names = ["output", "forward-preamplifier"]
+    assert (
+        main(["calibrate", *names, "--bench=lab2", "--vna", "--out=new", "--span=810-2000MHz"]) == 0
+    )
+    for name in names:
+        hz, loss = read_loss(lab / "new" / f"{name}.csv")
+        assert loss == pytest.approx(true[name].over(hz), abs=0.1)
+    assert "asset YQ-017; certificate 校准2030-5; due 20" in (lab / "new/output.csv").read_text(
+        "utf-8"
+    )
+    stamped = load_bench("lab2", {"paths.output.loss": "../new/output.csv"}).content
+    assert stamped.paths.output.loss.stamp.startswith("measured on 20")
+
+
+@pytest.mark.parametrize(
+    ("flag", "second", "expected"),
+    [
+        ("--join", "3000,41.1\n8000,42\n", {1e9: 40, 3e9: 41, 8e9: 42}),
+        ("--series", "2000,1\n4000,3\n", {2e9: 41.5, 3e9: 43}),
+        ("--join", "3000,44\n8000,45\n", "differs from low.csv by 3.00 dB at 3000 MHz"),
+        ("--join", "8000,42\n9000,43\n", "leaves a gap from 3000 MHz to 8000 MHz"),
+        ("--series", "8000,1\n9000,3\n", "share no frequencies"),
+    ],
+)
+def test_files_are_joined_into_one_path(lab, capsys, flag, second, expected):
+    for name, rows in (("low.csv", "1000,40\n3000,41\n"), ("high.csv", second)):
+        (lab / name).write_text("frequency (MHz),loss (dB)\n" + rows)
+    code = main(["calibrate", "output", "--bench=new.toml", flag, "high.csv", "low.csv"])
+    if isinstance(expected, str):
+        assert (code, expected in capsys.readouterr().err) == (2, True)
+    else:
+        assert dict(zip(*read_loss(lab / "new-losses/output.csv"), strict=True)) == expected

@@ -7,9 +7,9 @@ from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
-from pytest_yd.config.budget import Budget, Contribution
 from pytest_yd.config.loss import flat
 from pytest_yd.roles.rf import NOISE_BANDWIDTH
+from pytest_yd.uncertainty import Budget, Contribution
 from pytest_yd.units import quantity
 from pytest_yd.validation.case import Case, World, bounded, yes_or_no
 
@@ -75,7 +75,7 @@ def _budgeted(kind: str, expanded: float, without: str = "") -> World:
     names = [name for name in CONTRIBUTIONS[kind] if name != without]
     search = 0.25**2 / 3 if kind == "tis" else 0.0
     each = math.sqrt(((expanded / 2) ** 2 - search) / len(names))
-    budget = Budget(Path(f"{kind}.csv"), tuple(Contribution(name, each) for name in names))
+    budget = Budget(tuple(Contribution(name, each) for name in names), path=Path(f"{kind}.csv"))
     return ranged({f"{kind}_budget": budget}, NO_WALLS)
 
 

@@ -12,6 +12,16 @@ from pytest_yd.units import Quantity
 
 from .rows import LIMITS
 
+# Figures that Annex A does not ask for, and the uncertainty budgets do. A bench file may state them.
+ASSUMED = {
+    "analyser.vswr": "1.5 VSWR",
+    "analyser.rho_accuracy": "0.002 rho",
+    "vna.level_accuracy": "0.05 dB",
+    "vna.phase_accuracy": "0.3 deg",
+    "vna.directivity": "40 dB",
+    "vna.source_match": "35 dB",
+}
+
 
 def declared(bench: BenchFile, path: Path = Path()) -> dict[str, Quantity | bool]:
     """Return what is declared, by the key of its limit."""
@@ -24,15 +34,17 @@ def declared(bench: BenchFile, path: Path = Path()) -> dict[str, Quantity | bool
             raise InputError(path, f"equipment.{group}", msg("unknown equipment"), cure)
         for name, given in table.items():
             place = f"equipment.{group}.{key(name)}"
-            if place not in LIMITS:
+            assumed = ASSUMED.get(place.removeprefix("equipment."))
+            if place not in LIMITS and not assumed:
                 raise InputError(path, place, msg("unknown key"), did_you_mean(name, known))
-            if LIMITS[place].unit == YES_NO:
+            unit = units.symbol(units.parse(assumed)) if assumed else LIMITS[place].unit
+            if unit == YES_NO:
                 if str(given).lower() not in ("true", "false"):
                     raise InputError(path, place, msg("must be true or false"))
                 found[place] = str(given).lower() == "true"
                 continue
             try:
-                found[place] = units.parse(given, units.kind(LIMITS[place].unit))
+                found[place] = units.parse(given, units.kind(unit))
             except units.UnitError as error:
                 raise InputError(path, place, str(error)) from None
     return found
