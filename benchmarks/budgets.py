@@ -26,7 +26,7 @@ TESTS = {
     "delay": "6.6-delay[forward]",
     "vswr": "6.7-vswr[forward-input]",
     "noise_figure": "6.8-noise-figure[reverse-max-gain]",
-    "out_of_band_gain": "6.9-out-of-band-gain[forward-2700k]",
+    "out_of_band_gain": "6.9-out-of-band-gain[forward-first]",
     "spurious_to_2200mhz": "6.10.2-spurious[forward-30m-1g-middle]",
     "rho": "6.11-rho[forward]",
 }

@@ -26,7 +26,7 @@ _COLUMNS = {
 _DISTRIBUTIONS: dict[str, Distribution] = {
     **dict.fromkeys(("normal", "gaussian", "正态", "高斯"), "normal"),
     **dict.fromkeys(("rectangular", "uniform", "矩形", "均匀"), "rectangular"),
-    **dict.fromkeys(("u-shaped", "u形", "u型", "反正弦"), "u-shaped"),
+    **dict.fromkeys(("u-shaped", "u形", "u-形", "u型", "u-型", "反正弦"), "u-shaped"),
     **dict.fromkeys(("triangular", "三角", "三角形"), "triangular"),
 }
 

@@ -116,11 +116,11 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
     "budgets": (
         "Uncertainty budgets",
         [
-            ("item", "Contribution", 29),
+            ("item", "Contribution", 25),
             ("value", "Value", 13),
             ("distribution", "Distribution", 16),
-            ("sensitivity", "c", 7),
-            ("standard", "u", 10),
+            ("sensitivity", "Sensitivity", 11),
+            ("standard", "Standard uncertainty", 12),
             ("basis", "Basis", 25),
         ],
     ),

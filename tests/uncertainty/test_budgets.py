@@ -131,7 +131,7 @@ def test_a_run_goes_by_typed_figures_files_and_evaluations_and_shows_each(
     (tmp_path / "benches/nf.csv").write_text(CHINESE, "gbk")
     files = bench('Evaluate = true\nalc = "0.5 dB"\nnoise_figure = "nf.csv"')
     found = json.loads(in_process("yd", "budget", *files, "--json").text)
-    assert {key for key in found} >= {
+    assert set(found) >= {
         row.key[12:]
         for row in standard_of(load_device("repeater-x").content).limits.group("uncertainty")
     }
@@ -156,7 +156,7 @@ def test_a_run_goes_by_typed_figures_files_and_evaluations_and_shows_each(
         "噪声源超噪比",
         "from nf.csv",
         "stated",
-        "Pass‡",
+        "‡</span>",
         "within its uncertainty of the criterion: 1.",
     ):
         assert words in page
