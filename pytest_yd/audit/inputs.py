@@ -12,11 +12,9 @@ from pytest_yd.config.toml import Origin, key, read_toml, validate
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import BENCH_COPY, DEVICE_COPY, JOURNAL, safe_name
 from pytest_yd.evidence.journal import read_journal
-from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.messages import msg
 from pytest_yd.readers.text import as_text
 from pytest_yd.running.budgets import with_budgets
-from pytest_yd.running.plan import plan
 
 # Of a bench file, what the cover and the verdicts rest on. The rest is not read again, so a
 # reader that has grown stricter cannot turn an old run down.
@@ -29,7 +27,6 @@ _START = {
     "inputs": dict,
     "settings": list,
 }
-_PLANS: dict[str, list[PlannedTest]] = {}
 
 
 class _Copies(Origin):
@@ -45,19 +42,15 @@ def _tables(path: Path) -> dict[str, Any]:
     return {key(name): value for name, value in read_toml(path).items()}
 
 
-def stored_device(path: Path, name: str) -> Device:
-    """Return a kept device file, without its photographs. `name` is for one that states none."""
+def stored_device(path: Path, name: str, serial: str = "") -> Device:
+    """Return a kept device file, without its photographs.
+
+    `name` is for one that states none, and `serial` is what --yd-serial gave in place of its own.
+    """
     tables = _tables(path)
     if isinstance(sample := tables.get("sample"), dict):
         tables["sample"] = {k: v for k, v in sample.items() if key(k) != "photographs"}
-    return device_from(tables, _Copies(path), name)
-
-
-def planned(device: Device) -> list[PlannedTest]:
-    """Return a device's tests, to read and not to run. A job asks for the same ones many times."""
-    if (declared := repr(device)) not in _PLANS:
-        _PLANS[declared] = plan(device)
-    return _PLANS[declared]
+    return device_from(tables, _Copies(path), name).numbered(serial)
 
 
 @dataclass
@@ -86,7 +79,8 @@ class StoredRun:
 
     @cached_property
     def device(self) -> Device:
-        return stored_device(self.path / DEVICE_COPY, self._stem("dut"))
+        serial = str(self.past.start.get("serial", ""))
+        return stored_device(self.path / DEVICE_COPY, self._stem("dut"), serial)
 
     @cached_property
     def bench(self) -> BenchFile:

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from pytest_yd.audit.inputs import planned
 from pytest_yd.compat.frozen import as_released, frozen, limits_hash, withdrawn, wording_hash
 from pytest_yd.config.identity import Device
 from pytest_yd.evidence.model import EDITION, Result, Run
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.limits import Tables
 from pytest_yd.messages import msg
+from pytest_yd.running.plan import planned
 from pytest_yd.running.results import outdated
 from pytest_yd.standard import standard_of
 

@@ -10,7 +10,7 @@ from markupsafe import escape
 
 from pytest_yd import units
 from pytest_yd.audit.hashes import check_hashes
-from pytest_yd.audit.inputs import StoredRun, planned
+from pytest_yd.audit.inputs import StoredRun
 from pytest_yd.audit.plan import check_limits, check_plan, check_wording, limits_are_todays
 from pytest_yd.audit.recompute import Recomputer
 from pytest_yd.compat.results import unworded
@@ -25,7 +25,9 @@ from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.limits import Tables
 from pytest_yd.judging.overall import run_verdict
 from pytest_yd.messages import msg
+from pytest_yd.running.plan import planned
 from pytest_yd.running.results import summarise
+from pytest_yd.running.specification import by_specification
 from pytest_yd.running.upgrade import input_name
 
 _COVER = (
@@ -109,9 +111,20 @@ def _checks(folder: Path, run: Run | None, audit: Audit) -> Iterator[str]:
     if run:
         yield from _against_journal(run, due)
         yield from _cover(run, due)
+        yield from _specification(stored, run)
         yield from check_wording(device, run)
         yield from check_page(folder, run)
     yield from _journal(stored)
+
+
+def _specification(stored: StoredRun, run: Run) -> Iterator[str]:
+    """A later release may plan other tests for it, so only this one's verdict is found again."""
+    terms, shown = stored.past.terms, run.specification
+    same = terms == (shown and shown.terms)
+    if same and terms and run.edition == EDITION:
+        same = shown == by_specification(run, stored.device, terms)
+    if not same:
+        yield msg("the verdict by the specification is not what the results give")
 
 
 def _overlay(stored: StoredRun, run: Run) -> Path | None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from pytest_yd.bench.terminal import duration
+from pytest_yd.cli.specification import add_specification, judge_later
 from pytest_yd.config.load import Loaded, find, load_bench
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import sha256
@@ -37,7 +38,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         own.add_argument("folder", type=Path, metavar="DIR")
         return own
 
-    add = action("status", tr("show what is done, failed and still to do")).add_argument
+    add_specification(shown := action("status", tr("show what is done, failed and still to do")))
+    add = shown.add_argument
     add("--json", action="store_true")
     add(
         "--bench",
@@ -90,6 +92,8 @@ def run(args: argparse.Namespace) -> int:
     if args.action != "status":
         tell(*summary.job_lines(results, job.path))
         return 0
+    if args.spec:
+        judge_later(job.path, results, args.spec)
     if not (job.path / JOB_FILE).is_file():
         tell(msg("job.toml is missing; what it last said still holds."), file=sys.stderr)
     found = status(job, results, (lambda ids: None) if args.no_time else _timer(job, args.bench))

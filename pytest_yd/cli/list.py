@@ -18,6 +18,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _requirement(row: Limit) -> str:
+    """A limit on a number is followed by its key, by which a specification names it."""
+    return _words(row) if row.unit == YES_NO else joined(" ", [_words(row), f"[{row.key}]"])
+
+
+def _words(row: Limit) -> str:
     if row.unit == YES_NO:
         return msg(row.name)
     words = (msg("above {bound}"), msg("below {bound}"))

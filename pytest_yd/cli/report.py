@@ -7,14 +7,16 @@ from collections import defaultdict
 from importlib.util import find_spec
 from pathlib import Path
 
+from pytest_yd.cli.specification import add_specification, judge_later
 from pytest_yd.errors import InputError
-from pytest_yd.evidence.folder import EXPORTS
+from pytest_yd.evidence.folder import EXPORTS, safe_name
 from pytest_yd.evidence.stored import load_run
 from pytest_yd.job import issuing
 from pytest_yd.job.fields import JOB_FILE
 from pytest_yd.job.folder import Job, is_job
 from pytest_yd.job.verify import verify
-from pytest_yd.messages import LANGUAGES, msg, tr
+from pytest_yd.messages import LANGUAGES, msg, tell, tr
+from pytest_yd.plugin.summary import specification_lines
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import still_empty
 from pytest_yd.report.html import write_html, write_short_html
@@ -43,6 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=tr("the original record, with every reading; html or pdf"),
     )
     add("--out", type=Path, metavar="DIR", help=tr("write it here, and not to DIR/exports"))
+    add_specification(parser)
     add("--template", type=Path, metavar="FILE", help=tr("the laboratory's own Word template"))
     add(
         "--write-template",
@@ -114,6 +117,13 @@ def run(args: argparse.Namespace) -> int:
     if is_job(folder):
         _bring_up_to_date(folder)
     stored = load_run(folder)
+    if args.spec:
+        if args.issue or args.amend is not None:
+            cure = msg("Name it in a run, with pytest --yd-spec; the record then keeps it.")
+            raise InputError(
+                "--spec", "", msg("an issued report holds only what is on record"), cure
+            )
+        tell(*specification_lines(judge_later(folder, stored, args.spec)), file=sys.stderr)
     language = args.lang or (stored.language if stored.language in LANGUAGES else "en")
     exports = _made(args.out or folder / EXPORTS)
     if args.write_template:
@@ -135,6 +145,8 @@ def run(args: argparse.Namespace) -> int:
         folder, stored, Translator(language, stored), form != "xlsx" and not args.raw, findings
     )
     target = exports / f"report-{'short-' if brief else ''}{language}.{form}"
+    if args.spec:
+        target = target.with_stem(f"{target.stem}-{safe_name(args.spec.stem)}")
     if args.raw:
         target = exports / f"original-record-{language}.{form}"
         write_original(content, target, args.fonts)
@@ -147,7 +159,7 @@ def run(args: argparse.Namespace) -> int:
 
         write_workbook(content, target)
     else:
-        write_html(folder, target, language, findings)
+        write_html(folder, target, language, findings, stored)
     _name_the_empty(still_empty(content), bool(stored.job))
     print(target)
     return 0

@@ -1,6 +1,6 @@
 """What every device file has."""
 
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import field_validator
 
@@ -57,6 +57,10 @@ class Device(Section):
     @classmethod
     def _settings(cls, table: Any) -> Any:
         return flatten(table) if isinstance(table, dict) else table
+
+    def numbered(self, serial: str) -> Self:
+        """Return the same declaration for the unit with this serial number, if one is given."""
+        return self.model_copy(update={"serial": serial}) if serial else self
 
     def describe(self) -> str:
         """Return the device's class in a few words, for the cover of the report."""

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from pytest_yd.errors import InputError
-from pytest_yd.evidence.model import BudgetRecord, InstrumentRecord, PathCheck, Result
+from pytest_yd.evidence.model import BudgetRecord, InstrumentRecord, PathCheck, Result, Terms
 from pytest_yd.messages import msg
 
 HISTORY = "climate"  # the one scan whose points are not measured through a path
@@ -30,6 +30,7 @@ class Past:
     points: dict[tuple[str, str], tuple[str, Any]] = field(default_factory=dict)  # (test, value)
     checks: list[PathCheck] = field(default_factory=list)
     closing: list[tuple[int, float]] = field(default_factory=list)  # prompts and seconds of each
+    terms: Terms | None = None  # the specification that was named last
     whole: int = 0  # bytes up to the end of the last whole line
     offsets: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))  # of attempts
     broken_at: int = 0  # the first line whose hash is not that of the lines before it
@@ -89,6 +90,8 @@ def read_journal(path: Path, size: int | None = None) -> Past:
                     past.budgets  # noqa: B018 (a damaged one is refused here)
                 elif "check" in record:
                     past.add_check(PathCheck.model_validate(record["check"]))
+                elif "terms" in record:
+                    past.terms = Terms.model_validate(record["terms"])
                 elif "closing" in record:
                     prompts, seconds = record["closing"]
                     past.closing.append((int(prompts), float(seconds)))

@@ -17,6 +17,13 @@ RunVerdict = Literal["pass", "fail", "incomplete"]
 Role = Literal["tester", "reviewer", "approver"]
 
 
+class Alternative(Record):
+    """What else a value could be, and why."""
+
+    value: float
+    why: Text
+
+
 class Measurement(Record):
     """One number against its criterion. A yes/no answer is 1 or 0 in the unit "yes/no"."""
 
@@ -43,6 +50,12 @@ class Measurement(Record):
     at: Text = ""  # where the worst value lay: "900.03 MHz"
     doubt: Text = ""  # why the comparison does not stand; the verdict is then inconclusive
     readings: list[Reading] = fresh(list)  # whose signed sum the value is, if it has no curve
+    # What it takes to judge the value against another limit. Editions 1 and 2 lack these.
+    unproven: Text = ""  # why it may fail, but not pass
+    alternatives: list[Alternative] = fresh(list)
+    # Of a scan: the level near which it looked harder, and the highest peak that it saw anywhere.
+    searched: tuple[float, float] | None = None
+    round: int = 0  # with --yd-repeat, from 1
 
 
 class LimitLine(Record):
@@ -155,6 +168,7 @@ class Result(Record):
     )  # whose loss was taken as stated, since no check covers it
     open_paths: list[str] = fresh(list)  # that were checked before it, but not again after
     own: bool = False  # a lab's own test; it has no part in the run's verdict
+    added: str = ""  # by a specification, and so `own` too: the method of its new row
     provenance: list[Provenance] = fresh(list)  # of the files that stood in for instruments
     earlier_release: bool = False  # measured by edition 1, which checked no path
     edition: int = 0  # where a later release resumed the run: that which measured this
@@ -284,6 +298,44 @@ class Scope(Record):
     reasons: list[Text] = []
 
 
+class Term(Record):
+    """The bounds that a specification gives one row; differences, for a relative row."""
+
+    key: str
+    unit: str
+    low: float | None = None
+    high: float | None = None
+    numbers: dict[str, str] = {}  # of a row that it adds: where and how to measure
+
+    @property
+    def method(self) -> str:
+        return ", ".join(f"{name} = {text}" for name, text in self.numbers.items())
+
+
+class Terms(Record):
+    """A customer's specification, as it was read."""
+
+    name: str
+    file: str
+    sha256: str
+    tolerances: bool = False  # its bounds are widened by U_TS, as the standard's are
+    clauses: list[str] = []  # that it asks for; with none, the whole standard
+    rows: list[Term]
+
+
+class Specification(Record):
+    """The verdict by a customer's specification. It has no part in that by the standard."""
+
+    name: str
+    verdict: RunVerdict
+    reasons: list[Text] = []
+    terms: Terms
+    results: list[Result] = []  # the tests whose limits it names, judged by those
+    failed: list[str] = []
+    to_do: list[str] = []
+    unused: list[str] = []  # its keys that no test of this device judges
+
+
 class JobRecord(Record):
     entries: int  # of the ledger, from which all this follows
     head: str  # the hash of the last of them
@@ -305,6 +357,7 @@ class Run(Record):
     standard: str
     verdict: RunVerdict
     reasons: list[Text] = []  # what keeps the run from `pass`, other than its fails
+    specification: Specification | None = None
     simulated: bool
     interrupted: bool = False
     bench_seconds: float = 0.0  # modelled, where `simulated`

@@ -52,6 +52,7 @@ def add(job: Job, folder: Path) -> tuple[str, bool]:
             dut = stored.past.start["dut"] if latest and not job.device_file else ""
             job.ledger.write(Entry(kind="open", run=name, changes_before=changes, dut=dut))
             job.close(name)
+            job.specify(job.ledger.terms or stored.past.terms)
             if first:
                 job.publish(first=True)
             return name, True
@@ -143,7 +144,8 @@ def change(job: Job, dut: str | None, reason: str, by: str | None) -> Entry:
                 raise InputError(
                     loaded.path, "type", msg("the job is of a {kind}", kind=msg(device.type))
                 )
-            entry.differences, entry.dut = differences(device, loaded.content), str(loaded.path)
-            device, file = loaded.content, loaded.path
+            new = loaded.content.numbered(job.serial)
+            entry.differences, entry.dut = differences(device, new), str(loaded.path)
+            device, file = new, loaded.path
         job.declare(entry, device, file)
         return entry

@@ -21,7 +21,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from pytest_yd import units
-from pytest_yd.audit.inputs import StoredRun, planned
+from pytest_yd.audit.inputs import StoredRun
 from pytest_yd.audit.recompute import from_files, stored_files
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
@@ -35,6 +35,7 @@ from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.limits import YES_NO, Limit
 from pytest_yd.messages import msg
 from pytest_yd.offline import Offline
+from pytest_yd.running.plan import planned
 from pytest_yd.running.results import outdated
 from pytest_yd.running.setup import RunSetup
 from pytest_yd.standard import standard_of

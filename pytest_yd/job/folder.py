@@ -10,12 +10,12 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from pytest_yd.audit.inputs import StoredRun, planned
+from pytest_yd.audit.inputs import StoredRun, stored_device
 from pytest_yd.config.identity import Device
 from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, safe_name, sha256, write_whole
-from pytest_yd.evidence.model import EDITION, Run
+from pytest_yd.evidence.model import EDITION, Run, Terms
 from pytest_yd.evidence.replacing import replace_all
 from pytest_yd.evidence.stored import job_head, load_run, stored_edition
 from pytest_yd.evidence.strays import is_stray, without_strays
@@ -25,7 +25,9 @@ from pytest_yd.job.members import RUNS, digest, journal_hash
 from pytest_yd.job.results import assemble, in_scope, to_do
 from pytest_yd.job.sample import declared, differences
 from pytest_yd.messages import joined, msg, tr
+from pytest_yd.running.plan import planned
 from pytest_yd.running.setup import RunSetup
+from pytest_yd.running.specification import demanded
 
 WORK = "work"  # locks and drafts: no part of the evidence
 _WAIT_SECONDS = 300
@@ -75,6 +77,11 @@ class Job:
     @property
     def device(self) -> Device:
         return declared(self.path, self.ledger.of("job", "change")[-1])
+
+    @property
+    def serial(self) -> str:
+        """The sample's serial number, if it was given with --yd-serial."""
+        return self.ledger.of("job", "change")[-1].serial if self.ledger.entries else ""
 
     @property
     def device_file(self) -> str:
@@ -134,7 +141,14 @@ class Job:
         """Write a `job` or `change` entry, with a copy of the device file."""
         entry.declaration = RunFolder(self.path).copy(file, "data", "device.toml")
         entry.declaration_hash, entry.name = sha256(file), device.name
+        if device.serial != stored_device(self.path / entry.declaration, device.name).serial:
+            entry.serial = device.serial
         self.ledger.write(entry)
+
+    def specify(self, terms: Terms | None) -> None:
+        """Judge the job against this specification too, from now on."""
+        if terms and terms != self.ledger.terms:
+            self.ledger.write(Entry(kind="terms", terms=terms))
 
     def agreed(self, device: Device) -> list[str]:
         """Return the scope in job.toml, which may be written before the job begins."""
@@ -176,9 +190,15 @@ class Job:
         That is what is to do already, and whatever those files would reopen.
         """
         scope, planned_now = self.ledger.fields.scope, {test.id for test in offered.tests}
-        views = (assemble(self.path, self.ledger, files).results for files in (None, offered))
-        found = (r for results in views for r in results if r.id in planned_now and to_do(r))
-        return list(dict.fromkeys(r.id for r in found if in_scope(r.clause, scope)))
+        views = [assemble(self.path, self.ledger, files) for files in (None, offered)]
+        found = (r for view in views for r in view.results if r.id in planned_now and to_do(r))
+        lacking = [r.id for r in found if in_scope(r.clause, scope)]
+        if second := views[-1].specification:
+            asked = {test.id for test in demanded(offered.device, second.terms)}
+            named = {result.id for result in second.results}
+            lacking = [test for test in lacking if scope or test in asked]
+            lacking += [test for test in second.to_do if test in named or second.terms.clauses]
+        return list(dict.fromkeys(lacking))
 
     def new_name(self, stem: str) -> str:
         return f"{len(self.ledger.runs('open')) + 1:03}-{safe_name(stem)[-40:]}"

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.account import account
 from pytest_yd.evidence.folder import write_whole
-from pytest_yd.evidence.model import Picture, Role, Void
+from pytest_yd.evidence.model import Picture, Role, Terms, Void
 from pytest_yd.evidence.record import Record, Text
 from pytest_yd.evidence.revision import Revision
 from pytest_yd.evidence.strays import without_strays
@@ -50,7 +50,9 @@ class Fields(Record):
 class Entry(Record):
     """`job` is the first. `open` precedes any measurement of a run, and `close` takes it in."""
 
-    kind: Literal["job", "open", "close", "void", "change", "fields", "sign", "issue", "rebuild"]
+    kind: Literal[
+        "job", "open", "close", "void", "change", "fields", "sign", "issue", "rebuild", "terms"
+    ]
     at: str = ""
     previous: str = ""
     by: str = ""
@@ -60,6 +62,7 @@ class Entry(Record):
     declaration: str = ""  # the copy of the device file
     declaration_hash: str = ""
     name: str = ""  # of the device
+    serial: str = ""  # where --yd-serial gave another than the file's
     simulated: bool = False
     differences: list[Text] = []
     # open, close
@@ -77,6 +80,7 @@ class Entry(Record):
     target: str = ""
     attempts: list[tuple[str, str, int]] = []  # run, test, and which of that run's attempts
     fields: Fields | None = None
+    terms: Terms | None = None  # of a customer's specification
     # sign; its `digest` is of the job's data/
     role: Role | None = None
     key: str = ""  # the public one
@@ -153,6 +157,10 @@ class Ledger:
         if head not in self.hashes:
             return True
         return any(e.kind != "issue" for e in self.entries[self.hashes.index(head) + 1 :])
+
+    @property
+    def terms(self) -> Terms | None:
+        return next((entry.terms for entry in reversed(self.entries) if entry.terms), None)
 
     @property
     def fields(self) -> Fields:

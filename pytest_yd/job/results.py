@@ -26,6 +26,7 @@ from pytest_yd.judging.overall import gaps, run_verdict
 from pytest_yd.messages import joined, msg
 from pytest_yd.running.results import device_fields
 from pytest_yd.running.setup import RunSetup
+from pytest_yd.running.specification import by_specification
 from pytest_yd.standard import standard_of
 
 MIXED = msg("the job has both simulated and real runs")
@@ -132,7 +133,7 @@ def assemble(job: Path, ledger: Ledger, offered: RunSetup | None = None) -> Run:
     for name in ("operator", "place", "coverage_factor"):
         lab[name] = _joined(run.lab[name] for run in runs)
     sample = {n: run.device[n] for run in runs for n in ("received", "condition") if run.device[n]}
-    return Run(
+    whole = Run(
         edition=EDITION,
         standard=standard.name,
         verdict=verdict,
@@ -196,3 +197,6 @@ def assemble(job: Path, ledger: Ledger, offered: RunSetup | None = None) -> Run:
         readings=standard.interpretations,
         results=results,
     )
+    if terms := offered.terms if offered else ledger.terms:
+        whole.specification = by_specification(whole, device, terms, hindrances)
+    return whole

@@ -27,7 +27,7 @@ def declared(job: Path, entry: Entry) -> Device:
         raise InputError(
             job, entry.declaration, msg("is missing or changed"), msg("Restore it from a copy.")
         )
-    return stored_device(path, entry.name)
+    return stored_device(path, entry.name, entry.serial)
 
 
 def differences(before: Device, after: Device) -> list[str]:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from pytest_yd.audit.inputs import planned
 from pytest_yd.config.identity import Device
 from pytest_yd.evidence.model import Result
 from pytest_yd.job.basis import Inputs, reopened
@@ -18,7 +17,7 @@ from pytest_yd.job.sample import declared
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.overall import counting, was_tried
 from pytest_yd.messages import msg
-from pytest_yd.running.executor import unmeasured
+from pytest_yd.running.plan import planned, unmeasured
 from pytest_yd.running.setup import RunSetup
 
 NOT_YET = msg("not measured yet")

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from pytest_yd.audit.inputs import planned
 from pytest_yd.evidence.folder import write_whole
 from pytest_yd.evidence.model import Result, Run
 from pytest_yd.job.folder import WORK, Job
@@ -15,6 +14,7 @@ from pytest_yd.job.issuing import issued, outdated
 from pytest_yd.job.results import in_scope, to_do
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.messages import msg
+from pytest_yd.running.plan import planned
 from pytest_yd.standard import standard_of
 
 Timer = Callable[[Sequence[str]], float | None]  # the modelled seconds of these tests
@@ -85,6 +85,8 @@ def status(job: Job, run: Run, timer: Timer) -> dict[str, Any]:
         "verdict": run.verdict,
         "reasons": run.reasons,
         "scope": run.job.scope and run.job.scope.model_dump(),
+        "specification": run.specification
+        and run.specification.model_dump(exclude={"terms", "results"}),
         **{
             state: [test for test in results if states[test] == state]
             for state in ("done", "failed", "to_do", "not_applicable", "out_of_scope")

@@ -151,7 +151,7 @@ def _follows(job: Path, ledger: Ledger, stored: Run) -> Iterator[str]:
     due.job.scope = scope_of(ledger.fields, stored.results, hindrances)
     apart = ["results", "clauses", "readings", "edition"]
     if not exact:
-        apart += ["reasons", "instruments"]
+        apart += ["reasons", "instruments", "specification"]
         if due.job.scope and stored.job.scope:
             due.job.scope.reasons = stored.job.scope.reasons
         for was, now in zip(stored.job.runs, due.job.runs, strict=False):

@@ -86,6 +86,7 @@ class PlannedTest:
     needs: tuple[str, ...] = ()  # the roles without which it is not run
     reads: tuple[str, ...] = ()
     own: bool = False  # a lab's own test, and not the standard's
+    added: str = ""  # by a specification: the method of its new row
     abilities: tuple[Ability, ...] = ()
     declared: bool = False
     marks: tuple[Any, ...] = ()

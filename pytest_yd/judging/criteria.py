@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from pytest_yd import units
-from pytest_yd.config.toml import key as plain_key
-from pytest_yd.config.toml import read_toml
-from pytest_yd.errors import InputError, did_you_mean
-from pytest_yd.evidence.model import Measurement, Verdict
-from pytest_yd.judging.limits import YES_NO, Limit, Tables, rows
+from pytest_yd.evidence.model import Measurement, Term, Verdict
+from pytest_yd.judging.limits import YES_NO, Limit, Tables
+from pytest_yd.judging.terms import read_overlay, with_term
 from pytest_yd.messages import msg
 from pytest_yd.units import Quantity
 
@@ -32,33 +30,10 @@ def compare(
     return "pass" if margin > 0 or (margin == 0 and not strict) else "fail", margin
 
 
-def read_overlay(path: Path, tables: Tables) -> dict[str, Limit]:
-    """Return the rows that a lab's limit file changes. It may add or tighten a bound only."""
-    changed = {}
-    for written, bounds in rows(read_toml(path)):
-        key = units.plain(written).lower()
-        if key not in tables:
-            raise InputError(path, written, msg("no such limit"), did_you_mean(key, tables))
-        row = tables[key]
-        if row.relative or row.unit in ("", YES_NO):
-            raise InputError(path, written, msg("only a limit with a fixed number can be overlaid"))
-        for name, text in bounds.items():
-            side, place = plain_key(name), f"{written}.{name}"
-            if side not in ("low", "high"):
-                raise InputError(path, place, msg("unknown key"), msg("Use low or high."))
-            try:
-                bound = units.value(units.parse(text), row.unit)
-            except units.UnitError as error:
-                raise InputError(path, place, str(error)) from None
-            old = getattr(row, side)
-            if old is not None and (bound < old if side == "low" else bound > old):
-                cause = msg("looser than the standard's {old:g} {unit}", old=old, unit=row.unit)
-                raise InputError(
-                    path, place, cause, msg("An overlay may only add or tighten a limit.")
-                )
-            row = replace(row, low=bound) if side == "low" else replace(row, high=bound)
-        changed[key] = row
-    return changed
+def term_applied(row: Limit, term: Term, nominal: float | None, unit: str) -> Limit:
+    """Return a table's row with a term's bounds; a relative one is set around `nominal`, in `unit`."""
+    changed = with_term(row, term)
+    return changed if nominal is None else changed.around(units.quantity(nominal, unit))
 
 
 def _widened(limit: Limit, by: float) -> tuple[float | None, float | None]:
@@ -118,7 +93,9 @@ class Criteria:
             raise units.UnitError(
                 msg("the limit {key} needs a declared value to stand around", key=limit.key)
             )
-        required = self._overlay.get(limit.key, limit)
+        required = limit
+        if term := self._overlay.get(limit.key):
+            required = term_applied(self.tables[limit.key], term, limit.nominal, limit.unit)
         tolerance = self.tolerance(limit)
         widening = tolerance.u_ts or 0.0
         low, high = _widened(required, widening)
@@ -154,4 +131,5 @@ class Criteria:
             overlay=self._overlay_name if required is not limit else "",
             meets_standard=None if required is limit else within_standard,
             doubt=doubt,
+            unproven=unproven,
         )

@@ -10,11 +10,12 @@ from types import CodeType, TracebackType
 import numpy as np
 
 from pytest_yd import units
-from pytest_yd.evidence.model import Figure, Measurement, Verdict
+from pytest_yd.evidence.model import Alternative, Figure, Measurement, Terms, Verdict
 from pytest_yd.finding import Finding, Plot, Reading, Source, Sphere
-from pytest_yd.judging.criteria import Criteria
+from pytest_yd.judging.criteria import NOT_A_READING, Criteria
 from pytest_yd.judging.figures import DataStore, line_figure, pattern_figure
 from pytest_yd.judging.limits import YES_NO, Limit
+from pytest_yd.judging.specified import specified
 from pytest_yd.messages import msg, verbatim
 from pytest_yd.units import Array, Quantity
 
@@ -35,6 +36,8 @@ class Judge:
         self.limits = limits
         self.own = False  # a lab's own test, whose words are not ours to translate
         self.log: Sequence[Reading] = ()  # the readings of the test so far
+        self.terms: Terms | None = None  # a specification, whose limits a search must reach too
+        self._ceilings: dict[str, float] = {}
         self.measurements: list[Measurement] = []
         self.figures: list[Figure] = []
         self.files: list[str] = []
@@ -134,11 +137,21 @@ class Judge:
             float(value) if isinstance(value, bool | np.bool_) else units.value(value, row.unit)
         )
         doubt, unproven = finding.doubt, finding.unproven
-        for other, why in finding.alternatives:
-            meets = self._criteria.meets(row, number)
-            if self._criteria.meets(row, units.value(other, row.unit)) != meets:
-                doubt = doubt or why
-        return self._criteria.assess(row, number, doubt, unproven)
+        others = [
+            Alternative(value=_finite(units.value(other, row.unit)), why=why)
+            for other, why in finding.alternatives
+        ]
+        for other in others:
+            if self._criteria.meets(row, other.value) != self._criteria.meets(row, number):
+                doubt = doubt or other.why
+        kept = self._criteria.assess(row, number, doubt, unproven)
+        if not finding.doubt:  # which would hold whatever the limit
+            kept.alternatives = others
+        else:
+            kept.unproven = ""
+        if row.key in self._ceilings and (peak := _peak(finding, row.unit)) > number:
+            kept.searched = _finite(self._ceilings[row.key]), _finite(peak)
+        return kept
 
     def _line_of_body(self) -> TracebackType | None:
         frame = inspect.currentframe()
@@ -163,8 +176,14 @@ class Judge:
 
     def ceiling(self, row: Limit) -> float:
         """Return a row's upper criterion, for a search that looks harder near it."""
-        high = self._criteria.assess(row, 0.0).high
-        return math.inf if high is None else high
+        criteria = [self._criteria.assess(row, 0.0)]
+        for term in self.terms.rows if self.terms and row.key in self._criteria.tables else ():
+            if self.terms and term.key == row.key:
+                table = self._criteria.tables[row.key]
+                criteria.append(specified(criteria[0], term, table, self.terms.tolerances))
+        highs = [each.high for each in criteria if each.high is not None]
+        self._ceilings[row.key] = min(highs, default=math.inf)
+        return self._ceilings[row.key]
 
     def record(self, name: str, found: Finding | Quantity) -> None:
         """Keep a number on which no limit is set."""
@@ -204,6 +223,22 @@ class Judge:
         if not verdicts:
             return "error", msg("the clause judged nothing")
         return "pass" if "pass" in verdicts else "recorded", ""
+
+
+def _finite(number: float) -> float:
+    """Return a number that JSON can hold. One that is unknown could be as high as any."""
+    return float(np.clip(np.nan_to_num(number, nan=np.inf), -NOT_A_READING / 2, NOT_A_READING / 2))
+
+
+def _peak(finding: Finding, unit: str) -> float:
+    """Return the highest point of a finding's curves, which a peak scan puts above its RMS value."""
+    peak = -math.inf
+    for figure in finding.figures:
+        series = figure.y[1] if isinstance(figure, Plot) else {}
+        for curve in series.values() if isinstance(series, Mapping) else [series]:
+            if units.kind(curve) == units.kind(unit):
+                peak = float(np.fmax.reduce(units.values(curve, unit), initial=peak))
+    return peak
 
 
 def _own_limit(

@@ -1,7 +1,8 @@
 """The standards' tables, loaded from TOML and checked for units."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -162,6 +163,16 @@ class Tables(Mapping[str, Limit]):
 
     def __len__(self) -> int:
         return len(self._rows)
+
+    @contextmanager
+    def extended(self, more: Sequence[Limit]) -> Iterator[None]:
+        """Have further rows for a while, so that a plan made meanwhile has their tests."""
+        own = self._rows
+        self._rows = own | {row.key: row for row in more}
+        try:
+            yield
+        finally:
+            self._rows = own
 
     def group(self, prefix: str) -> list[Limit]:
         """Return the rows under a key, in the order of the file."""

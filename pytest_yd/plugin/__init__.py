@@ -44,6 +44,14 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="add this run to a job; with no selection, run what it lacks",
     )
     add("--yd-resume", metavar="DIR", help="go on with an interrupted run")
+    add("--yd-spec", metavar="FILE", help="judge against a customer's specification too")
+    add("--yd-serial", metavar="TEXT", help="the sample's serial number, in place of its file's")
+    add(
+        "--yd-repeat",
+        type=int,
+        metavar="N",
+        help="measure each test N times on one cabling, showing each value; 0: until Ctrl-C",
+    )
     add(
         "--yd-lang",
         type=str.lower,
@@ -83,7 +91,10 @@ def pytest_configure(config: pytest.Config) -> None:
         gc.set_threshold(50_000)
         start(config)
     elif option.yd_console is not None or any(
-        (option.yd_bench, option.yd_clauses, option.yd_out, option.yd_sim, option.yd_train)
+        (
+            *(option.yd_bench, option.yd_clauses, option.yd_out, option.yd_sim, option.yd_train),
+            *(option.yd_spec, option.yd_serial, option.yd_repeat is not None),
+        )
     ):
         from pytest_yd.messages import tr
 

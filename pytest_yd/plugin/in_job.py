@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from pytest_yd.evidence.model import Run
+from pytest_yd.evidence.model import Run, Terms
 from pytest_yd.job.folder import Job
 from pytest_yd.plugin.options import Options, Selection
 from pytest_yd.running.setup import RunSetup
@@ -41,6 +41,7 @@ class InJob:
         with job.locked():
             job.found(setup.device, file, setup.bench.simulated)
             self._admit(setup)
+            job.specify(setup.terms)
             name = job.new_name(f"{setup.bench.name}-{datetime.now():%Y%m%d}")
             path = job.open(resumed.resolve().name if resumed else name, file, self._going)
             if len(job.ledger.runs("open")) == 1 and not resumed:
@@ -50,7 +51,8 @@ class InJob:
     def release(self) -> None:
         self._going.close()
 
-    def finish(self) -> Run:
+    def finish(self, terms: Terms | None) -> Run:
         self.release()
         with self.job.locked():
+            self.job.specify(terms)  # even if nothing was left to measure for it
             return self.job.publish()

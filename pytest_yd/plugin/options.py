@@ -13,6 +13,10 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence.journal import Past
 from pytest_yd.job.folder import Job, job_of
 from pytest_yd.messages import msg
+from pytest_yd.readers.text import as_text
+
+MOST_ROUNDS = 10_000
+LONGEST_SERIAL = 80
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ class Options:
     settings: list[str]
     language: str
     selection: Selection
+    serial: str = ""
+    repeat: int = 1  # 0: until stopped
 
     def plain(self) -> dict[str, Any]:
         flat = asdict(self)
@@ -56,7 +62,7 @@ class Options:
 
     @classmethod
     def stored(cls, flat: dict[str, Any]) -> "Options":
-        names = ("dut", "bench", "seed", "settings", "language")
+        names = ("dut", "bench", "seed", "settings", "language", "serial", "repeat")
         return cls(**{name: flat[name] for name in names}, selection=Selection.stored(flat))
 
 
@@ -113,12 +119,16 @@ def read_options(
         )
     if option.yd_seed is not None and option.yd_seed < 0:
         raise InputError("--yd-seed", "", msg("must not be negative"))
+    if not 0 <= (option.yd_repeat or 0) <= MOST_ROUNDS:
+        raise InputError("--yd-repeat", "", msg("must be from 0 to {most}", most=MOST_ROUNDS))
+    serial = None if option.yd_serial is None else _serial(option.yd_serial)
     if past:
         for flag, given, name in (
             ("--yd-seed", option.yd_seed, "seed"),
             ("--yd-sim", option.yd_sim, "settings"),
+            ("--yd-serial", serial, "serial"),
         ):
-            if given not in (None, [], before[name]):
+            if given not in (None, [], before.get(name)):
                 raise InputError(flag, "", msg("differs from the run's own"), msg("Leave it out."))
     return Options(
         dut=str(find(dut, "duts")),
@@ -127,4 +137,15 @@ def read_options(
         settings=before.get("settings", option.yd_sim),
         language=option.yd_lang or before.get("language") or (job.language if job else "en"),
         selection=_selection(config) or Selection.stored(before),
+        serial=before.get("serial", "") if past else serial or (job.serial if job else ""),
+        repeat=before.get("repeat", 1) if option.yd_repeat is None else option.yd_repeat,
     )
+
+
+def _serial(typed: str) -> str:
+    """A bar-code reader may send a line end after it."""
+    serial = " ".join(as_text(typed).split())
+    if not (0 < len(serial) <= LONGEST_SERIAL and serial.isprintable()):
+        cause = msg("must have 1 to {most} characters", most=LONGEST_SERIAL)
+        raise InputError("--yd-serial", "", cause, msg("It is printed in the report."))
+    return serial

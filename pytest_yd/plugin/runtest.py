@@ -15,7 +15,8 @@ from pytest_yd.messages import msg, tr
 from pytest_yd.plugin import private
 from pytest_yd.plugin.collection import planned
 from pytest_yd.plugin.summary import explain
-from pytest_yd.running.executor import Attempt, Executor, foreseen, unmeasured
+from pytest_yd.running.executor import Attempt, Executor, foreseen
+from pytest_yd.running.plan import unmeasured
 from pytest_yd.running.setup import RunSetup
 
 HOOKS = pytest.StashKey["RuntestHooks"]()

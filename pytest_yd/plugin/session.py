@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,13 @@ import pytest
 from pytest_yd.bench.lock import hold, instruments_of
 from pytest_yd.bench.path_use import PathUse
 from pytest_yd.bench.station import Station
+from pytest_yd.config.identity import Device
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, ScpiLog
 from pytest_yd.evidence.journal import Points
-from pytest_yd.evidence.model import PathCheck, Result, Run
+from pytest_yd.evidence.model import PathCheck, Result, Run, Terms
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.paths import after_checks
 from pytest_yd.messages import msg, speaking, tr
@@ -32,6 +34,7 @@ from pytest_yd.running.interrupts import Interrupts
 from pytest_yd.running.plan import named, select
 from pytest_yd.running.run_writer import RunWriter, past_run
 from pytest_yd.running.setup import RunSetup
+from pytest_yd.running.specification import demanded, read_terms
 
 # With these of pytest's options nothing is run, so no bench is locked and no folder made.
 ONLY_LOOKING = (
@@ -56,6 +59,13 @@ def start(config: pytest.Config) -> None:
     config.pluginmanager.register(session.hooks, "yd-hooks")
     config.pluginmanager.register(Teardowns(session.keep_result), "yd-teardowns")
     config.pluginmanager.register(fixtures, "yd-fixtures")
+
+
+def _fail_by_specification(session: pytest.Session, run: Run) -> None:
+    """pytest's outcomes are the standard's, so the specification shows only in the exit code."""
+    failed = run.specification and run.specification.verdict == "fail"
+    if failed and session.exitstatus == pytest.ExitCode.OK:
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
 
 class Session:
@@ -86,9 +96,10 @@ class Session:
             else read_options(config, past, self._looking, in_job.job if in_job else None)
         )
         self._held.enter_context(speaking(options.language))
-        self.setup = setup = RunSetup(
-            load_device(options.dut), load_bench(options.bench), options.seed, options.settings
-        )
+        loaded = load_device(options.dut)
+        device = replace(loaded, content=loaded.content.numbered(options.serial))
+        bench, terms = load_bench(options.bench), self._terms(device.content)
+        self.setup = setup = RunSetup(device, bench, options.seed, options.settings, terms)
         if in_job:
             self._held.callback(in_job.release)
             self.options = options if past else in_job.select(setup, options)
@@ -117,6 +128,16 @@ class Session:
             config.pluginmanager.register(xdist.Receiver(self._keep), "yd-relay")
             self._open(chosen)
 
+    def _terms(self, device: Device) -> Terms | None:
+        """Return the specification that is named, or else that which the run or its job has."""
+        if self._worker:
+            given = self._worker["yd_terms"]
+            return Terms.model_validate(given) if given else None
+        if (named := self.config.option.yd_spec) is not None:
+            return read_terms(named, device)
+        of_job = self._in_job.job.ledger.terms if self._in_job else None
+        return of_job or (self._past.terms if self._past else None)
+
     @property
     def _nothing_lacks(self) -> bool:
         return bool(self._in_job and self._in_job.complete)
@@ -130,6 +151,9 @@ class Session:
             tests = named(tests, selection.ids)
         elif self._nothing_lacks or not selection.only_folders:
             tests = []
+        elif self.setup.terms and not (selection.clauses or selection.keyword or selection.markers):
+            asked_for = {test.id for test in demanded(self.setup.device, self.setup.terms)}
+            tests = [test for test in tests if test.id in asked_for]
         tests = select(tests, selection.clauses, others=bool(selection.paths))
         asked, folder = selection.names_the_standard, config.invocation_params.dir
         self.collection = Collection(self.setup, tests, asked, selection.clauses, folder)
@@ -142,6 +166,7 @@ class Session:
             self.path = Path(self._worker["yd_folder"])
         else:
             option, stem = self.config.option, self.setup.device_file.path.stem
+            stem += f"-{self.options.serial}" if self.options.serial else ""
             resumed = Path(option.yd_resume) if self._past else None
             in_job = self._in_job and self._in_job.open(self.setup, resumed)
             out = in_job or resumed or option.yd_out or names.new_folder(stem)
@@ -233,7 +258,9 @@ class Session:
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
+        terms = self.setup.terms.model_dump() if self.setup.terms else None
         node.workerinput |= {"yd": self.options.plain(), "yd_folder": str(self.path)}
+        node.workerinput["yd_terms"] = terms
 
     @property
     def _label(self) -> str:
@@ -274,6 +301,7 @@ class Session:
             self.run = self.recorder.summary(interrupted, self.options.language)
             if exitstatus == pytest.ExitCode.OK and self._worker_withdrew(self.run):
                 session.exitstatus = pytest.ExitCode.TESTS_FAILED
+            _fail_by_specification(session, self.run)
             try:
                 self.recorder.finish(self.run)
             except OSError as error:
@@ -289,7 +317,9 @@ class Session:
 
     def _finish_job(self, session: pytest.Session) -> None:
         try:
-            self._job_results = self._in_job.finish() if self._in_job else None
+            self._job_results = self._in_job.finish(self.setup.terms) if self._in_job else None
+            if self._nothing_lacks and self._job_results:
+                _fail_by_specification(session, self._job_results)
         except (InputError, OSError) as error:
             self.trouble = msg(
                 "the run is kept, and `yd job status` will take it in: {error}", error=error
@@ -337,5 +367,10 @@ class Session:
         write(self.trouble or msg("report: {path}", path=self.path / names.REPORT))
         if run.interrupted or self.trouble:
             write(msg('go on with: pytest --yd-resume="{path}"', path=self.path))
-        colour = {"pass": "green", "fail": "red", "incomplete": "yellow"}[run.verdict]
-        write(summary.verdict_line(run), bold=True, **{colour: True})
+        colours = {"pass": "green", "fail": "red", "incomplete": "yellow"}
+        if second := run.specification:
+            *details, verdict = summary.specification_lines(second)
+            for line in details:
+                write(line)
+            write(verdict, bold=True, **{colours[second.verdict]: True})
+        write(summary.verdict_line(run), bold=True, **{colours[run.verdict]: True})

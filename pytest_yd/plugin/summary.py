@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pytest_yd.bench.terminal import duration
-from pytest_yd.evidence.model import Measurement, Result, Run
+from pytest_yd.evidence.model import Measurement, Result, Run, Specification
 from pytest_yd.job.results import in_scope, rebuilt_line, to_do
 from pytest_yd.judging.limits import YES_NO
 from pytest_yd.messages import joined, msg
+from pytest_yd.report.specification import unused_line
 
 MOST_FAULTS = 20
 MARGINS = 5
@@ -71,7 +72,7 @@ def lines(run: Run) -> Iterator[str]:
     missing = Counter(r.reason for r in run.results if r.verdict == "not-run")
     for reason, count in missing.most_common(MARGINS):
         yield msg("not run ({count}): {reason}", count=count, reason=reason)
-    if own := [result for result in run.results if result.own]:
+    if own := [result for result in run.results if result.own and not result.added]:
         yield msg(
             "the laboratory's own tests, which are no part of the verdict: {tally}",
             tally=_tally(own),
@@ -97,6 +98,23 @@ def verdict_line(run: Run) -> str:
     label = msg(" [SIMULATED]") if run.simulated else ""
     return msg(
         "verdict: {verdict}{reasons}{label}", verdict=msg(run.verdict), reasons=reasons, label=label
+    )
+
+
+def specification_lines(second: Specification) -> Iterator[str]:
+    """Yield what misses a customer's specification, and last the verdict by it."""
+    faults = [r for r in second.results if r.verdict in ("fail", "inconclusive")]
+    for result in faults[:MOST_FAULTS]:
+        yield msg("by the specification: {id}  {explain}", id=result.id, explain=explain(result))
+    if len(faults) > MOST_FAULTS:
+        yield msg("... and {count} more in the report", count=len(faults) - MOST_FAULTS)
+    if second.unused:
+        yield unused_line(second)
+    yield msg(
+        "specification {name}: {verdict}{reasons}",
+        name=second.name,
+        verdict=msg(second.verdict),
+        reasons=msg(" ({reasons})", reasons=joined("; ", second.reasons)) if second.reasons else "",
     )
 
 
@@ -142,4 +160,6 @@ def job_lines(job: Run, folder: Path) -> Iterator[str]:
             clauses=", ".join(scope.clauses),
             verdict=msg(scope.verdict),
         )
+    if job.specification:
+        yield from specification_lines(job.specification)
     yield msg("job {verdict}", verdict=verdict_line(job))

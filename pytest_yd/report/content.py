@@ -146,9 +146,10 @@ class Content:
         ] + [self._own(label, own[label]) for label in sorted(own, key=clause_order)]
 
     def _own(self, label: str, results: list[Result]) -> Clause:
+        added = all(result.added for result in results)
         return replace(
             self._clause(label, None, results),
-            title=self.t("The laboratory's own test"),
+            title=self.t("Added by the specification" if added else "The laboratory's own test"),
             requirement=self.t("It is no part of the standard, or of the verdict."),
             readings=[],
             own=True,

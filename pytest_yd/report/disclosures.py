@@ -10,6 +10,7 @@ from pytest_yd.messages import msg
 from pytest_yd.report import approval, numbers
 from pytest_yd.report.budgets import budget_rows, near_the_limit
 from pytest_yd.report.content import Content
+from pytest_yd.report.specification import specification_rows, specification_sentences
 from pytest_yd.report.tables import Row, Table, table
 from pytest_yd.units import show_hz
 
@@ -238,6 +239,7 @@ def left_out(content: Content, verdict: str) -> Iterator[Row]:
 def disclosures(content: Content, brief: bool = False) -> list[Table]:
     """Return every table, the empty ones too."""
     rows = {
+        "specification": specification_rows(content),
         "not_tested": left_out(content, "not-run"),
         "runs": _runs(content),
         "changes": _changes(content),
@@ -275,7 +277,8 @@ def cautions(content: Content, tables: list[Table]) -> list[str]:
         "files": t("Some results come from files or typed readings."),
         "unchecked": t("Some path losses are taken as stated, and were not checked."),
     }
-    found = [sentence for name, sentence in sentences.items() if name in filled]
+    found = [t(sentence) for sentence in specification_sentences(run)]
+    found += [sentence for name, sentence in sentences.items() if name in filled]
     if near := near_the_limit(run):
         found.append(
             t("Tests with a value within its uncertainty of the criterion: {count}.", count=near)

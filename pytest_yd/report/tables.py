@@ -47,6 +47,17 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
         ],
     ),
     "results": ("Results", _RESULTS),
+    "specification": (
+        "Results by the customer's specification",
+        [
+            ("test", "Test ID", 27),
+            ("item", "Measurement", 19),
+            ("value", "Worst value", 12),
+            ("limit", "Specified limit", 17),
+            ("standard", "By the standard", 12),
+            ("verdict", "By the specification", 13),
+        ],
+    ),
     "own_results": ("The laboratory's own tests", _RESULTS),
     "not_applicable": ("Not applicable", _LEFT_OUT),
     "not_tested": ("Not tested", _LEFT_OUT),

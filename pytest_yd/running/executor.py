@@ -18,6 +18,7 @@ from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.limits import YES_NO
 from pytest_yd.messages import joined, msg, verbatim
 from pytest_yd.running.interrupts import Interrupts
+from pytest_yd.running.plan import unmeasured
 from pytest_yd.running.setup import RunSetup
 
 INTERRUPTED = msg("the run was interrupted during this test")
@@ -32,19 +33,6 @@ _ENDINGS: dict[type[BaseException], Verdict] = {
 
 def timestamp() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
-
-
-def unmeasured(test: PlannedTest, verdict: Verdict, reason: str) -> Result:
-    return Result(
-        id=test.id,
-        nodeid=test.id,
-        clause=test.clause,
-        title=verbatim(test.title) if test.own else test.title,
-        conditions=dict(test.conditions),
-        verdict=verdict,
-        reason=reason,
-        own=test.own,
-    )
 
 
 def foreseen(error: BaseException) -> bool:
@@ -136,6 +124,7 @@ class Executor:
         body = getattr(test.function, "__code__", None)
         judge = Judge(test.id, test.limits, self.setup.criteria, self._store, source, body, review)
         judge.own, judge.log = test.own, station.usage.readings
+        judge.terms = self.setup.terms
         return Attempt(test, judge, timestamp(), station.clock.seconds(), len(checklist.asked))
 
     def go_back(self, why: GoBack) -> None:
@@ -151,6 +140,7 @@ class Executor:
     def judge_files(self, attempt: Attempt) -> None:
         """Judge a test from the files that stand in for its instruments."""
         judge, claim = attempt.judge, self.setup.offline.claim(attempt.test)
+        judge.terms = None  # `yd verify` reads the files again, by the standard's limits
         for path in claim.files:
             judge.attach(path)
 

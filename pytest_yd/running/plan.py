@@ -10,13 +10,15 @@ import pytest
 
 from pytest_yd.config.identity import Device
 from pytest_yd.errors import InputError, did_you_mean
+from pytest_yd.evidence.model import Result, Verdict
 from pytest_yd.judging.clause import Axis, Case, PlannedTest, clause_order, parameters, within
-from pytest_yd.messages import msg
+from pytest_yd.messages import msg, verbatim
 from pytest_yd.running.markers import Function, Marker, marks_of, parametrized, refusal, roles_among
 from pytest_yd.standard import Standard, standard_of
 from pytest_yd.units import plain
 
 _PLAIN_ID = re.compile(r"[\w:.+\[\]-]+", re.ASCII)
+_PLANS: dict[str, list[PlannedTest]] = {}
 
 
 @cache
@@ -81,6 +83,28 @@ def plan(device: Device) -> list[PlannedTest]:
                     raise refusal(function, cause, msg("Give each case an ID of its own."))
                 tests[test.id] = test
     return sorted(tests.values(), key=lambda test: clause_order(test.clause))
+
+
+def planned(device: Device) -> list[PlannedTest]:
+    """Return a device's tests, to read and not to run. A job asks for the same ones many times."""
+    if (declared := repr(device.model_copy(update={"serial": ""}))) not in _PLANS:
+        _PLANS[declared] = plan(device)
+    return _PLANS[declared]
+
+
+def unmeasured(test: PlannedTest, verdict: Verdict, reason: str) -> Result:
+    """Return a test's result before anything is measured."""
+    return Result(
+        id=test.id,
+        nodeid=test.id,
+        clause=test.clause,
+        title=verbatim(test.title) if test.own else test.title,
+        conditions=dict(test.conditions),
+        verdict=verdict,
+        reason=reason,
+        own=test.own or bool(test.added),
+        added=test.added,
+    )
 
 
 def clause_number(typed: str) -> str:

@@ -13,7 +13,7 @@ from pytest_yd.judging.overall import combine, run_verdict
 from pytest_yd.judging.paths import after_checks
 from pytest_yd.messages import msg
 from pytest_yd.readers.text import as_text
-from pytest_yd.running.executor import unmeasured
+from pytest_yd.running.plan import unmeasured
 from pytest_yd.standard import standard_of
 
 
@@ -29,6 +29,8 @@ def as_checked(past: Past, test_id: str) -> list[Result]:
 
 def outdated(test: PlannedTest, result: Result) -> str:
     """Return why a result of an earlier plan does not answer today's test, if it does not."""
+    if result.added != test.added:
+        return msg("the specification has changed this row")
     if result.verdict == "not-applicable" and not (test.exempt or result.started):
         return msg("this test was exempt, and now applies")
     judged = {found.limit for found in result.measurements}

@@ -17,6 +17,7 @@ from pytest_yd.messages import msg
 from pytest_yd.running.executor import INTERRUPTED, timestamp
 from pytest_yd.running.results import as_checked, outdated, pictures, summarise
 from pytest_yd.running.setup import RunSetup
+from pytest_yd.running.specification import by_specification
 from pytest_yd.running.upgrade import (
     changed_inputs,
     check_upgrade,
@@ -92,6 +93,9 @@ class RunWriter:
                 {**options, **release, **more, "inputs": hashes, "started": first or timestamp()}
             )
             self.journal.write({"start": self.past.start})
+        if setup.terms and setup.terms != self.past.terms:
+            self.past.terms = setup.terms
+            self.journal.write({"terms": setup.terms.model_dump()})
 
     def _keep_inputs(self) -> None:
         self.folder.copy(self.setup.device_file.path, "data", "device.toml")
@@ -140,6 +144,8 @@ class RunWriter:
         run = summarise(self.past, setup.device, setup.bench, setup.tests, interrupted)
         run.finished, run.language, run.overlay = timestamp(), language, self._overlay
         run.pictures = self._pictures
+        if setup.terms:
+            run.specification = by_specification(run, setup.device, setup.terms)
         return run
 
     def finish(self, run: Run) -> None:

@@ -9,6 +9,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.config.load import Loaded
 from pytest_yd.errors import InputError
+from pytest_yd.evidence.model import Terms
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.messages import msg
@@ -16,6 +17,7 @@ from pytest_yd.offline import Offline
 from pytest_yd.running.budgets import budgets, with_budgets
 from pytest_yd.running.plan import plan
 from pytest_yd.running.register import register
+from pytest_yd.running.specification import added_tests
 from pytest_yd.standard import standard_of
 
 
@@ -31,6 +33,7 @@ class RunSetup:
         bench: Loaded[BenchFile],
         seed: int | None = None,
         settings: Sequence[str] = (),
+        terms: Terms | None = None,
     ) -> None:
         self.device_file, self.bench_file = device, bench
         self.device, self.bench = device.content, bench.content
@@ -55,6 +58,8 @@ class RunSetup:
         self.register = register(bench)
         self.tests = plan(self.device)
         self.offline = Offline(self.bench, self.device, self.tests)
+        self.terms = terms  # of a customer's specification
+        self.tests += added_tests(self.device, terms)
 
     def measured(self, tests: Sequence[PlannedTest]) -> list[PlannedTest]:
         """Return those of the tests that will go to this bench's instruments."""

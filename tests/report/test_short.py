@@ -20,8 +20,7 @@ from pytest_yd.report.pdf import write_pdf, write_short_pdf
 from pytest_yd.report.short import short
 from pytest_yd.report.tables import LAYOUTS
 from pytest_yd.report.words import Translator
-from pytest_yd.running.executor import unmeasured
-from pytest_yd.running.plan import plan
+from pytest_yd.running.plan import plan, unmeasured
 from pytest_yd.standard import standard_of
 
 docx = pytest.importorskip("docx")
