@@ -127,6 +127,10 @@ class DeviceKind(ABC, Generic[Declared]):
         """Return whether a clause that uses these roles must say in which set-up."""
         return False
 
+    def kept_between_rounds(self, test: PlannedTest) -> Sequence[str]:
+        """Return the checkpoints that `--yd-repeat` need not measure again: those of the bench."""
+        return ()
+
     def abilities(self, test: PlannedTest) -> Sequence[Ability]:
         """Return what a test needs of its instruments beyond their roles."""
         return test.abilities

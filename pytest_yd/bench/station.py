@@ -74,6 +74,7 @@ class Station:
         self.rack.on_reading = self.checklist.on_reading = self.log
         self.resets = self.silences = 0
         self.live: Live | None = None
+        self.tuning: Live | None = None  # the last round of --yd-repeat, shown in its place
         self._ratings = {role: drivers.ratings(config, role) for role in ROLES}
         self.began = self.clock.now()
 
@@ -120,6 +121,9 @@ class Station:
         self.path_use.use_path(path, low, high)
 
     rely = use_path  # its name in earlier releases
+
+    def borrowed_paths(self) -> set[str]:
+        return self.path_use.borrowed
 
     def checked(self, found: Sequence[Checked]) -> None:
         added = self.path_use.add(found, self.clock.now().isoformat(timespec="seconds"))

@@ -21,6 +21,7 @@ COMMANDS = {
     "report": msg("build a report from a run or a job"),
     "verify": msg("check that a run or a job is whole, and judge its measurements again"),
     "diff": msg("compare two runs or jobs"),
+    "table": msg("put many runs or jobs side by side, with yield and Cpk"),
     "validate": msg("show on the simulator that every requirement can pass and fail"),
     "sim": msg("serve the simulated instruments on loopback sockets"),
 }

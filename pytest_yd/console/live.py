@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pytest_yd.evidence.model import Figure
+from pytest_yd.evidence.model import Figure, LimitLine
 from pytest_yd.messages import msg
 from pytest_yd.report.plots import svg
 from pytest_yd.report.plots.line import HEIGHT, WIDTH, line_svg
@@ -22,12 +22,14 @@ def live_svg(live: Live, language: str) -> str:
     figure = Figure(
         title="",
         file="",
-        x_label=msg("frequency"),
-        x_unit="Hz",
+        x_label=msg(live.across[0]),
+        x_unit=live.across[1],
+        limits=[LimitLine(x=[x.min(), x.max()], y=[each] * 2, side="high") for each in live.bounds],
         y_label=live.label,
         y_unit=live.unit,
     )
-    return line_svg(figure, x, {live.label: y}, t)
+    caption = svg.text(WIDTH / 2, 26, t(live.caption), 'font-size="28" font-weight="bold"')
+    return line_svg(figure, x, {live.label: y}, t).replace("</svg>", f"{caption}</svg>")
 
 
 def _pattern(live: Live, phi: np.ndarray, theta: np.ndarray, levels: np.ndarray) -> str:

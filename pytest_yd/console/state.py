@@ -139,7 +139,7 @@ class ConsoleState:
         }
 
     def _live(self) -> str:
-        live = self._station.live
+        live = self._station.tuning or self._station.live
         if live is not self._drawn[0]:
             with np.errstate(all="ignore"):
                 self._drawn = live, live_svg(live, self._language) if live else ""

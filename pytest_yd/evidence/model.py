@@ -83,6 +83,7 @@ class Figure(Record):
     y_unit: str = ""
     limits: list[LimitLine] = []
     worst: tuple[float, float] | None = None
+    round: int = 0  # with --yd-repeat, from 1
 
 
 class InstrumentRecord(Record):
@@ -189,6 +190,7 @@ class PathCheck(Record):
     excess: list[float] = []  # dB of loss beyond the stated, at each frequency
     reach: list[tuple[float, float]] = []  # the frequencies that those points stand for
     trouble: Text = ""  # why a point gave no reading
+    borrowed: str = ""  # RUN/check-3, if it was made in an earlier run of that day
 
     @property
     def bad(self) -> bool:

@@ -48,6 +48,9 @@ class HandsetKind(DeviceKind[Handset]):
         """The site is validated first, while the chamber is empty; then each mounting is made once."""
         return self.setups.index(test.setup) if test.setup else -1, clause_order(test.clause)
 
+    def kept_between_rounds(self, test: PlannedTest) -> Sequence[str]:
+        return ["ripple"] if test.setup else []
+
     def markers(self, test: PlannedTest) -> list[str]:
         return ["radiated"] if test.setup or "positioner" in test.needs else []
 

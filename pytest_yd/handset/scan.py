@@ -138,7 +138,8 @@ class Scan:
             level,
         )
         label = "EIS" if sign < 0 else "EIRP"
-        self._chamber.bench.show(Live(label, "dBm", *zip(*self._shown.values(), strict=True)))
+        phi, theta, levels = zip(*self._shown.values(), strict=True)
+        self._chamber.bench.show(Live(label, "dBm", phi, theta, levels))
 
     def _measure(self, number: int) -> bool:
         """Finish a stop; return whether anything was left to do."""

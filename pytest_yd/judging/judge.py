@@ -37,6 +37,8 @@ class Judge:
         self.own = False  # a lab's own test, whose words are not ours to translate
         self.log: Sequence[Reading] = ()  # the readings of the test so far
         self.terms: Terms | None = None  # a specification, whose limits a search must reach too
+        self.round = 0  # with --yd-repeat
+        self.plots: dict[int, Plot] = {}  # of this round, by the id() of their measurements
         self._ceilings: dict[str, float] = {}
         self.measurements: list[Measurement] = []
         self.figures: list[Figure] = []
@@ -72,7 +74,10 @@ class Judge:
         kept.name, kept.at = msg(finding.name or kept.name), msg(finding.at)
         if self.own:
             kept.name, kept.at = verbatim(finding.name or row.name), verbatim(finding.at)
-        kept.source = finding.source or self._source()
+        kept.source, kept.round = finding.source or self._source(), self.round
+        for figure in finding.figures if self.round else ():
+            if isinstance(figure, Plot):
+                self.plots.setdefault(id(kept), figure)
         if kept.value is not None:
             kept.readings = [*finding.readings] or self._as_read(finding, kept)
         if finding.uncertainty is not None:
@@ -122,6 +127,7 @@ class Judge:
         """The test begins again. What has failed stands."""
         if not any(found.verdict == "fail" for found in self.measurements):
             self.measurements, self.figures, self.files, self.place = [], [], [], None
+            self.round = min(self.round, 1)
 
     def _assess(self, row: Limit, finding: Finding) -> Measurement:
         value = finding.value
@@ -209,6 +215,7 @@ class Judge:
             self.figures.append(pattern_figure(figure, self._store, self._id))
         else:
             self.figures.append(line_figure(figure, against, self._store, self._id))
+        self.figures[-1].round = self.round
 
     def verdict(self) -> tuple[Verdict, str]:
         """Return the verdict of a test whose body ran to its end, and the reason."""

@@ -14,8 +14,8 @@ from pytest_yd.evidence.journal import Past
 from pytest_yd.job.folder import Job, job_of
 from pytest_yd.messages import msg
 from pytest_yd.readers.text import as_text
+from pytest_yd.running.rounds import MOST_ROUNDS
 
-MOST_ROUNDS = 10_000
 LONGEST_SERIAL = 80
 
 

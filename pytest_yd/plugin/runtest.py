@@ -17,6 +17,7 @@ from pytest_yd.plugin.collection import planned
 from pytest_yd.plugin.summary import explain
 from pytest_yd.running.executor import Attempt, Executor, foreseen
 from pytest_yd.running.plan import unmeasured
+from pytest_yd.running.rounds import Rounds
 from pytest_yd.running.setup import RunSetup
 
 HOOKS = pytest.StashKey["RuntestHooks"]()
@@ -38,7 +39,9 @@ class RuntestHooks:
         setup: RunSetup,
         keep: Callable[[pytest.Item, Result], Result],
         settled: Callable[[str], Result | None] = lambda test_id: None,
+        repeat: int = 1,
     ) -> None:
+        self._repeat = repeat
         self.setup, self._keep, self._settled = setup, keep, settled
         self.executor: Executor | None = None  # None while pytest only looks
         self.attempt: Attempt | None = None
@@ -98,22 +101,27 @@ class RuntestHooks:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Wrapper:
+        executor, attempt = self.executor, self.attempt
+        rounds = Rounds(executor, attempt, self._repeat) if executor and attempt else None
         try:
             try:
                 yield
+                if rounds:
+                    rounds.go_on(item.runtest)
             except GoBack as why:
-                self._again(item, why)
+                self._again(item, why, rounds)
         except BaseException as error:
             self._end(item, error)
             raise
         self._end(item, None)
 
-    def _again(self, item: pytest.Item, why: GoBack | None) -> None:
-        while why and self.executor and self.attempt:
+    def _again(self, item: pytest.Item, why: GoBack | None, rounds: Rounds | None) -> None:
+        while why and rounds and self.executor and self.attempt:
             self.executor.go_back(why)
             self.attempt.judge.again()
             try:
                 item.runtest()
+                rounds.go_on(item.runtest)
                 why = None
             except GoBack as once_more:
                 why = once_more

@@ -29,6 +29,7 @@ from pytest_yd.plugin.operator_io import OperatorIO
 from pytest_yd.plugin.options import Options, job_folder, read_options
 from pytest_yd.plugin.runtest import RuntestHooks
 from pytest_yd.plugin.teardowns import Teardowns
+from pytest_yd.running.borrowing import earlier_checks
 from pytest_yd.running.executor import Executor
 from pytest_yd.running.interrupts import Interrupts
 from pytest_yd.running.plan import named, select
@@ -104,7 +105,7 @@ class Session:
             self._held.callback(in_job.release)
             self.options = options if past else in_job.select(setup, options)
         chosen = self._select()
-        self.hooks = RuntestHooks(setup, self.keep_result, self._settled)
+        self.hooks = RuntestHooks(setup, self.keep_result, self._settled, options.repeat)
         self._looking |= self._nothing_lacks
         if self._looking:
             return
@@ -189,12 +190,22 @@ class Session:
         )
         attendance.open_page(station, self.interrupts.request)
         if recorder:
+            borrowed = self._borrow(recorder)
             station.path_use = PathUse(recorder.past.checks, recorder.add_check)
+            station.path_use.borrowed = borrowed
         elif worker:
             station.path_use = PathUse(worker=worker["workerid"])
         self.hooks.executor = Executor(setup, station, RunFolder(self.path), self.interrupts)
         if self._past:  # even if no test is left to run
             self.hooks.executor.start()
+
+    def _borrow(self, recorder: RunWriter) -> set[str]:
+        """Begin one of a series of units from the last one's checks; return the paths they cover."""
+        in_series = self.options.serial and not (self._past or self._in_job)
+        checks = earlier_checks(self.path, recorder.past) if in_series else []
+        for check in checks:
+            recorder.add_check(check)
+        return {path for check in checks for path in check.paths}
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:

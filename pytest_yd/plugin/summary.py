@@ -9,6 +9,7 @@ from pytest_yd.evidence.model import Measurement, Result, Run, Specification
 from pytest_yd.job.results import in_scope, rebuilt_line, to_do
 from pytest_yd.judging.limits import YES_NO
 from pytest_yd.messages import joined, msg
+from pytest_yd.report.disclosures import borrowed_line
 from pytest_yd.report.specification import unused_line
 
 MOST_FAULTS = 20
@@ -77,6 +78,8 @@ def lines(run: Run) -> Iterator[str]:
             "the laboratory's own tests, which are no part of the verdict: {tally}",
             tally=_tally(own),
         )
+    if borrowed := borrowed_line(run):
+        yield borrowed
     time = msg("modelled bench time" if run.simulated else "bench time")
     standard = [result for result in run.results if not result.own]
     yield joined("; ", (_tally(standard), time + f" {duration(run.bench_seconds)}"))

@@ -10,7 +10,7 @@ from pytest_yd.config.paths import SignalPath
 from pytest_yd.judging.clause import Ability, Case, PlannedTest
 from pytest_yd.messages import msg
 from pytest_yd.repeater import protection
-from pytest_yd.repeater.cablings import WITH_REPEATER
+from pytest_yd.repeater.cablings import WITH_REPEATER, Cabling
 from pytest_yd.repeater.declaration import Link, Repeater
 from pytest_yd.repeater.factory import ConductedFixtures, Stresses
 from pytest_yd.repeater.fixtures.soak import Climate
@@ -78,6 +78,11 @@ class RepeaterKind(DeviceKind[Repeater]):
         device, plan = test.args["device"], plan_of(test)
         place = self.setups.index(test.setup), [*device.links, *device.units].index(link_of(test))
         return (*place, not plan.needs_reference, plan.other_link_on)
+
+    def kept_between_rounds(self, test: PlannedTest) -> Sequence[str]:
+        """The drive is measured anew only where that takes no other cabling."""
+        of_bench = ["climate", "filter path", "floor", "noise-check", "sources", "vna-through"]
+        return of_bench if test.setup == Cabling.CONDUCTED else [*of_bench, "drive"]
 
     def markers(self, test: PlannedTest) -> list[str]:
         kinds = {

@@ -193,6 +193,8 @@ class Content:
                 figure.kind == "pattern",
             )
             for figure in result.figures
+            # Of a repeated test, the worst round and the last.
+            if figure.round in (worst.round if worst else 0, result.figures[-1].round)
         ]
         pictures += [
             Picture(t("Set-up"), wiring_svg(wiring, t), "", False, narrow=True)
@@ -291,7 +293,7 @@ class Content:
         if found.overlay:
             remarks.append(t("This limit is the laboratory's own, from {file}", file=found.overlay))
         return Line(
-            t(found.name),
+            t(found.name) + (f" #{found.round}" if found.round else ""),
             t(found.at),
             value or t("no reading"),
             requirement,

@@ -203,12 +203,20 @@ def _checks(content: Content, brief: bool) -> Iterator[Row]:
         excess, hz = _worst(check)
         among = content.t("{check}, the worst of {count}", check=check.id, count=len(checks))
         yield {
-            "id": among if len(checks) > 1 else check.id,
+            "id": (among if len(checks) > 1 else check.id)
+            + (f" (= {check.borrowed})" if check.borrowed else ""),
             "paths": " + ".join(check.paths),
             "time": time_of(check.at),
             "difference": f"{excess:+.2f}\u00a0dB".replace("-", "−") if check.hz else "",
             "where": show_hz(round(hz)) if check.hz else "",
         }
+
+
+def borrowed_line(run: Run) -> str:
+    """Return the sentence that a run began from the path checks of earlier ones, if it did."""
+    runs = dict.fromkeys(each.borrowed.rpartition("/")[0] for each in run.checks if each.borrowed)
+    sentence = msg("The opening path checks are those of earlier runs of that day: {runs}.")
+    return msg(sentence, runs=", ".join(runs)) if runs else ""
 
 
 def left_out(content: Content, verdict: str) -> Iterator[Row]:
@@ -279,6 +287,11 @@ def cautions(content: Content, tables: list[Table]) -> list[str]:
     }
     found = [t(sentence) for sentence in specification_sentences(run)]
     found += [sentence for name, sentence in sentences.items() if name in filled]
+    found += [t(line)] if (line := borrowed_line(run)) else []
+    if rounds := max((m.round for r in run.results for m in r.measurements), default=0):
+        found.append(
+            t("Tests were repeated up to {count} times, and the worst value counts.", count=rounds)
+        )
     if near := near_the_limit(run):
         found.append(
             t("Tests with a value within its uncertainty of the criterion: {count}.", count=near)

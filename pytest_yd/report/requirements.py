@@ -124,7 +124,7 @@ def _family(result: Result) -> str:
 
 def result_rows(content: Content, own: bool) -> Iterator[Row]:
     """Yield each clause's heading, as a row whose `code` is "heading", and then its requirements."""
-    results = [result for result in content.run.results if result.own == own]
+    results = [result for result in content.run.results if result.own == own and not result.added]
     partly = {_family(r) for r in results if r.verdict in ("not-run", "error", "inconclusive")}
     titles = {entry.clause: content.words(entry.title) for entry in content.run.clauses}
     last = ""

@@ -34,7 +34,8 @@ class PathChecks(ABC):
         """Check a group before its first use; later calls do nothing."""
         if not (group and self._enabled) or self._busy or group in self._opened:
             return
-        while self.fixed(self._round(group, opening=True)):
+        borrowed = group in self.groups_of(self._bench.borrowed_paths())
+        while not borrowed and self.fixed(self._round(group, opening=True)):
             pass
         self._opened[group] = None
 

@@ -82,6 +82,9 @@ class Live:
     x: Sequence[float] | Array
     y: Sequence[float] | Array
     z: Sequence[float] | Array | None = None
+    caption: str = ""
+    across: tuple[str, str] = ("frequency", "Hz")  # the label and unit of x
+    bounds: tuple[float, ...] = ()  # criteria, to be drawn across it
 
 
 class Checkpoint(Protocol):
@@ -147,6 +150,9 @@ class Bench(Protocol):
 
     def use_path(self, path: str, low: float, high: float) -> None:
         """The result of the test that is running rests on a path's loss, between these hertz."""
+
+    def borrowed_paths(self) -> set[str]:
+        """Return the paths whose opening check is the closing check of the run before this one."""
 
     def checked(self, found: Sequence[Checked]) -> None:
         """Keep one round of checks of the paths."""

@@ -54,16 +54,15 @@ def added_tests(device: Device, terms: Terms | None) -> list[PlannedTest]:
 def demanded(device: Device, terms: Terms) -> list[PlannedTest]:
     """Return the tests that a specification asks for.
 
-    Those are the standard's, or with `clauses` the ones there, and all that judge a row it names.
+    Those are all the standard's, or with `clauses` the ones there. A row that it names, and that
+    none of those judges, brings in the tests that do.
     """
-    named = {term.key for term in terms.rows}
-    return [
-        test
-        for test in (*planned(device), *added_tests(device, terms))
-        if not terms.clauses
-        or any(within(test.clause, clause) for clause in terms.clauses)
-        or any(row.key in named for row in test.limits)
-    ]
+    tests = [*planned(device), *added_tests(device, terms)]
+    listed = [t for t in tests if any(within(t.clause, clause) for clause in terms.clauses)]
+    if not terms.clauses:
+        return tests
+    left = {term.key for term in terms.rows} - {row.key for test in listed for row in test.limits}
+    return [test for test in tests if test in listed or any(row.key in left for row in test.limits)]
 
 
 def by_specification(
@@ -81,7 +80,10 @@ def by_specification(
             own.append(_brief(again))
     asked = {test.id for test in wanted}
     # A fail counts wherever it lies: a list of clauses cannot be drawn around one.
-    counted += [r for r in run.results if r.id not in asked and r.verdict == "fail" and not r.own]
+    others = (r for r in run.results if r.id not in asked and not r.own)
+    again_others = (under_terms(result, terms, tables, run) for result in others)
+    counted += (beyond := [result for result in again_others if result.verdict == "fail"])
+    own += [_brief(r) for r in beyond if any(found.limit in named for found in r.measurements)]
     verdict, reasons = run_verdict(counted, [] if run.job else run.instruments, run.interrupted)
     judged = {row.key for test in wanted if not test.exempt for row in test.limits}
     return Specification(
