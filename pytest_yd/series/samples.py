@@ -60,7 +60,7 @@ def folders(given: Sequence[Path]) -> list[Path]:
     found: dict[Path, Path] = {}
     for path in given:
         # The command prompt of Windows leaves wildcards to the program.
-        matches = [] if path.exists() else sorted(glob.glob(str(path)))
+        matches = [] if path.exists() else sorted(glob.glob(str(path)))  # noqa: PTH207
         for each in [Path(match) for match in matches] or [path]:
             inner = [] if _is_one(each) or not each.is_dir() else without_strays(each.iterdir())
             for folder in [one for one in inner if _is_one(one)] or [each]:
