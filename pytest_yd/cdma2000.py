@@ -294,16 +294,16 @@ def rho(samples: ArrayLike, rate: float, name: str) -> float:
     instants = place + -place % half_chips + half_chips * np.arange(count)
     ideal = _ideal(name)[0][instants % (2 * CHIPS)]
     ideal = ideal.conj() if mirrored else ideal
-    turns = _turning(filtered.at(start, half_chips / 2, count) * ideal.conj(), block=32)
-    ideal = ideal * np.exp(2j * np.pi * turns * np.arange(count))
 
-    def correlated(timing: float) -> float:
+    def correlated(timing: float, reference: Samples) -> float:
         received = filtered.at(timing, half_chips / 2, count)
-        powers = np.sum(np.abs(received) ** 2) * np.sum(np.abs(ideal) ** 2)
-        return float(abs(np.sum(received * ideal.conj())) ** 2 / powers) if powers else 0.0
+        powers = np.sum(np.abs(received) ** 2) * np.sum(np.abs(reference) ** 2)
+        return float(abs(np.sum(received * reference.conj())) ** 2 / powers) if powers else 0.0
 
-    for step in (0.2, 0.03):
-        start += step * _vertex(*(correlated(start + side * step) for side in (-1, 0, 1)))
-    if (found := correlated(start)) < _LEAST_RHO:
+    for step in (0.2, 0.1, 0.03):  # an error of timing biases the frequency, so each is refitted
+        turns = _turning(filtered.at(start, half_chips / 2, count) * ideal.conj(), block=32)
+        turned = ideal * np.exp(2j * np.pi * turns * np.arange(count))
+        start += step * _vertex(*(correlated(start + side * step, turned) for side in (-1, 0, 1)))
+    if (found := correlated(start, turned)) < _LEAST_RHO:
         raise NoSignal(f"the capture holds no {name!r} cdma2000 signal at its centre")
     return min(found, 1.0)

@@ -5,7 +5,9 @@ run's record stays English, and can still be told in any language. The catalogue
 files in `locale/`.
 """
 
+import io
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, lru_cache
@@ -142,6 +144,13 @@ def tr(text: object, into: str | None = None, unknown: Callable[[str], str] = st
 def tell(*lines: object, file: TextIO | None = None) -> None:
     """Print each message on a line of its own."""
     print(*map(tr, lines), sep="\n", file=file, flush=True)
+
+
+def let_chinese_out() -> None:
+    """Write UTF-8 to a file or a pipe, if Windows gave it a code page that has no Chinese."""
+    for stream in (sys.stdout, sys.stderr) if sys.platform == "win32" else ():
+        if isinstance(stream, io.TextIOWrapper) and not "中".encode(stream.encoding, "ignore"):
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
 
 
 def padded(text: object, width: int, right: bool = False) -> str:

@@ -20,7 +20,7 @@ from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.identity import Device
 from pytest_yd.config.load import Loaded
 from pytest_yd.config.loss import Curve
-from pytest_yd.evidence.model import ClauseEntry, Figure, Interpretation, Measurement
+from pytest_yd.evidence.model import ClauseEntry, Figure, Interpretation, Measurement, Result
 from pytest_yd.finding import Finding
 from pytest_yd.judging.claim import Claim
 from pytest_yd.judging.clause import Ability, Case, PlannedTest
@@ -59,6 +59,14 @@ class FixtureFactory(Protocol):
 @dataclass(frozen=True)
 class NoPlan:
     """For a kind of device that adds no keywords to the `clause` marker."""
+
+
+@dataclass(frozen=True)
+class Lack:
+    """Something that a bench lacks, in words, and the IDs of the tests that need it."""
+
+    what: str
+    tests: frozenset[str]
 
 
 class DeviceKind(ABC, Generic[Declared]):
@@ -134,6 +142,15 @@ class DeviceKind(ABC, Generic[Declared]):
     def abilities(self, test: PlannedTest) -> Sequence[Ability]:
         """Return what a test needs of its instruments beyond their roles."""
         return test.abilities
+
+    def lacks(
+        self,
+        hindered: Sequence[tuple[PlannedTest, Result]],
+        bench: BenchFile,
+        ratings: Callable[[str], Ratings],
+    ) -> Sequence[Lack]:
+        """Return what to get for the tests that a rehearsal did not pass, for `yd check`."""
+        return ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

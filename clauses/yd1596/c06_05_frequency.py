@@ -10,9 +10,9 @@ from pytest_yd.repeater.cablings import Cabling
 from pytest_yd.repeater.declaration import Link
 from pytest_yd.repeater.fixtures.analyser import Analyser
 from pytest_yd.repeater.fixtures.dut import Dut
-from pytest_yd.repeater.fixtures.meters import Counter
 from pytest_yd.repeater.fixtures.sources import Generator
-from pytest_yd.repeater.measurements import levels, quality
+from pytest_yd.repeater.measurements import levels
+from pytest_yd.repeater.measurements.frequency import frequency_error, has_counter
 from pytest_yd.units import Quantity, db, hz
 
 from .plan import cases
@@ -26,6 +26,7 @@ ERROR = LIMITS["frequency_error"]
     each=[cases.links, cases.frequencies],  # f)
     limits=lambda frequency: [ERROR.around(frequency)],
     setup=Cabling.CONDUCTED,
+    measures="frequency",
     other_link_on=True,
 )
 def test_frequency_error(
@@ -34,15 +35,15 @@ def test_frequency_error(
     dut: Dut,
     generator: Generator,
     analyser: Analyser,
-    counter: Counter,
     judge: Judge,
 ) -> None:
     """A tone comes out on the frequency that it went in on."""
+    has_counter(dut)  # or else an analyser that can stand in for it
     dut.connect(link, Cabling.CONDUCTED)  # a), c)
     full = levels.full_drive(link, generator, analyser).input
     dut.switch_other_link(on=True)
     generator.tune(hz(frequency), full - db(ERROR["back_off"]), "cw")  # b), d)
-    judge("frequency_error", quality.frequency_error(counter, frequency, generator, full))  # e)
+    judge("frequency_error", frequency_error(hz(frequency), generator, full))  # e)
 
 
 @pytest.mark.clause(

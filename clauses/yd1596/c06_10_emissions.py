@@ -42,7 +42,7 @@ def mask_rows(stimulus: Stimulus) -> Iterator[Case]:
     overdrive=loads.overdrive,
     emissions=rows.regions,
     other_link_on=True,
-    needs=loads.generators,
+    carriers=loads.carriers,
 )
 def test_mask(
     link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
@@ -67,7 +67,7 @@ def test_mask(
     overdrive=loads.overdrive,
     emissions=rows.regions,
     other_link_on=True,
-    needs=loads.generators,
+    carriers=loads.carriers,
 )
 def test_spurious(
     link: Link,

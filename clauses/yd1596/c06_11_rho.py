@@ -21,11 +21,13 @@ from .plan.rows import LIMITS
     limits=[LIMITS["rho"]],
     setup=Cabling.CONDUCTED,
     abilities=cases.measures_rho,
+    carriers=lambda link: (link.middle,),
+    measures="rho",
     needs_reference=True,
 )
 def test_rho(link: Link, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge) -> None:
     """At full drive the repeater takes little from the waveform's quality."""
-    reference = quality.rho_of_the_bench(link, generator, analyser)
+    reference = quality.rho_of_the_bench(link, dut, (link.middle,))
     dut.connect(link, Cabling.CONDUCTED)  # a)
     dut.switch_other_link(on=False)  # b)
     dut.set_gain(link, link.max_gain)  # d)

@@ -32,13 +32,14 @@ def wanted(stimulus: Stimulus) -> Iterator[Case]:
     limits=[LIMITS["input_intermodulation"]],
     setup=Cabling.CONDUCTED,
     abilities=cases.measures_rho,
-    needs=loads.generators,
+    measures="rho",
+    carriers=loads.carriers,
 )
 def test_rho(
     link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge
 ) -> None:
     """Of three adjacent carriers at full output, the outer one keeps its waveform quality."""
-    reference = quality.rho_of_the_bench(link, generator, analyser)
+    reference = quality.rho_of_the_bench(link, dut, stimulus.carriers)
     dut.connect(link, Cabling.CONDUCTED)  # a), d)
     dut.switch_other_link(on=False)  # b)
     dut.set_gain(link, link.max_gain)  # c)
@@ -54,7 +55,7 @@ def test_rho(
     reads=rows.filter_declared,
     setup=Cabling.CONDUCTED,
     emissions=rows.regions,
-    needs=loads.generators,
+    carriers=loads.carriers,
 )
 def test_spurious(
     link: Link, stimulus: Stimulus, dut: Dut, generator: Generator, analyser: Analyser, judge: Judge

@@ -14,7 +14,6 @@ from pytest_yd.repeater.declaration import Link
 from pytest_yd.repeater.fixtures.analyser import Analyser
 from pytest_yd.repeater.fixtures.dut import Dut
 from pytest_yd.repeater.fixtures.environment import Condition
-from pytest_yd.repeater.fixtures.meters import Counter
 from pytest_yd.repeater.fixtures.soak import Proof
 from pytest_yd.repeater.fixtures.sources import Generator, NoiseSource
 from pytest_yd.repeater.measurements import levels
@@ -102,6 +101,7 @@ def test_max_power(
     [cases.links, cases.frequencies],
     limits=lambda frequency: [ERROR.around(frequency)],
     setup=Cabling.CONDUCTED,
+    measures="frequency",
     other_link_on=True,
 )
 def test_frequency_error(
@@ -111,14 +111,11 @@ def test_frequency_error(
     dut: Dut,
     generator: Generator,
     analyser: Analyser,
-    counter: Counter,
     judge: Judge,
 ) -> None:
     """The frequency error is still as 6.5 asks."""
     with under(condition, dut, judge):
-        c06_05_frequency.test_frequency_error(
-            link, frequency, dut, generator, analyser, counter, judge
-        )
+        c06_05_frequency.test_frequency_error(link, frequency, dut, generator, analyser, judge)
 
 
 @repeated(
@@ -151,6 +148,8 @@ def test_noise_figure(
     limits=[LIMITS["rho"]],
     setup=Cabling.CONDUCTED,
     abilities=cases.measures_rho,
+    carriers=lambda link: (link.middle,),
+    measures="rho",
 )
 def test_rho(
     condition: Condition,

@@ -11,10 +11,11 @@ import numpy as np
 
 from pytest_yd.errors import Inconclusive, NoReading
 from pytest_yd.messages import msg
-from pytest_yd.roles.rf import Detector, NoTrigger, Trace
+from pytest_yd.roles import abilities
+from pytest_yd.roles.rf import Capture, Detector, NoTrigger, Trace
 from pytest_yd.roles.station import Prompt
 from pytest_yd.units import Array, Quantity, db, dbm, hz, show_hz, value
-from yd_drivers.base import ScpiDriver, Setup, fixed, recovering, within
+from yd_drivers.base import SLOWEST_TRANSFER, ScpiDriver, Setup, fixed, recovering, within
 from yd_drivers.wire import Wire
 
 FIRST_POLL, LONGEST_POLL = 0.005, 0.2
@@ -40,11 +41,12 @@ class Register:
 
 class ScpiAnalyser(ScpiDriver):
     offers = ("analyser",)
-    harmless = ("set_range", "sweep", "zero_span", "rho")
+    harmless = ("set_range", "sweep", "zero_span", "rho", "capture")
     takes_options: ClassVar[tuple[str, ...]] = ("dc_block",)
     max_input_dbm = 30.0
     ac_coupled_from: ClassVar[float] = 10e6  # hertz; lower levels are uncalibrated when AC coupled
     detectors: ClassVar[dict[Detector, dict[str, str]]]
+    iq_has_reference: ClassVar[bool] = True  # whether the reference level ranges a capture too
     attenuator: ClassVar[str]
     preamplifier: ClassVar[str]
     registers: ClassVar[tuple[Register, ...]]
@@ -55,6 +57,7 @@ class ScpiAnalyser(ScpiDriver):
         self._reference, self._attenuation, self._preamplified = 20.0, 40.0, False
         self._steps: dict[float, float] = {}  # attenuation asked for -> the step that gives it
         self.reported: dict[str, float] = {}
+        self.application = ""  # the mode that it is in, if not that of the spectrum
         self._no_dc = setup.options.get("dc_block") is True
 
     def triggering(self, level: float, delay: float) -> dict[str, str]:
@@ -65,8 +68,51 @@ class ScpiAnalyser(ScpiDriver):
         """Send `before`, then return the trace and the replies to `status_queries`."""
         raise NotImplementedError
 
+    def prepare(self) -> None:
+        super().prepare()
+        self.application = ""
+
     def spectrum_mode(self) -> None:
-        """Return from another application, if the instrument has any."""
+        if self.application:
+            self.prepare()
+
+    def enter_iq(self) -> None:
+        """Start the mode that captures IQ, from a reset."""
+        raise NotImplementedError
+
+    def acquire(self, bandwidth: float, seconds: float) -> Capture:
+        """Make one capture in that mode, tuned and ranged as the instrument now is."""
+        raise NotImplementedError
+
+    @recovering
+    def capture(self, frequency: Quantity, bandwidth: Quantity, time: Quantity) -> Capture:
+        self.require(abilities.IQ_CAPTURE)
+        if self.application != "IQ":
+            self.prepare()  # each mode keeps settings of its own
+            self.application = "IQ"
+            self.enter_iq()
+        if tuning := self.changes({CENTRE: fixed(hz(frequency))}):
+            self.command(*tuning)
+            self.read_back({CENTRE: within(hz(frequency), 0.51)})
+        self.set_input()
+        return self.acquire(hz(bandwidth), value(time, "s"))
+
+    def iq_block(self, *commands: str, count: int | None, seconds: float) -> Array:
+        """Return the volts of the first query's block of 32-bit numbers, `count` if that is known."""
+        self.clear_events()
+        message = self.joined((*commands, *self.status_queries))
+        takes = seconds + 4 * (count or 200_000) / SLOWEST_TRANSFER
+        raw, rest = self.wire.ask_block(message, count and 4 * count, takes)
+        self.check_status(self._checked(rest))
+        with np.errstate(invalid="ignore"):
+            volts = np.frombuffer(raw[: len(raw) // 8 * 8], "<f4").astype(np.float64)
+        # Stray bytes read as numbers that are next to nothing, or far beyond all the others.
+        sizes = np.abs(volts)
+        if len(raw) % 8 or not sizes.max() <= 50 * np.quantile(sizes, 0.99) < 1e4:
+            raise self.wire.fault(msg("a garbled block"))
+        if ((sizes > 0) & (sizes < 1e-20)).any():
+            raise self.wire.fault(msg("a garbled block"))
+        return volts
 
     def video_bandwidth(self, wanted: float) -> float:
         """Return the setting that is no narrower."""
@@ -88,6 +134,8 @@ class ScpiAnalyser(ScpiDriver):
         if self._preamplified or self.preamplifier in self._sent:
             self.configure({self.preamplifier: "ON" if self._preamplified else "OFF"})
         self._attenuate(self._attenuation)
+        if self.application and not self.iq_has_reference:
+            return
         reference = min(self._reference, self.reported[self.attenuator] + MIXER_DBM)
         if command := self.changes({REFERENCE: fixed(reference, 2)}):
             self.command(*command)

@@ -44,6 +44,10 @@ class Axes(Driver):
         """Return whether an axis is moving, or None if that is not known; and its angle."""
         raise NotImplementedError
 
+    def position(self, axis: str) -> float:
+        """Return an axis' angle alone, as quickly as can be."""
+        return self.status(axis)[1]
+
     def stop(self) -> None:
         """Stop every axis."""
         raise NotImplementedError
@@ -80,7 +84,7 @@ class Axes(Driver):
 
     @recovering
     def angle(self, axis: str) -> Quantity:
-        return quantity(self.status(axis)[1], "deg")
+        return quantity(self.position(axis), "deg")
 
     def _finish(self) -> None:
         """No source says what a controller does with a new target while it turns."""

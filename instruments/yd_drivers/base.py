@@ -19,6 +19,7 @@ from yd_drivers.wire import Unreachable, Wire, WireFault
 ATTEMPTS = 3
 _ERROR = re.compile(r'(?:^|;)\s*([+-]?\d+)\s*,\s*"((?:[^"]|""|"(?![;,]))*)"$')
 QUEUE_DEPTH = 30
+SLOWEST_TRANSFER = 100e3  # bytes a second, as on GPIB to an old instrument
 COMMAND_ERRORS = range(-199, -99)  # SCPI's codes for a message that could not be parsed
 REFUSALS = range(-299, -99)  # those, and the codes for a command that could not be carried out
 
@@ -316,6 +317,15 @@ class ScpiDriver(Driver):
                 if error := self.attempt(each, "*OPC?", takes=takes):
                     self.exercise.refused.append(msg("{each}: {error}", each=each, error=error))
         elif (reply := self.query(*commands, "*OPC?", takes=takes)).lstrip("+") != "1":
+            raise self.wire.fault(
+                msg("the reply {reply!r} where completion was due", reply=reply[:60])
+            )
+
+    def send_block(self, command: str, data: bytes) -> None:
+        """Send a command that ends in binary data, and wait until it is complete."""
+        takes = 5 + len(data) / SLOWEST_TRANSFER
+        reply = self.wire.ask_with_block(f":{command}", data, self.joined(("*OPC?",)), takes)
+        if self._checked(reply).lstrip("+") != "1":
             raise self.wire.fault(
                 msg("the reply {reply!r} where completion was due", reply=reply[:60])
             )

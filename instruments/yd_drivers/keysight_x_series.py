@@ -1,9 +1,11 @@
-"""Keysight X-Series signal analysers (N9000 to N9040) and the Agilent PSA, in spectrum mode.
+"""Keysight X-Series signal analysers (N9000 to N9040) and the Agilent PSA, in two modes.
 
 X-Series: QCoDeS' Keysight_N9030B driver; coupling, reference level, video trigger and the integrity
 register are from public drivers for the N9020A and its relatives. PSA: PyICe's PSA driver, which
 quotes the manual. The status bits are from each manual. External gain and the correction tables
-are Input/Output settings, which outlast a reset; their headers are from public drivers.
+are Input/Output settings, which outlast a reset; their headers are from public drivers. IQ
+capture is the waveform measurement of the Basic mode, from public programs for the X-Series and for
+the E4406A, whose manual the PSA shares for that mode.
 """
 
 from collections.abc import Mapping
@@ -12,10 +14,10 @@ from typing import ClassVar
 from pytest_yd.errors import NotRun
 from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
-from pytest_yd.roles.rf import Detector, Waveform
+from pytest_yd.roles.rf import Capture, Detector, Waveform
 from pytest_yd.units import Array, Quantity
 from yd_drivers.analyser import Register, ScpiAnalyser
-from yd_drivers.base import fixed
+from yd_drivers.base import fixed, retrying
 
 INTEGRITY = Register("STAT:QUES:INT", overload=1 << 4)
 CORRECTIONS = {"SENS:CORR:CSET:ALL:STAT": "OFF", "DISP:WIND:TRAC:Y:RLEV:OFFS": "0"}
@@ -25,6 +27,9 @@ class _KeysightAnalyser(ScpiAnalyser):
     attenuator = "SENS:POW:ATT"
     preamplifier = "SENS:POW:GAIN:STAT"
     name: ClassVar[str]
+    iq_has_reference = False
+    iq_filter: ClassVar[str]  # the header of the capture's bandwidth
+    _modes: str | None = None
 
     def prepare(self) -> None:
         self.command("*CLS", "INST:SEL SA", takes=10)
@@ -36,7 +41,32 @@ class _KeysightAnalyser(ScpiAnalyser):
     def lacks(self, ability: str) -> str:
         if ability in (abilities.FORWARD_RHO, abilities.REVERSE_RHO):
             return msg("the {name} driver has no commands for waveform quality", name=self.name)
+        if ability == abilities.IQ_CAPTURE:
+            if self._modes is None:
+                self._modes = retrying(self, lambda: self.query("*CLS", "INST:CAT?", takes=2))
+            if "BASIC" not in self._modes.upper():
+                return msg("{wire} lacks the Basic mode, which captures IQ", wire=self.wire.name)
         return ""
+
+    def enter_iq(self) -> None:
+        self.command("INST:SEL BASIC", takes=30)
+        self.command("*RST", "CONF:WAV", takes=5)
+        self.command("INIT:CONT OFF", "SENS:WAV:BAND:TYPE FLAT", "FORM:BORD SWAP")
+
+    def acquire(self, bandwidth: float, seconds: float) -> Capture:
+        """The sample rate follows from the bandwidth by a rule of the model's, so it is read."""
+        wide = 1.5 * bandwidth  # the setting is the filter's 3 dB width
+        if commands := self.changes(
+            {self.iq_filter: fixed(wide), "SENS:WAV:SWE:TIME": fixed(seconds, 9)}
+        ):
+            self.command(*commands)
+            self.read_back({self.iq_filter: (bandwidth, 10 * wide)})
+        self.command("FORM REAL,32")
+        volts = self.iq_block("READ:WAV0?", count=None, seconds=seconds)
+        interval = self.number(self.query("FORM ASC", "FETC:WAV1?").partition(",")[0])
+        if not 0.9 <= len(volts) / 2 * interval / seconds <= 1.1:
+            raise self.wire.fault(msg("a capture of another length than was asked for"))
+        return Capture(volts[0::2] + 1j * volts[1::2], 1 / interval)
 
     def rho(self, frequency: Quantity, waveform: Waveform) -> Quantity:
         raise NotRun(self.lacks(abilities.FORWARD_RHO))
@@ -44,6 +74,7 @@ class _KeysightAnalyser(ScpiAnalyser):
 
 class XSeries(_KeysightAnalyser):
     name = "keysight-x-series"
+    iq_filter = "SENS:WAV:DIF:BAND"
     identity = r"(Keysight|Agilent).*N90[0-4]\d"
     hz_range = (9e3, 3e9)
     leftovers: ClassVar[Mapping[str, str]] = {"SENS:CORR:SA:GAIN": "0", **CORRECTIONS}
@@ -75,6 +106,7 @@ class XSeries(_KeysightAnalyser):
 
 class Psa(_KeysightAnalyser):
     name = "keysight-psa"
+    iq_filter = "SENS:WAV:BAND:RES"
     identity = r"(Keysight|Agilent).*E444\dA"
     hz_range = (3.0, 6.7e9)
     ac_coupled_from = 20e6

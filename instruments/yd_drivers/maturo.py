@@ -33,9 +33,13 @@ class MaturoNcd(Axes):
     def status(self, axis: str) -> tuple[bool | None, float]:
         self._select(axis)
         busy = self._busy()  # first: an angle read after "not busy" is the last one
+        return None if busy else False, self.position(axis)  # BU is for all axes
+
+    def position(self, axis: str) -> float:
+        self._select(axis)
         if not re.fullmatch(r"[+-]?\d+\.\d+", reply := self.wire.ask("RP")):
             raise self.wire.fault(msg("{reply!r} where an angle was due", reply=reply[:60]))
-        return None if busy else False, float(reply)  # BU is for all axes, so it may be another
+        return float(reply)
 
     def stop(self) -> None:
         """No source says that ST reaches other axes than the selected one."""

@@ -3,21 +3,29 @@
 Commands: the vendor's RsFsw package. It lacks the cdma2000 applications (K82, K83); their channel
 types BC2K and MC2K and the query CALC:MARK:FUNC:CDP:RES? RHO are from the vendor's `rsspecan`
 instrument driver (its main file, and its file for K82 to K85). The status bits are from each
-model's manual, and the FSU's counts of points from public drivers for it.
+model's manual, and the FSU's counts of points from public drivers for it. IQ capture on the
+older models is from public programs for the FSQ and the FSU, which quote the manual.
 """
 
+import math
 from collections.abc import Mapping
 from typing import ClassVar
 
 from pytest_yd.errors import NoReading
 from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
-from pytest_yd.roles.rf import Detector, Waveform
+from pytest_yd.roles.rf import Capture, Detector, Waveform
 from pytest_yd.units import Array, Quantity, hz, quantity
 from yd_drivers.analyser import CENTRE, REFERENCE, Register, ScpiAnalyser
 from yd_drivers.base import fixed, recovering, within
 
 DIAGRAM_DB = 100  # the height of the diagram, of which the video trigger level is a percentage
+
+
+def _sampling(bandwidth: float, seconds: float) -> tuple[float, int]:
+    """Return a sample rate and a count. 80 % of the rate is flat, and an FSU has 32 MHz / 2^n."""
+    rate = 32e6 / 2 ** math.floor(math.log2(0.8 * 32e6 / bandwidth))
+    return rate, math.ceil(rate * seconds)
 
 
 class _RsAnalyser(ScpiAnalyser):
@@ -35,11 +43,9 @@ class _RsAnalyser(ScpiAnalyser):
     preamplifier = "INP:GAIN:STAT"
     # Bits 0, 2 and 3 are overloads. Bit 1, on the older models, is a signal far under the range.
     registers = (Register("STAT:QUES:POW", overload=0b1101, harmless=0b10),)
-    _in_application = False
 
     def prepare(self) -> None:
         super().prepare()
-        self._in_application = False
         self.command(
             "INIT:CONT OFF", "FORM REAL,32", "UNIT:POW DBM", f"DISP:WIND:TRAC:Y:SCAL {DIAGRAM_DB}"
         )
@@ -60,16 +66,15 @@ class _RsAnalyser(ScpiAnalyser):
         queries = "TRAC:DATA? TRACE1", *self.status_queries
         return self.block(*before, *queries, count=points, takes=takes)
 
-    def spectrum_mode(self) -> None:
-        if self._in_application:
-            self.prepare()
+    def enter_iq(self) -> None:
+        self.command("TRAC:IQ:STAT ON", takes=5)
 
     @recovering
     def rho(self, frequency: Quantity, waveform: Waveform) -> Quantity:
         link = waveform.removeprefix("cdma2000-")
         self.require(abilities.FORWARD_RHO if link == "forward" else abilities.REVERSE_RHO)
         self.prepare()  # each application keeps settings of its own
-        self._in_application = True
+        self.application = "rho"
         self.enter_cdma(link)
         self.command("INIT:CONT OFF")
         self.configure({CENTRE: fixed(hz(frequency))})
@@ -104,6 +109,14 @@ class Fsw(_RsAnalyser):
     def duration(self) -> float:
         return self.number(self.query("SENS:SWE:DUR?"))
 
+    def acquire(self, bandwidth: float, seconds: float) -> Capture:
+        rate, count = _sampling(bandwidth, seconds)
+        self.configure({"TRAC:IQ:DATA:FORM": "IQP", "TRAC:IQ:SRAT": fixed(rate)})
+        self.command(f"TRAC:IQ:RLEN {count}")  # it follows the rate, which bounds it
+        self.read_back({"TRAC:IQ:SRAT": within(rate, 0.01), "TRAC:IQ:RLEN": within(count, 0)})
+        volts = self.iq_block("TRAC:IQ:DATA?", count=2 * count, seconds=seconds)
+        return Capture(volts[0::2] + 1j * volts[1::2], rate)
+
     def enter_cdma(self, link: str) -> None:
         self.command(f"INST:CRE:NEW {'BC2K' if link == 'forward' else 'MC2K'},'RHO'", takes=5)
 
@@ -123,6 +136,16 @@ class Fsq(_RsAnalyser):
 
     def video_bandwidth(self, wanted: float) -> float:
         return 10e6 if wanted > 5e6 else wanted  # its steps are 1, 2, 3 and 5
+
+    def acquire(self, bandwidth: float, seconds: float) -> Capture:
+        """The analogue filter is 10 MHz wide, so flat across a carrier. All I comes before all Q."""
+        rate, count = _sampling(bandwidth, seconds)
+        self.configure({"TRAC:IQ:SET": f"NORM,10000000,{fixed(rate)},IMM,POS,0,{count}"})
+        made = self.query("TRAC:IQ:SET?").split(",")
+        if len(made) != 7 or abs(self.number(made[2]) - rate) > 0.01:
+            self._not_made("TRAC:IQ:SET", ",".join(made)[:60], self._sent["TRAC:IQ:SET"])
+        volts = self.iq_block("TRAC:IQ:DATA?", count=2 * count, seconds=seconds)
+        return Capture(volts[:count] + 1j * volts[count:], rate)
 
     def enter_cdma(self, link: str) -> None:
         self.supplied(f"{link}_rho", takes=5)

@@ -52,6 +52,11 @@ def _shortened(reply: str) -> str:
     return f"{reply[:_LOGGED]} ({len(reply)} characters) {reply[-_LOGGED:]}"
 
 
+def on_tape(data: bytes) -> bytes:
+    """Return a message as an exercise records it: a waveform is too long to keep."""
+    return data if len(data) < 100_000 else data.partition(b",#")[0] + b",(block)"
+
+
 class WireFault(BenchError):
     """An exchange went wrong, and replies can no longer be matched to queries."""
 
@@ -176,7 +181,7 @@ class Wire:
             self.close()
         self._message = message
         self._log(self.name, ">", self.hide(message))
-        self._record(">", data)
+        self._record(">", on_tape(data))
         self._keep_gap()
         try:
             port = self._resource or self._blocking(self._open)

@@ -4,9 +4,11 @@ import math
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pytest_yd.units import Array
 from yd_sim import costs
+from yd_sim.capture import capture
 from yd_sim.mixer import distorted
 from yd_sim.receiver import Receiver
 from yd_sim.scpi import ScpiError, ScpiInstrument, block, choice, number, on, switch
@@ -46,7 +48,7 @@ class Analyser(ScpiInstrument):
         self.triggered_by, self.trigger_dbm, self.delay = "IMM", -50.0, 0.0
         self.trace: Array | None = None
         self.overload = self.mixer_overload = self.waiting = False
-        self.dtype, self.vbw = "", 3e6
+        self.dtype, self.byte_order, self.vbw = "", ">", 3e6
         self.ready_at, self.watching = 0.0, False
         self.latched = False  # an overload began since the event register was last read
 
@@ -192,18 +194,28 @@ class Analyser(ScpiInstrument):
     def preamplify(self, text: str) -> None:
         self.receiver.preamplifier = switch(text)
 
-    def demodulate(self, waveform: str) -> float | None:
-        """Return rho of the carrier at the centre frequency, with whatever else is in its channel."""
+    def captured(self, rate: float, count: int) -> NDArray[np.complex128]:
+        """Return IQ samples round the frequency to which its own reference has tuned it."""
         signal = self.arriving()
-        centre = (self.receiver.start + self.receiver.stop) / 2
+        self.latched |= self.mixer_overload
+        self.lab.spend(costs.SWEEP + count / rate + 8 * count * costs.BYTE)
+        centre = self.centre * (1 - self.lab.truth.reference_error)
+        samples = capture(self.receiver, signal, centre, rate, count, self.lab.rng)
+        return np.asarray(samples * 10 ** (self.display_offset / 20))
+
+    def demodulate(self, waveform: str) -> float | None:
+        """Return rho of the carrier at the centre frequency, with whatever else is in its channel.
+
+        It is worked out from the powers, and so owes nothing to the product's own rho.
+        """
+        signal, centre = self.arriving(), self.centre
         self.overload = self.receiver.overloaded(signal)
         self.lab.spend(costs.DEMODULATION)
-        near = [line for line in signal.lines if abs(line.hz - centre) < 1e3]
-        wanted = next((line for line in near if line.waveform == waveform), None)
-        if wanted is None:
+        near = (line for line in signal.lines if line.width and abs(line.hz - centre) < 50e3)
+        if (wanted := max(near, key=lambda line: line.mw, default=None)) is None:
             return None
-        channel = Receiver(rbw=CDMA_WIDTH, attenuation=self.receiver.attenuation)
-        other = float(channel.noise(signal, np.array([centre]))[0])
+        channel = centre + CDMA_WIDTH * np.linspace(-0.5, 0.5, 25)
+        other = float(self.receiver.density(signal, channel).mean()) * CDMA_WIDTH
         for line in signal.lines:
             overlap = (CDMA_WIDTH + line.width) / 2 - abs(line.hz - centre)
             if line is not wanted and overlap > 0:
@@ -230,7 +242,11 @@ class Fsw(Analyser):
     model = "Rohde&Schwarz,FSW-13"
     options: tuple[str, ...] = ("K82", "K83")
     reorders = True
-    reports: ClassVar[dict[str, str]] = {"INPut:ATTenuation": "receiver.attenuation"}
+    reports: ClassVar[dict[str, str]] = {
+        "INPut:ATTenuation": "receiver.attenuation",
+        "TRACe:IQ:SRATe": "iq_rate",
+        "TRACe:IQ:RLENgth": "iq_count",
+    }
     left_on: ClassVar[dict[str, str]] = {
         "[SENSe]:CORRection:TRANsducer:[STATe]": "1",
         REFERENCE_OFFSET: "0",
@@ -246,6 +262,30 @@ class Fsw(Analyser):
         self.application = ""
         self.percent, self.diagram_db = 50.0, 100.0
         self.rho: float | None = None
+        self.iq, self.iq_rate, self.iq_count, self.in_pairs = False, 32e6, 1001, False
+
+    @on("TRACe:IQ:[STATe]")
+    def _iq(self, text: str) -> None:
+        self.iq = switch(text)
+
+    @on("TRACe:IQ:SRATe")
+    def _iq_rate(self, text: str) -> None:
+        self.iq_rate = number(text, 100, 200e6)
+
+    @on("TRACe:IQ:RLENgth")
+    def _iq_count(self, text: str) -> None:
+        self.iq_count = int(number(text, 1, 5e5))
+
+    @on("TRACe:IQ:DATA:FORMat")
+    def _iq_order(self, text: str) -> None:
+        self.in_pairs = choice(text, "IQP", "IQBL", "COMP") == "IQP"
+
+    @on("TRACe:IQ:DATA?")
+    def _iq_data(self, _: str) -> str | bytes:
+        if not self.iq:
+            raise ScpiError(-221, "Settings conflict")
+        pairs = self.captured(self.iq_rate, self.iq_count).view(np.float64)
+        return self.encoded(pairs if self.in_pairs else pairs.reshape(-1, 2).T.ravel())
 
     def trigger_level(self) -> float:
         return self.receiver.reference - self.diagram_db * (1 - self.percent / 100)
@@ -324,7 +364,14 @@ class XSeries(Analyser):
     model = "Keysight Technologies,N9020B"
     attenuator_step = 2.0
     most_points = 40_001
-    reports: ClassVar[dict[str, str]] = {"[SENSe]:POWer:[RF]:ATTenuation": "receiver.attenuation"}
+    reports: ClassVar[dict[str, str]] = {
+        "[SENSe]:POWer:[RF]:ATTenuation": "receiver.attenuation",
+        "[SENSe]:WAVeform:DIF:BANDwidth": "iq_bandwidth",
+        "[SENSe]:WAVeform:BANDwidth:[RESolution]": "iq_bandwidth",
+    }
+    modes: tuple[str, ...] = ("SA", "BASIC")
+    mode, iq_bandwidth, iq_seconds = "SA", 100e3, 2e-3
+    samples_a_hertz = 1.25  # of the capture's bandwidth
     left_on: ClassVar[dict[str, str]] = {
         "[SENSe]:CORRection:SA:[RF]:GAIN": "-40",  # for a pad
         CORRECTIONS: "1",
@@ -351,9 +398,43 @@ class XSeries(Analyser):
         names = {"AVER": "rms", "POS": "peak", "SAMP": "sample"}
         self.receiver.detector = names[choice(text, *names)]
 
-    @on("[SENSe]:AVERage:TYPE", "INSTrument:[SELect]")
+    @on("[SENSe]:AVERage:TYPE", "[SENSe]:WAVeform:BANDwidth:TYPE")
+    def _word(self, text: str) -> None:
+        choice(text, "RMS", "FLAT")
+
+    @on("INSTrument:[SELect]")
     def _mode(self, text: str) -> None:
-        choice(text, "RMS", "SA")
+        if (mode := choice(text, *self.modes)) != self.mode:
+            self.mode = mode
+            self.lab.spend(costs.RESET)
+
+    @on("INSTrument:CATalog?")
+    def _modes(self, _: str) -> str:
+        return '"' + ",".join(self.modes) + '"'
+
+    @on("CONFigure:WAVeform")
+    def _in_basic_mode(self, _: str = "") -> None:
+        if self.mode != "BASIC":
+            raise ScpiError(-113, "Undefined header")
+
+    @on("[SENSe]:WAVeform:DIF:BANDwidth", "[SENSe]:WAVeform:BANDwidth:[RESolution]")
+    def _iq_bandwidth(self, text: str) -> None:
+        self.iq_bandwidth = number(text, 10, 8e6)
+
+    @on("[SENSe]:WAVeform:SWEep:TIME")
+    def _iq_seconds(self, text: str) -> None:
+        self.iq_seconds = number(text, 1e-6, 1)
+
+    @on("READ:WAVeform0?")
+    def _iq_data(self, _: str) -> str | bytes:
+        self._in_basic_mode()
+        rate = self.samples_a_hertz * self.iq_bandwidth
+        return self.encoded(self.captured(rate, round(rate * self.iq_seconds) + 1).view(np.float64))
+
+    @on("FETCh:WAVeform?")
+    def _iq_figures(self, _: str) -> str:
+        """The time between samples comes first. Its other six figures are not modelled."""
+        return f"{1 / (self.samples_a_hertz * self.iq_bandwidth):.9E}" + ",0" * 6
 
     @on("CONFigure:SANalyzer")
     def _configure(self, _: str) -> None:
@@ -374,11 +455,15 @@ class XSeries(Analyser):
 
     @on("FORMat:[DATA]")
     def _format(self, text: str) -> None:
-        self.dtype = {"ASC": "", "REAL,64": ">f8"}[choice(text, "ASC", "REAL,64")]
+        size = {"ASC": "", "REAL,32": "f4", "REAL,64": "f8"}[
+            choice(text, "ASC", "REAL,32", "REAL,64")
+        ]
+        self.dtype = size and self.byte_order + size
 
     @on("FORMat:BORDer")
     def _order(self, text: str) -> None:
-        self.dtype = ("<" if choice(text, "NORM", "SWAP") == "SWAP" else ">") + self.dtype[1:]
+        self.byte_order = "<" if choice(text, "NORM", "SWAP") == "SWAP" else ">"
+        self.dtype = self.dtype and self.byte_order + self.dtype[1:]
 
     @on("FETCh:SANalyzer?")
     def _trace(self, _: str) -> str | bytes:

@@ -37,9 +37,18 @@ FIGURES = {
     "attenuator": ("dB", -3.0, 3.0, 0.0),  # its error for each 10 dB that is set
     "vna_noise": ("dBm", -174.0, -60.0, -130.0),  # in 1 Hz
     "dc": ("V", 0.0, 100.0, 0.0),  # on the cable to the analyser
+    "isolation": ("dB", 0.0, 300.0, 300.0),  # from the repeater's output back to its input
 }
 # In dBc; noise in 1 Hz. The blocker's are those behind the filters that a blocking test needs.
 HARMONICS_DBC, NOISE_DBC = (-30.0, -85.0), (-150.0, -180.0)
+
+SHOULDERS_DBC = -72.0  # a vector generator's, in 30 kHz at 885 kHz
+# key of a generator -> its unit and range
+OF_A_SOURCE = {
+    **dict.fromkeys(("harmonics", "noise"), ("dBc", -200.0, 0.0)),
+    "aclr": ("dBc", -200.0, -25.0),
+    "modulated": ("dB", -30.0, 30.0),
+}
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,13 @@ class BenchTruth:
         self.figures = {name: default for name, (*_, default) in FIGURES.items()}
         self.harmonics = {role: HARMONICS_DBC[role == "blocker"] for role in SOURCES}
         self.noise = {role: NOISE_DBC[role == "blocker"] for role in SOURCES}
+        self.aclr = dict.fromkeys(SOURCES, SHOULDERS_DBC)
+        self.modulated = dict.fromkeys(SOURCES, 0.0)  # dB more than in CW
+        self.p1db = {
+            each.name: units.dbm(each.p1db) for each in bench.paths.filters if each.p1db is not None
+        }
+        self.ambient: list[tuple[float, float]] = []  # hertz, and dBm at the repeater's port
+        self.reference_error = 0.0  # of the analyser and the counter, against the generator
 
     def take(self, settings: Sequence[str]) -> list[str]:
         """Take the settings that are the bench's, and return the others."""
@@ -89,8 +105,17 @@ class BenchTruth:
             self._flaw(kind, self._paths[_one_of(name, list(self._paths))], text)
         elif kind == "level":
             self._levels[_one_of(name, LEVELLED)] = amount(text, "dB", -30, 30)
-        elif kind in ("harmonics", "noise"):
-            getattr(self, kind)[_one_of(name, SOURCES)] = amount(text, "dBc", -200, 0)
+        elif kind in OF_A_SOURCE:
+            getattr(self, kind)[_one_of(name, SOURCES)] = amount(text, *OF_A_SOURCE[kind])
+        elif kind == "p1db":
+            self.p1db[self._paths[_one_of(name, list(self._paths))]] = amount(text, "dBm", -80, 60)
+        elif kind == "reference" and not name:
+            self.reference_error = amount(text, "ppm", -10, 10) * 1e-6
+        elif kind == "ambient" and not name:
+            where, colon, level = units.plain(text).partition(":")
+            if not colon:
+                raise ValueError(msg("write it as {example}", example="902.4MHz:-90dBm"))
+            self.ambient.append((amount(where, "Hz", 1, 1e12), amount(level, "dBm", -200, 30)))
         elif kind in FIGURES and not name:
             self.figures[kind] = amount(text, *FIGURES[kind][:3])
         elif kind == "mistake" and not name:
@@ -102,7 +127,8 @@ class BenchTruth:
         elif kind == "ideal" and not name:
             self._imperfect = _one_of(text.lower(), ("true", "false")) == "false"
         else:
-            known = [*SHAPES, *FIGURES, "level", "harmonics", "noise", "mistake", "ideal"]
+            known = [*SHAPES, *FIGURES, *OF_A_SOURCE, "level", "mistake", "ideal"]
+            known += ["p1db", "reference", "ambient"]
             raise ValueError(msg("unknown key. {hint}", hint=did_you_mean(kind, known)))
 
     def _flaw(self, shape: str, path: str, text: str) -> None:

@@ -98,7 +98,9 @@ class Counter(ScpiInstrument):
         line = max(signal.lines, key=lambda each: each.mw, default=None)
         if line is None or line.mw < COUNTER_NEEDS_MW or not line.steady:
             return NO_READING
-        counted = line.hz * (1 if self.locked else 1 + FREE_RUNNING_ERROR)
+        counted = line.hz * (
+            1 + (self.lab.truth.reference_error if self.locked else FREE_RUNNING_ERROR)
+        )
         return f"{counted + self.lab.rng.normal(0, 0.1 / self.gate):+.14E}"
 
     def panel_frequency(self, near: float) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
-from yd_sim.signals import KT, Line, Signal
+from yd_sim.signals import Line, Signal
 
 ONE_DB = 10**0.1 - 1
 NEGLIGIBLE = 1e-12  # of the carriers' power
@@ -18,7 +18,7 @@ def distorted(
         10 ** ((figures[n] + attenuation) / 10) for n in ("toi", "shi", "compression")
     )
     total = signal.total_mw
-    strong = [line for line in signal.lines if line.mw > total / 100]
+    strong = [line for line in signal.lines if line.mw > total / 100 and not line.burst]
     own = [Line(2 * a.hz, a.mw**2 / shi, 2 * a.width, steady=a.steady) for a in strong]
     for a, b in product(strong, strong):
         if a is not b or not a.steady:  # a carrier that is like noise mixes with itself
@@ -28,8 +28,4 @@ def distorted(
             )
     own = [line for line in own if line.hz > 0 and line.mw > total * NEGLIGIBLE]
     share = 10 ** (error / 10) / (1 + ONE_DB * total / compression)
-    lines = tuple(
-        Line(a.hz, a.mw * share, a.width, a.waveform, a.rho, a.steady)
-        for a in (*signal.lines, *own)
-    )
-    return replace(signal, lines=lines, density=lambda hz: KT + (signal.density(hz) - KT) * share)
+    return replace(signal, lines=(*signal.lines, *own)).times(share)

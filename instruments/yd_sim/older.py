@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from yd_sim import costs
 from yd_sim.analysers import CORRECTIONS, REFERENCE_OFFSET, Fsw, XSeries
-from yd_sim.generators import Generator, Mxg
+from yd_sim.generators import Mxg, RsVector
 from yd_sim.scpi import ScpiError, choice, number, on, switch
 
 
@@ -17,8 +17,8 @@ class Esg(Mxg):
     lowest = -136.0
 
 
-class Smu(Generator):
-    """It knows CW, and whatever commands the bench file gives for cdma2000."""
+class Smu(RsVector):
+    """It plays files, and knows whatever commands the bench file gives for cdma2000."""
 
     model = "Rohde&Schwarz,SMU200A"
     reorders = True
@@ -30,7 +30,7 @@ class Smu(Generator):
         self._play("reverse")
 
     def _play(self, link: str) -> None:
-        self.link, self.baseband, self.modulating = link, True, True
+        self.link, self.baseband, self.modulating, self.from_file = link, True, True, False
         self.lab.spend(costs.WAVEFORM)
 
 
@@ -57,6 +57,15 @@ class Fsq(Fsw):
     def create(self, text: str) -> None:
         raise _unknown()
 
+    @on("TRACe:IQ:SET")
+    def _set_iq(self, text: str) -> None:
+        fields = text.split(",")
+        self.iq_rate, self.iq_count = number(fields[2], 15e3, 32e6), int(number(fields[6], 1, 5e5))
+
+    @on("TRACe:IQ:SET?")
+    def _which_iq(self, _: str) -> str:
+        return f"NORM,10000000,{self.iq_rate:.0f},IMM,POS,0,{self.iq_count}"
+
     def supplied_forward_rho(self) -> None:
         super().create("BC2K")
 
@@ -67,6 +76,7 @@ class Fsq(Fsw):
 class Psa(XSeries):
     model = "Agilent Technologies, E4445A"
     most_points = 8192
+    samples_a_hertz = 2.5
     ac_corner = 6e6  # assumed: its manual says only that levels under 20 MHz are uncalibrated
     left_on: ClassVar[dict[str, str]] = {
         "[SENSe]:CORRection:OFFSet:[MAGNitude]": "-40",

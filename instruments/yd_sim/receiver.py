@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from pytest_yd.units import Array
+from yd_sim.envelopes import SIGMA
 from yd_sim.signals import KT, Line, Signal
 
-SIGMA = 1 / math.sqrt(8 * math.log(2))  # of a Gaussian filter, in 3 dB bandwidths
 ROOT_2PI = math.sqrt(2 * math.pi)
 NOISE_FIGURE_DB = {False: 20.0, True: 8.0}  # without and with the preamplifier
 MIXER_LIMIT_DBM = {False: 5.0, True: -20.0}
@@ -35,6 +35,23 @@ def passed(offset: Array, width: float, rbw: float, bin_width: float = 0.0) -> A
     return np.maximum(area, 0) * ROOT_2PI / (wide * narrow)
 
 
+def share_of(line: Line, offset: Array, rbw: float, bin_width: float = 0.0) -> Array:
+    """Return the share of a line that the filter passes, when it is tuned `offset` above it."""
+    if line.envelope:
+        return line.envelope.passed(offset, rbw, bin_width)
+    return passed(offset, line.width, rbw, bin_width)
+
+
+def time_on(burst: tuple[float, float], starts: Array, seconds: float) -> Array:
+    """Return the share of each stretch of `seconds` for which a burst is on."""
+    on, period = burst
+
+    def since_zero(times: Array) -> Array:
+        return np.asarray(times // period * on + np.minimum(times % period, on))
+
+    return np.maximum(since_zero(starts + seconds) - since_zero(starts), 0) / seconds
+
+
 @dataclass
 class Receiver:
     start: float = 0.0
@@ -54,9 +71,22 @@ class Receiver:
         clipped = levels is not None and levels.max() > self.reference + OVER_REFERENCE_DB
         return bool(mixer > MIXER_LIMIT_DBM[self.preamplifier] or clipped)
 
-    def noise(self, signal: Signal, hz: Array) -> Array:
+    def density(self, signal: Signal, hz: Array) -> Array:
+        """Return the mW/Hz of noise and distortion, with the analyser's own noise."""
         own = KT * (10 ** ((NOISE_FIGURE_DB[self.preamplifier] + self.attenuation) / 10) - 1)
-        return (signal.density(hz) + own) * self.rbw * SIGMA * ROOT_2PI
+        return signal.noise_like(hz) + own
+
+    def noise(self, signal: Signal, hz: Array) -> Array:
+        return self.density(signal, hz) * self.rbw * SIGMA * ROOT_2PI
+
+    def _gate(self, line: Line, points: Array, rng: np.random.Generator) -> Array | float:
+        """Return what the detector makes of a burst at these points, which follow in time."""
+        if line.burst is None:
+            return 1.0
+        each = self.time / self.points
+        share = time_on(line.burst, rng.random() * line.burst[1] + points * each, each)
+        # A burst shorter than the filter's response does not reach its full level.
+        return share if self.detector == "rms" else np.minimum(share * each * self.rbw, 1) ** 2
 
     def _detect(self, steady: Array, noisy: Array, rng: np.random.Generator) -> Array:
         """Return dBm from the steady and the noise-like power in each bin."""
@@ -82,14 +112,15 @@ class Receiver:
         # A filter swept too fast has no time to fill.
         rate = 0.441 * (self.stop - self.start) / (self.time * self.rbw**2)
         for line in signal.lines:
-            reach = line.width / 2 + step + 4 * self.rbw
+            reach = line.reach + step + 4 * self.rbw
             if not self.start - reach < line.hz < self.stop + reach:
                 continue
             near = slice(*np.searchsorted(hz, (line.hz - reach, line.hz + reach)))
-            offset = np.abs(hz[near] - line.hz)
+            offset = hz[near] - line.hz
             if self.detector == "peak":
-                offset = np.maximum(offset - step / 2, 0)
-            share = passed(offset, line.width, self.rbw, step if self.detector == "rms" else 0.0)
+                offset -= np.clip(offset, -step / 2, step / 2)
+            share = share_of(line, offset, self.rbw, step if self.detector == "rms" else 0.0)
+            share = share * self._gate(line, np.arange(len(offset), dtype=float), rng)
             if line.steady:
                 steady[near] += self._coupled(line) * share / math.sqrt(1 + rate**2)
             else:
@@ -100,8 +131,8 @@ class Receiver:
         """Return the steady, the noise-like and the noise power in zero span, in mW."""
         powers = [0.0, 0.0]
         for line in signal.lines:
-            if abs(line.hz - self.start) < line.width / 2 + 4 * self.rbw:
-                share = passed(np.array(line.hz - self.start), line.width, self.rbw)
+            if not line.burst and abs(line.hz - self.start) < line.reach + 4 * self.rbw:
+                share = share_of(line, np.array(self.start - line.hz), self.rbw)
                 powers[0 if line.steady else 1] += self._coupled(line) * float(share)
         return powers[0], powers[1], float(self.noise(signal, np.array([self.start]))[0])
 
@@ -125,4 +156,11 @@ class Receiver:
         if signal.period:
             times = (times + signal.period / 4) % signal.period - signal.period / 4
         shape = np.ones(self.points) if signal.envelope is None else signal.envelope(times)
-        return self._detect(steady * shape, noisy * shape + noise, rng)
+        bursts = sum(
+            line.mw
+            * share_of(line, np.array(self.start - line.hz), self.rbw)
+            * self._gate(line, np.arange(self.points, dtype=float), rng)
+            for line in signal.lines
+            if line.burst
+        )
+        return self._detect(steady * shape + bursts, noisy * shape + noise, rng)

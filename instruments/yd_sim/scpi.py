@@ -17,6 +17,7 @@ from yd_sim.world import Instrument, World
 NO_READING = "9.91E37"
 Handler = Callable[[Any, str], str | bytes | None]
 Method = TypeVar("Method", bound=Handler)
+_END = re.compile(rb"[\r\n\0]|,#([1-9])")  # of a message, or of the text before a block
 _UNITS = re.compile(r"""(?:"[^"]*"|'[^']*'|[^;])+""")
 
 
@@ -100,7 +101,7 @@ class ScpiInstrument(Instrument):
     def __init__(self, lab: World, role: str) -> None:
         self.errors: list[str] = []
         self.events = 0
-        self.kept = dict(self.left_on)
+        self.kept, self.block = dict(self.left_on), b""
         entry = lab.bench.instruments.get(role)
         given = entry.commands if entry else {}
         self._supplied = {name: template_pattern(t.lstrip(":")) for name, t in given.items()}
@@ -156,6 +157,30 @@ class ScpiInstrument(Instrument):
                 getattr(self, f"supplied_{name}")(**match.groupdict())
                 return message[match.end() :]
         return message
+
+    def split(self, pending: bytes) -> tuple[list[bytes], bytes]:
+        """A definite-length block ends a message by its count, since it may hold any byte."""
+        messages, start = [], 0
+        while found := _END.search(pending, start):
+            end = found.start()
+            if found[1]:
+                digits = pending[found.end() : found.end() + int(found[1])]
+                if len(digits) < int(found[1]):
+                    break
+                end = found.end() + len(digits) + (int(digits) if digits.isdigit() else 0)
+                if end >= len(pending):
+                    break
+            messages += [pending[start:end]] if end > start else []
+            start = end + 1
+        return messages, pending[start:]
+
+    def receive(self, message: bytes) -> bytes:
+        """The data of a block is left in `self.block`, for the command that comes with it."""
+        if (found := _END.search(message)) and found[1]:
+            self.block = message[found.end() + int(found[1]) :]
+            self.lab.spend(len(self.block) * costs.BYTE)
+            message = message[: found.start()]
+        return super().receive(message)
 
     def answer(self, message: str) -> bytes:
         self.lab.spend(costs.MESSAGE)

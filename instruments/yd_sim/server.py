@@ -10,7 +10,7 @@ from yd_sim.world import Instrument
 
 HOST = "127.0.0.1"
 CONTROL = "simulator"
-MAX_MESSAGE = 1_000_000
+MAX_MESSAGE = 20_000_000  # a waveform may be long
 
 
 class _Control(Instrument):
@@ -57,7 +57,7 @@ class Server:
         with connection, suppress(OSError):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             pending = b""
-            while len(pending) < MAX_MESSAGE and (received := connection.recv(65536)):
+            while len(pending) < MAX_MESSAGE and (received := connection.recv(1 << 20)):
                 messages, pending = served.split(pending + received)
                 for message in messages:
                     with self._lock:

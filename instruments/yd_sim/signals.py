@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from pytest_yd.units import Array
+from yd_sim.envelopes import KEPT, Envelope
 
 KT = 10 ** (-173.975 / 10)  # thermal noise at 290 K, mW/Hz
 CDMA_WIDTH = 1.2288e6
@@ -13,14 +15,51 @@ CDMA_WIDTH = 1.2288e6
 
 @dataclass(frozen=True)
 class Line:
-    """Power spread evenly over a width around a frequency; a tone has none."""
+    """A tone, or a carrier: with its own samples, or else spread evenly over `width`."""
 
     hz: float
     mw: float
     width: float = 0.0
     waveform: str = "cw"
-    rho: float = 1.0
+    rho: float = 1.0  # what linear distortion has left of its quality
     steady: bool = True  # a constant envelope; else it fluctuates like noise
+    envelope: Envelope | None = None
+    burst: tuple[float, float] | None = None  # it has `mw` for so many seconds in each period
+
+    @property
+    def reach(self) -> float:
+        """How far from its centre it has any power."""
+        return KEPT if self.envelope else self.width / 2
+
+    def times(self, gain: float) -> "Line":
+        return Line(
+            self.hz, self.mw * gain, self.width, self.waveform, self.rho, self.steady,
+            self.envelope, self.burst,
+        )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Skirt:
+    """Distortion that lies round some carriers: mW/Hz, between two frequencies."""
+
+    low: float
+    high: float
+    density: Callable[[Array], Array]
+
+    def through(self, gain: Callable[[Array], Array | float], shift: float = 0.0) -> "Skirt":
+        """Return it after a gain, by input frequency, and then a shift of frequency."""
+        if not shift:
+            return Skirt(self.low, self.high, lambda hz: self.density(hz) * gain(hz))
+        return Skirt(
+            self.low + shift,
+            self.high + shift,
+            lambda hz: self.density(hz - shift) * gain(hz - shift),
+        )
+
+    def remembered(self) -> "Skirt":
+        """Return it so that the same sweep, made again and again, is worked out only once."""
+        at = lru_cache(maxsize=1)(lambda data: self.density(np.frombuffer(data)))
+        return Skirt(self.low, self.high, lambda hz: at(hz.tobytes()))
 
 
 def thermal(hz: Array) -> Array:
@@ -35,10 +74,30 @@ class Signal:
     # For a burst: the share of the lines' power at each time in seconds, 0 being its rising edge.
     envelope: Callable[[Array], Array] | None = None
     period: float = 0.0  # between bursts
+    skirts: tuple[Skirt, ...] = ()
 
     @property
     def total_mw(self) -> float:
         return sum(line.mw for line in self.lines) + self.noise_mw
+
+    def noise_like(self, hz: Array) -> Array:
+        """Return the mW/Hz of noise and distortion together."""
+        total = self.density(hz)
+        for skirt in self.skirts:
+            if (inside := (skirt.low < hz) & (hz < skirt.high)).any():
+                total = total.copy()
+                total[inside] += skirt.density(hz[inside])
+        return total
+
+    def times(self, gain: float) -> "Signal":
+        """Return it with all but the thermal noise so many times stronger."""
+        return replace(
+            self,
+            lines=tuple(line.times(gain) for line in self.lines),
+            density=lambda hz: KT + (self.density(hz) - KT) * gain,
+            noise_mw=self.noise_mw * gain,
+            skirts=tuple(skirt.through(lambda hz: gain) for skirt in self.skirts),
+        )
 
     def over_noise(self, density: float) -> "Signal":
         """Return the signal with so many mW/Hz more of flat noise, unless that is negligible."""
@@ -47,10 +106,17 @@ class Signal:
         return replace(self, density=lambda hz: self.density(hz) + density)
 
     def __add__(self, other: "Signal") -> "Signal":
-        lines = self.lines + other.lines
+        both = Signal(
+            self.lines + other.lines,
+            self.density,
+            self.noise_mw,
+            self.envelope,
+            self.period,
+            self.skirts + other.skirts,
+        )
         if other.density is thermal:
-            return replace(self, lines=lines)
-        return Signal(lines, lambda hz: self.density(hz) + other.density(hz) - KT)
+            return both
+        return replace(both, density=lambda hz: self.density(hz) + other.density(hz) - KT)
 
     def through(
         self, gain: Callable[[Array], Array], noise_factor: float | None = None
@@ -63,10 +129,10 @@ class Signal:
             return np.maximum((self.density(hz) + KT * (noise_factor - 1)) * gain(hz), KT)
 
         gains = gain(np.array([line.hz for line in self.lines])).tolist() if self.lines else []
-        lines = tuple(
-            Line(a.hz, a.mw * g, a.width, a.waveform, a.rho, a.steady)
-            for a, g in zip(self.lines, gains, strict=True)
-        )
+        lines = tuple(line.times(g) for line, g in zip(self.lines, gains, strict=True))
+        skirts = tuple(skirt.through(gain) for skirt in self.skirts)
         noise = self.noise_mw * min(gains, default=0.0)
         quiet = self.density is thermal and noise_factor is None
-        return replace(self, lines=lines, density=thermal if quiet else density, noise_mw=noise)
+        return Signal(
+            lines, thermal if quiet else density, noise, self.envelope, self.period, skirts
+        )

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pytest_yd.config.bench import BenchFile
 from pytest_yd.units import Array
 from yd_sim.bench_truth import BenchTruth
+from yd_sim.envelopes import Carrier
 from yd_sim.signals import Line, Signal
 
 
@@ -53,6 +54,11 @@ class Instrument:
     def output(self) -> Line | None:
         """Return what it is putting out, if it is a generator."""
         return None
+
+    @property
+    def carriers(self) -> tuple[Carrier, ...]:
+        """What a generator is modulated with."""
+        return ()
 
 
 class Scene(Protocol):

@@ -10,14 +10,20 @@ QUIET = 0.25  # seconds without a key; a held or doubled Enter ends within them
 
 
 def present() -> bool:
-    return sys.stdin is not None and sys.stdin.isatty()
+    return sys.stdin is not None and sys.stdin.isatty() and _is_console()
 
 
 if sys.platform == "win32":
+    import ctypes
     import msvcrt
     from unicodedata import east_asian_width
 
     _typed: list[str] = []  # the line so far
+
+    def _is_console() -> bool:
+        """Windows calls NUL a terminal too, and no key ever comes from that."""
+        handle, mode = ctypes.c_void_p(msvcrt.get_osfhandle(sys.stdin.fileno())), ctypes.c_ulong()
+        return bool(ctypes.WinDLL("kernel32").GetConsoleMode(handle, ctypes.byref(mode)))
 
     def _pressed(wait: float) -> bool:
         time.sleep(0 if msvcrt.kbhit() else wait)
@@ -64,6 +70,9 @@ if sys.platform == "win32":
 else:
     import select
     import termios
+
+    def _is_console() -> bool:
+        return True
 
     def _read(wait: float) -> bytes | None:
         if not select.select([sys.stdin], [], [], wait)[0]:

@@ -3,10 +3,11 @@
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
+from pytest_yd.cdma2000 import Carriers
 from pytest_yd.errors import GoBack, InputError, NoReading, NotRun
 from pytest_yd.messages import joined, msg
 from pytest_yd.readers.networks import read_network
@@ -19,6 +20,9 @@ from pytest_yd.units import Array, Quantity, db, dbm, hz, show, show_hz, value
 
 class Manual:
     """One class for every role: their methods do not collide."""
+
+    iq_bandwidth = float("inf")
+    lab_signals: ClassVar[dict[Waveform, str]] = {"cdma2000-forward": "", "cdma2000-reverse": ""}
 
     def __init__(self, role: str, operator: Operator, simulated: bool) -> None:
         self._role, self._operator, self._simulated = role, operator, simulated
@@ -74,6 +78,22 @@ class Manual:
             level=dbm(level),
         )
         self._emit("send", text, hz=hz(frequency), dbm=round(dbm(level), 2), waveform=waveform)
+
+    def lacks(self, ability: str) -> str:
+        """The operator can skip whatever the instrument cannot do."""
+        return ""
+
+    def play(self, frequency: Quantity, level: Quantity, carriers: Carriers) -> None:
+        offsets = ",".join(f"{offset:.0f}Hz" for offset in carriers.offsets)
+        options = f" --offsets={offsets}" if carriers.offsets != (0.0,) else ""
+        options += f" --first={carriers.first}" if carriers.first else ""
+        text = msg(
+            "at {frequency} and {level:.2f} dBm, play the file that `{command}` writes.",
+            frequency=show_hz(hz(frequency)),
+            level=dbm(level),
+            command=f"yd waveform {carriers.name} FILE{options}",
+        )
+        self._emit("play", text, hz=hz(frequency), dbm=round(dbm(level), 2), **vars(carriers))
 
     def switch(self, on: bool) -> None:
         if on:

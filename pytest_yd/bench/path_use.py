@@ -45,6 +45,7 @@ class PathUse:
                 at=time,
                 hz=sorted(each.excess),
                 excess=[each.excess[hz] for hz in sorted(each.excess)],
+                allowed=[round(each.allowed[hz], 3) for hz in sorted(each.allowed)],
                 reach=list(each.reach),
                 trouble=each.trouble,
             )

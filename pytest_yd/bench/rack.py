@@ -38,6 +38,8 @@ class InUse:
 
     def __getattr__(self, name: str) -> Any:
         found = getattr(self._rack.driver(self._role), name)
+        if name == "lacks" and (told := self._rack.told.get(self._role)):
+            return lambda ability: told.get(ability) or found(ability)
         if not callable(found):
             return found
         role, lit = self._role, self._rack.transmitting
@@ -60,7 +62,8 @@ class InUse:
 class Rack:
     """Holds the driver, or the operator's stand-in, for each role, from its first use to `close`.
 
-    `transmitting` are the roles whose RF may be on, for the console's lamp.
+    `transmitting` are the roles whose RF may be on, for the console's lamp. `told` is for a
+    rehearsal: by role and ability, why the real instrument lacks what its simulated copy has.
     """
 
     def __init__(
@@ -75,6 +78,7 @@ class Rack:
         self.config, self._device, self._simulation = config, device, simulation
         self.clock, self.operator, self._log = clock, operator, log
         self.transmitting: set[str] = set()
+        self.told: dict[str, dict[str, str]] = {}
         self.on_reading: Callable[[Reading], None] = lambda reading: None
         self._filled: dict[str, Driver | Manual] = {}
         self._idn: dict[str, str] = {}
@@ -99,12 +103,17 @@ class Rack:
         return InUse(role, self, self.operator.flush if wired else lambda: None)
 
     def lacks(self, role: str, ability: str) -> str:
-        """Return why an instrument cannot do one of `roles.abilities`, if that is known."""
+        """Return why an instrument cannot do one of `roles.abilities`, if that is known.
+
+        Of abilities that are joined by "|", any one will do.
+        """
         filled = self._filled.get(role)
         if role not in self._idn or not isinstance(filled, Driver):
             return ""
         try:
-            return filled.lacks(ability)
+            told = self.told.get(role, {})
+            reasons = [told.get(each) or filled.lacks(each) for each in ability.split("|")]
+            return joined("; ", reasons) if all(reasons) else ""
         except BenchError:  # its first use will say so
             return ""
 

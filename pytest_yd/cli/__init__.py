@@ -8,13 +8,14 @@ from importlib import import_module
 from unittest.mock import patch
 
 from pytest_yd.errors import BenchError, Inconclusive, InputError, NotRun
-from pytest_yd.messages import LANGUAGES, msg, speaking, tr
+from pytest_yd.messages import LANGUAGES, let_chinese_out, msg, speaking, tr
 
 COMMANDS = {
     "init": msg("write commented device and bench files, or a blank table of readings"),
     "check": msg("check the files and the instruments, with no RF"),
     "calibrate": msg("measure path losses and write the file that the bench uses"),
     "budget": msg("print the uncertainty budgets of a device on a bench"),
+    "waveform": msg("write a cdma2000 test signal, for a generator that has no driver"),
     "list": msg("print every requirement of a device with its test IDs"),
     "inspect": msg("say what a pattern, trace, network or loss file holds"),
     "job": msg("see how far a job has come, take in runs, void results, record a repair"),
@@ -30,6 +31,7 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand. Exit status: 0 done, 1 it found a fault, 2 bad input, 130 interrupted."""
     words = sys.argv[1:] if argv is None else [*argv]
+    let_chinese_out()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     first = argparse.ArgumentParser("yd", add_help=False, allow_abbrev=False)

@@ -1,7 +1,6 @@
 """`yd check`"""
 
 import argparse
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, redirect_stdout
 from pathlib import Path
@@ -10,14 +9,16 @@ from pytest_yd.bench.exercise import session
 from pytest_yd.bench.lock import hold, instruments_of
 from pytest_yd.bench.station import Station
 from pytest_yd.bench.terminal import duration
+from pytest_yd.cli import hindrances
 from pytest_yd.cli.path_losses import print_losses
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.console.time_estimate import AWAY_SECONDS, TimeEstimate
 from pytest_yd.errors import BenchError, InputError
-from pytest_yd.evidence.model import Result
 from pytest_yd.judging.clause import clause_order
 from pytest_yd.messages import joined, msg, tr
+from pytest_yd.plugin.dry_run import quiet_station
 from pytest_yd.plugin.time_estimate import estimate_time, simulated_copy
+from pytest_yd.roles import abilities
 from pytest_yd.roles.table import UNCALIBRATED
 from pytest_yd.running.budgets import contradictions
 from pytest_yd.running.plan import select
@@ -45,8 +46,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _instruments(setup: RunSetup, connect: bool) -> Iterator[tuple[bool, str]]:
-    """Yield whether each instrument is in order, and its line. Each is only asked who it is."""
+def _instruments(
+    setup: RunSetup, connect: bool, lacking: dict[str, dict[str, str]]
+) -> Iterator[tuple[bool, str]]:
+    """Yield whether each instrument is in order, and its line.
+
+    Each is only asked who it is, and for its options and files. What it lacks goes into `lacking`.
+    """
     station = Station(setup.bench, setup.device, setup.simulation() if connect else None)
     try:
         for role in filter(station.has, setup.standard.device.roles):
@@ -56,6 +62,7 @@ def _instruments(setup: RunSetup, connect: bool) -> Iterator[tuple[bool, str]]:
             except BenchError as error:
                 yield False, str(error)
                 continue
+            lacking[role] = {each: station.rack.lacks(role, each) for each in abilities.ALL}
             idn, due = idn or msg("no identification"), entry.calibration_due
             name = role if tr(role) == role else f"{tr(role)} {role}"
             line = msg("{role} ({driver}): {idn}", role=name, driver=entry.driver, idn=idn)
@@ -88,21 +95,6 @@ def _exercise(setup: RunSetup, rehearsed: session.RecordingStation, path: Path) 
     session.write(path, parts, setup.bench, setup.device)
     _say(msg("Wrote {path}: every command and reply, and no password.", path=path))
     return not any(part["refused"] for part in parts)
-
-
-def _print_hindrances(results: list[Result]) -> None:
-    hindered = defaultdict(list)
-    for result in results:
-        if result.verdict in ("not-run", "inconclusive", "error", "fail"):
-            hindered[result.verdict, result.reason].append(result.clause)
-    for (verdict, reason), clauses in hindered.items():
-        line = msg(
-            "{count} would be {verdict} ({clauses})",
-            count=len(clauses),
-            verdict=msg(verdict),
-            clauses=", ".join(dict.fromkeys(clauses)),
-        )
-        _say(joined(": ", filter(None, (line, reason))), "  ")
 
 
 def _print_operators_day(estimate: TimeEstimate) -> None:
@@ -147,19 +139,24 @@ def run(args: argparse.Namespace) -> int:
     if args.exercise and (args.exercise.is_dir() or not args.exercise.parent.is_dir()):
         cure = msg("Name a file in an existing folder.")
         raise InputError(args.exercise, "", msg("cannot be written"), cure)
-    sound = True
+    sound, lacking = True, dict[str, dict[str, str]]()
     needed = [] if args.no_connect else instruments_of(setup.bench, setup.bench_file.path)
     with hold(needed, setup.bench.name, "yd check"):
-        for in_order, line in _instruments(setup, not args.no_connect):
+        for in_order, line in _instruments(setup, not args.no_connect, lacking):
             _say((msg("ok    ") if in_order else msg("FAULT ")) + line, "  ")
             sound &= in_order
     _say(msg("Rehearsing on a simulated copy of this bench, with a good device..."))
+    if args.no_connect:
+        _say(msg("Each instrument is taken to have its options and waveforms."), "  ")
     copy = simulated_copy(setup)
     station = session.RecordingStation(
         copy.bench, copy.device, copy.simulation(), console=lambda: redirect_stdout(None)
     )
-    results, estimate = estimate_time(copy, tests, station if args.exercise else None)
-    _print_hindrances(results)
+    rehearsed = station if args.exercise else quiet_station(copy)
+    rehearsed.rack.told = lacking
+    results, estimate = estimate_time(copy, tests, rehearsed)
+    for line in hindrances.lines(copy, tests, results):
+        _say(line)
     _print_operators_day(estimate)
     due = [result for result in results if result.verdict != "not-applicable"]
     _say(

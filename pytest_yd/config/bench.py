@@ -154,6 +154,9 @@ class Method(Section):
     warm_up: Annotated[Duration, between("0 s", "24 h")] = quantity(1.0, "min")  # of the supply
     climate_timeout: Annotated[Duration, between("1 min", "72 h")] = quantity(6.0, "h")
     check_paths: bool = True  # if not, every loss is taken as stated, and the report says so
+    # Emissions are watched for this long at each frequency, to meet a burst of this period.
+    burst_period: Annotated[Duration, between("0 ms", "1 s")] = quantity(5.0, "ms")
+    rho: Annotated[Literal["auto", "capture", "analyser"], Word] = "auto"  # who works it out
     # YD/T 1484
     stopping: Annotated[Literal["confident", "quick"], Word] = "confident"
     ber: Annotated[Literal["class-ii", "burst-by-burst"], Word] = "class-ii"

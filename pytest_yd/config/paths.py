@@ -35,6 +35,7 @@ class Filter(SignalPath):
         BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
     ]
     noise_figure: Ratio | None = None  # only the simulator reads it: a real floor is measured
+    p1db: Power | None = None  # of its preamplifier, at the output
 
 
 class Paths(Section):

@@ -188,13 +188,16 @@ class PathCheck(Record):
     at: str = ""  # the time
     hz: list[float] = []
     excess: list[float] = []  # dB of loss beyond the stated, at each frequency
+    # The dB that a healthy bench may show at each. Editions 1 and 2 lack it, and allowed GROSS_DB.
+    allowed: list[float] = []
     reach: list[tuple[float, float]] = []  # the frequencies that those points stand for
     trouble: Text = ""  # why a point gave no reading
     borrowed: str = ""  # RUN/check-3, if it was made in an earlier run of that day
 
     @property
     def bad(self) -> bool:
-        return any(abs(each) > GROSS_DB for each in self.excess)
+        allowed = self.allowed or [GROSS_DB] * len(self.excess)
+        return any(abs(each) > most for each, most in zip(self.excess, allowed, strict=False))
 
 
 class BudgetLine(Record):

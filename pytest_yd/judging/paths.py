@@ -1,12 +1,19 @@
 """What the checks of the paths do to a result that rests on them.
 
-A result rests on the last check before it and the first after it. A path that was off by more than
-GROSS_DB, and by more than the stated uncertainty, withdraws it. A smaller difference withdraws only
-a value that lies nearer its criterion than that, unless the uncertainty already allows for it.
+A result rests on the last check before it and the first after it. One rule holds for every check:
+
+- A difference beyond what a healthy bench may show (`config.allowance`), and beyond the result's
+  stated uncertainty, withdraws the result: the bench is not what its file says.
+- A smaller one withdraws only a value that lies nearer its criterion than that, unless the
+  uncertainty already allows for it.
+
+A check of edition 1 or 2 has no allowance of its own. It is held to the rule of its time, so that
+those runs still verify: GROSS_DB at every frequency, for recorded values too.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -26,6 +33,7 @@ class Difference:
     excess: float  # dB, where it is furthest from zero
     hz: float
     size: float  # the same without its sign, or from peak to peak if that is more
+    gross: bool = False  # it is beyond the check's allowance
 
     def __str__(self) -> str:
         found = msg(
@@ -54,9 +62,12 @@ def difference(check: PathCheck, spans: Spans) -> Difference | None:
     if not chosen.any():
         return None
     excess = np.array(check.excess)[chosen]
-    worst = int(np.abs(excess).argmax())
-    size = max(abs(excess[worst]), np.ptp(excess))
-    return Difference(check, float(excess[worst]), float(hz[chosen][worst]), float(size))
+    beyond = np.abs(excess) > (np.array(check.allowed)[chosen] if check.allowed else GROSS_DB)
+    worst = int((np.abs(excess) * (beyond if beyond.any() else 1)).argmax())
+    size = float(max(np.abs(excess).max(), np.ptp(excess)))
+    return Difference(
+        check, float(excess[worst]), float(hz[chosen][worst]), size, bool(beyond.any())
+    )
 
 
 def _covered(spans: Spans, checks: Sequence[PathCheck]) -> bool:
@@ -80,15 +91,31 @@ def _nearest_round(checks: Sequence[PathCheck], path: str, spans: Spans) -> list
     return [min(whole, key=lambda each: each.size)] if whole else found
 
 
+def _total(side: list[Difference]) -> float:
+    """Return the most that one round's differences add up to, with no path counted twice."""
+    found = list({each.check.id: each for each in side}.values())
+    if not all(each.check.allowed for each in found):
+        return sum(each.size for each in found)
+    groups = (group for count in range(len(found) + 1) for group in combinations(found, count))
+    return max(
+        sum(each.size for each in group)
+        for group in groups
+        if len(paths := [path for each in group for path in each.check.paths]) == len(set(paths))
+    )
+
+
 def _doubt(found: Measurement, rounds: list[list[Difference]]) -> str:
-    worst = max((each for side in rounds for each in side), key=lambda each: each.size)
+    differences = [each for side in rounds for each in side]
+    worst = max(differences, key=lambda each: each.size)
     in_db = found.unit.startswith("dB")
     uncertainty = found.uncertainty if in_db and found.uncertainty else UNSTATED_DB
-    if abs(worst.excess) > max(GROSS_DB, uncertainty):
+    suspects = differences if worst.check.allowed else [worst]
+    if gross := [each for each in suspects if each.gross and abs(each.excess) > uncertainty]:
+        worst = max(gross, key=lambda each: each.size)
         if worst.check.trouble:
             return msg("{worst}: {cause}", worst=worst, cause=worst.check.trouble)
         return msg("{worst}; mend it, or correct the bench file", worst=worst)
-    total = max(sum({each.check.id: each.size for each in side}.values()) for side in rounds)
+    total = max(map(_total, rounds))
     near = in_db and found.margin is not None and abs(found.margin) < total
     if near and total > ALLOWED_SHARE * uncertainty:
         return msg("{worst}; the margin is too small for that", worst=worst)
@@ -116,8 +143,13 @@ def after_checks(result: Result, checks: Sequence[PathCheck]) -> Result:
     )
     if not ids:
         return amended
+    # What is only recorded beside a judged value has no uncertainty, and decides nothing.
+    judged = any(found.margin is not None for found in result.measurements)
+    spared = judged and all(each.check.allowed for side in rounds for each in side)
     doubts = [
-        "" if found.source == "declared" or found.doubt else _doubt(found, rounds)
+        ""
+        if found.source == "declared" or found.doubt or (spared and found.verdict == "recorded")
+        else _doubt(found, rounds)
         for found in result.measurements
     ]
     amended.measurements = [

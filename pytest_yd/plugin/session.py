@@ -20,7 +20,7 @@ from pytest_yd.evidence.journal import Points
 from pytest_yd.evidence.model import PathCheck, Result, Run, Terms
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.paths import after_checks
-from pytest_yd.messages import msg, speaking, tr
+from pytest_yd.messages import let_chinese_out, msg, speaking, tr
 from pytest_yd.plugin import fixtures, summary, xdist
 from pytest_yd.plugin.closing import closing_checks
 from pytest_yd.plugin.collection import Collection, planned
@@ -53,6 +53,7 @@ def _usage_errors() -> Iterator[None]:
 
 
 def start(config: pytest.Config) -> None:
+    let_chinese_out()
     with _usage_errors():
         session = Session(config)
     config.pluginmanager.register(session, "yd-session")

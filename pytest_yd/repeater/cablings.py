@@ -160,7 +160,7 @@ class Drawing:
     def _listeners(self, path: str) -> list[list[Box]]:
         way = self._pad(OUTPUT, msg("pad and coupler"))
         if path != OUTPUT:
-            way = [Box(path, msg("filter and coupler"), path)]
+            way = [Box(path, msg("isolator, filter and coupler"), path)]
         elif self._config.paths.filters and "switch" in self._config.instruments:
             way = self._pad(OUTPUT, msg("switch, pad and filters"))
         return [way, self._roles("analyser", "power_meter", "counter")]

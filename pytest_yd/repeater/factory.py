@@ -52,15 +52,15 @@ class ConductedFixtures:
     """Implements `standard.FixtureFactory`. It builds the one `Dut` that all fixtures share."""
 
     def __init__(
-        self, bench: Bench, device: Repeater, config: BenchFile, stresses: Stresses
+        self, bench: Bench, device: Repeater, config: BenchFile, stresses: Stresses, modulated: bool
     ) -> None:
-        self._stresses = stresses
+        self._stresses, self._modulated = stresses, modulated
         self.dut = Dut(bench, device, config, Environment(bench, device, config, stresses.room))
         self.dut.cables.path_checks = self._checks = Checks(self.dut)
         self.dut.cables.connection_check = ConnectionCheck(self.dut)
 
     def expect(self, tests: Sequence[PlannedTest]) -> None:
-        self._checks.wanted = wanted(tests, self.dut)
+        self._checks.wanted = wanted(tests, self.dut, self._modulated)
 
     def begin(self, test: PlannedTest) -> None:
         self.dut.begin(link_of(test))

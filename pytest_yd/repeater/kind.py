@@ -7,16 +7,17 @@ from pytest_yd.config.files import NetworkFile, TraceFile
 from pytest_yd.config.load import Loaded
 from pytest_yd.config.loss import Curve
 from pytest_yd.config.paths import SignalPath
+from pytest_yd.evidence.model import Result
 from pytest_yd.judging.clause import Ability, Case, PlannedTest
 from pytest_yd.messages import msg
-from pytest_yd.repeater import protection
+from pytest_yd.repeater import protection, shopping
 from pytest_yd.repeater.cablings import WITH_REPEATER, Cabling
 from pytest_yd.repeater.declaration import Link, Repeater
 from pytest_yd.repeater.factory import ConductedFixtures, Stresses
 from pytest_yd.repeater.fixtures.soak import Climate
 from pytest_yd.repeater.plan import FIRST_CABLINGS, SAFETY, RepeaterPlan, link_of, plan_of
 from pytest_yd.roles.station import Bench, Ratings
-from pytest_yd.standard import DeviceKind
+from pytest_yd.standard import DeviceKind, Lack
 from pytest_yd.units import value
 
 
@@ -60,7 +61,7 @@ class RepeaterKind(DeviceKind[Repeater]):
         self._stresses, self._signal = stresses, signal
 
     def fixtures(self, bench: Bench, device: Repeater, config: BenchFile) -> ConductedFixtures:
-        return ConductedFixtures(bench, device, config, self._stresses(device))
+        return ConductedFixtures(bench, device, config, self._stresses(device), bool(self._signal))
 
     def check_ratings(
         self,
@@ -102,6 +103,14 @@ class RepeaterKind(DeviceKind[Repeater]):
         """Nearly every test finds its drive level with the standard's signal."""
         driven = self._signal and "generator" in test.needs and not test.own
         return [*test.abilities, *([("generator", self._signal)] if driven else [])]
+
+    def lacks(
+        self,
+        hindered: Sequence[tuple[PlannedTest, Result]],
+        bench: BenchFile,
+        ratings: Callable[[str], Ratings],
+    ) -> Sequence[Lack]:
+        return shopping.lacks(hindered, bench, ratings)
 
     def losses(
         self, device: Repeater, bench: BenchFile

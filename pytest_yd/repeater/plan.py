@@ -26,6 +26,8 @@ class RepeaterPlan:
     beyond_band      hertz outside the band that it reaches, so that the paths are checked there
     emissions        the regions that it searches, so that their filters' paths are checked
     blockers         the interferers that it sends, so that their generators' paths are checked
+    carriers         the cdma2000 carriers with which it loads the link, the wanted one first
+    measures         "rho" or "frequency", so that the bench's own is measured in the through
     other_link_on    it has the opposite link on; such tests are run together
     needs_reference  it begins with a measurement without the repeater, so comes first in its cabling
     """
@@ -34,6 +36,8 @@ class RepeaterPlan:
     beyond_band: float = 0.0
     emissions: Sequence[Region] = ()
     blockers: Sequence[Interferer] = ()
+    carriers: tuple[float, ...] = ()
+    measures: str = ""
     other_link_on: bool = False
     needs_reference: bool = False
 

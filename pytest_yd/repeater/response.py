@@ -125,7 +125,7 @@ def without_floor(level: float, floor: float) -> float:
     return float(to_db(to_linear(level) - to_linear(floor)))
 
 
-def over_floor(found: Finding, floor: float, unit: str) -> Finding:
+def over_floor(found: Finding, floor: float, unit: str, why: str = NEAR_FLOOR) -> Finding:
     """Return a finding that cannot fail by what the bench's own floor adds to it."""
     least = quantity(without_floor(found.number, floor), unit)
-    return replace(found, alternatives=(*found.alternatives, (least, NEAR_FLOOR)))
+    return replace(found, alternatives=(*found.alternatives, (least, why)))

@@ -191,7 +191,7 @@ def _amount(content: Content, value: float | None, unit: str) -> str:
 
 def _corrections(content: Content, reading: Reading) -> list[str]:
     return [
-        f"{db:+.2f}\u00a0dB ({content.t(name) if name == 'circulator' else name})".replace(
+        f"{db:+.2f}\u00a0dB ({content.t(name) if name in ('circulator', 'modulation') else name})".replace(
             "-", "−", db < 0
         )
         for name, db in reading.corrections.items()

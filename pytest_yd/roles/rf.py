@@ -1,12 +1,13 @@
 """The RF instruments. Levels are at the connector of whatever fills the role."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pytest_yd.cdma2000 import Carriers
 from pytest_yd.errors import NoReading
 from pytest_yd.units import Array, Quantity
 
@@ -40,11 +41,36 @@ class Response:
     interpolated: bool = False  # the VNA was calibrated at other frequencies than these
 
 
+@dataclass(frozen=True)
+class Capture:
+    """IQ samples, in volts across 50 Ω, and their rate in hertz."""
+
+    samples: NDArray[np.complex128]
+    rate: float
+
+
 class Generator(Protocol):
     def send(self, frequency: Quantity, level: Quantity, waveform: Waveform) -> None:
         """Switch RF on with these settings. Raises NoReading if the output is not levelled."""
 
     def rf_off(self) -> None: ...
+
+
+class Player(Protocol):
+    """A vector generator may offer this too. Without it, its cdma2000 signals are the lab's own."""
+
+    iq_bandwidth: float  # the widest waveform that it can play, in hertz
+    lab_signals: Mapping[Waveform, str]  # the waveforms that the bench file names in place of ours
+
+    def play(self, frequency: Quantity, level: Quantity, carriers: Carriers) -> None:
+        """As `send`, with one of our waveforms. `level` is that of all its carriers together."""
+
+
+class Capturing(Protocol):
+    """An analyser may offer this too. It then measures rho, and stands in for a counter."""
+
+    def capture(self, frequency: Quantity, bandwidth: Quantity, time: Quantity) -> Capture:
+        """Return the IQ samples round a frequency, with a flat response over `bandwidth`."""
 
 
 class Analyser(Protocol):

@@ -120,6 +120,7 @@ class Checked:
     excess: Mapping[float, float]  # their loss beyond the stated, in dB by hertz
     reach: Sequence[tuple[float, float]]  # the spans that those points stand for
     trouble: str = ""  # why a point gave no reading
+    allowed: Mapping[float, float] = field(default_factory=dict)  # see config.allowance
 
 
 class Bench(Protocol):

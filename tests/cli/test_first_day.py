@@ -32,7 +32,7 @@ def test_check_says_what_a_bench_cannot_run_without_opening_it(capsys):
     for words in (
         "no calibration_due",
         "the bench has no vna",
-        'output_power = "... dB"',
+        "[uncertainty], or budgets: output_power",
         "2 of 6 tests",
         "(modelled)",
     ):

@@ -54,7 +54,10 @@ def test_the_8960s_amplitude_offset_is_turned_off(rack):
 
 
 def test_a_generator_without_k46_sends_cw_and_the_bench_file_can_overrule_it(rack):
-    bench = rack(generator2={"options": {"fitted": "K46"}})
+    bench = rack(
+        generator={"options": {"built_in": True}},
+        generator2={"options": {"built_in": True, "fitted": "K46"}},
+    )
     bench.sim.generator.options = bench.sim.generator2.options = ("B103", "K460")
     bench.generator.send(GHZ, parse("0 dBm"), "cw")
     with pytest.raises(NotRun, match="generator lacks option K46"):
@@ -166,9 +169,10 @@ def test_a_counter_left_with_a_short_timeout(rack):
 @pytest.mark.parametrize("name", ["CDMA2000_FORWARD", "DOWNLOADED_FORWARD"])
 def test_a_waveform_is_played_from_storage_or_from_volatile_memory(rack, driver, name):
     bench = rack(generator={"driver": driver, "options": {"forward_waveform": name}})
-    bench.sim.generator.loaded = ("WFM1:DOWNLOADED_FORWARD",)
+    bench.sim.generator.copied = ("DOWNLOADED_FORWARD",)
     bench.generator.send(GHZ, parse("0 dBm"), "cdma2000-forward")
-    assert bench.lab.sent("generator").waveform == "cdma2000-forward"
+    assert bench.lab.sent("generator").waveform == "cdma2000"
+    assert bench.sim.generator.selected == name
 
 
 def test_a_carrier_that_cannot_be_demodulated(rack):

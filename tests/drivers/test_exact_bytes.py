@@ -39,6 +39,7 @@ def sweep(analyser):
 
 
 ARB = [
+    '*CLS;:MMEM:CAT? "WFM1:";:MMEM:CAT? "NVWFM:"',
     ':MEM:COPY:NAME "NVWFM:UP","WFM1:UP";*OPC?',
     ':RAD:ARB:WAV "WFM1:UP";*OPC?',
     ":RAD:ARB:STAT ON;:OUTP:MOD ON;*OPC?",
@@ -65,7 +66,9 @@ RS_LEVELLED = [":STAT:QUES:COND?;:SYST:ERR:STAT?"]
 def test_generators(scripted, kind, waveform, before, status):
     script = {"*OPT?": "SMBVB-B103,SMBVB-K46", "SYST:ERR:STAT?": '0,"No error"'}
     commands = {"forward_signal": "X", "reverse_signal": "THE:LABS OWN"}
-    generator, port = scripted(kind, script, options={"reverse_waveform": "UP"}, commands=commands)
+    script['MMEM:CAT? "NVWFM:"'] = '0,0,"UP,NVWFM,0"'
+    options = {"reverse_waveform": "UP", "built_in": True}
+    generator, port = scripted(kind, script, options=options, commands=commands)
     generator.send(parse("1947500001 Hz"), parse("-40.5 dBm"), waveform)
     generator.send(parse("900 MHz"), parse("-60 dBm"), waveform)
     generator.rf_off()

@@ -10,6 +10,8 @@ from pytest_yd.cli import main
 from pytest_yd.units import parse
 from yd_drivers.rs_fsw import Fsw
 
+OWN_RHO = '\n[method]\nrho = "analyser"\n'
+
 
 @pytest.fixture
 def exercised(tmp_path, capsys):
@@ -35,6 +37,7 @@ def test_all_that_is_refused_is_listed_at_once_with_rf_off(served, exercised, mo
         monkeypatch.setattr(instrument, "answer", watched)
     lab.instruments["analyser"].options = ("K82",)
     lab.instruments["vna"].lowest_dbm = 0.0
+    served.path.write_text(served.path.read_text("utf-8") + OWN_RHO, "utf-8")
     code, text, path = exercised(served.path, "6.7", "6.11", "7.5")
     assert (code, seen) == (1, set())
     refusals = ["INP:COUP AC: error -113", "SENS:DET RMS: error -224", "K83", "made SOUR1:POW 0"]
@@ -73,10 +76,16 @@ def test_a_script_keeps_each_choice_and_the_ends_of_each_range():
 
 
 def test_a_missing_option_is_said_before_the_run_and_its_tests_are_not_begun(served, run_pytest):
-    served.lab.instruments["analyser"].options = ("K82",)
+    served.lab.instruments["generator"].has_baseband = False
     run = run_pytest("--dut=repeater-x", f"--bench={served.path}", "--clause=6.11", "--yd-out=run")
-    assert [run.verdicts[f"YD1596::6.11-rho[{link}]"] for link in ("forward", "reverse")] == [
-        "pass",
-        "not-run",
-    ]
-    assert run.text.index("analyser lacks option K83") < run.text.index("100%")
+    assert run.verdicts["YD1596::6.11-rho[forward]"] == "not-run"
+    assert run.text.index("generator has no baseband generator") < run.text.index("100%")
+
+
+def test_check_promises_nothing_that_the_real_instruments_lack(served, capsys):
+    served.lab.instruments["generator"].has_baseband = False
+    words = ["check", "--dut=repeater-x", f"--bench={served.path}", "--clause=6.1"]
+    main(words)
+    assert "can pass 0 of 2 tests" in capsys.readouterr().out
+    main([*words, "--no-connect"])
+    assert "taken to have its options and waveforms" in capsys.readouterr().out

@@ -138,4 +138,5 @@ def stresses(device: Repeater) -> Stresses:
 
 def measures_rho(link: Link) -> list[Ability]:
     forward = link.direction == "forward"
-    return [("analyser", abilities.FORWARD_RHO if forward else abilities.REVERSE_RHO)]
+    own = abilities.FORWARD_RHO if forward else abilities.REVERSE_RHO
+    return [("analyser", f"{own}|{abilities.IQ_CAPTURE}")]

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pytest_yd.judging.clause import Case
 from pytest_yd.messages import msg
 from pytest_yd.repeater.declaration import CHANNEL_HZ, Link
-from pytest_yd.repeater.measurements.load import GENERATORS
 from pytest_yd.units import db, hz, show_hz
 
 from .rows import LIMITS
@@ -20,8 +19,8 @@ class Stimulus:
     overdrive: float = 0.0  # dB beyond that
 
 
-def generators(stimulus: Stimulus) -> tuple[str, ...]:
-    return GENERATORS[: len(stimulus.carriers)]
+def carriers(stimulus: Stimulus) -> Carriers:
+    return stimulus.carriers
 
 
 def in_words(carriers: Carriers) -> str:

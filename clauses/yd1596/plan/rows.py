@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from pytest_yd import resources
+from pytest_yd.cdma2000 import HALF_WIDTH
 from pytest_yd.judging.limits import Limit, Tables
 from pytest_yd.messages import msg
 from pytest_yd.repeater.declaration import Link, Repeater
@@ -55,7 +56,9 @@ def region(row: Limit, link: Link, interferer: float | None = None) -> Region:
     """Return a row of Tables 4 to 7, less wherever the filter would take in 6.13's interferer."""
     spans, notes = emission_spans(row, link), []
     if interferer is not None:
-        half = hz(LIMITS["output_intermodulation"]["ignored"]) / 2 + RBW
+        # A real carrier is wider than its channel, and the resolution filter widens it further.
+        half = max(hz(LIMITS["output_intermodulation"]["ignored"]) / 2, HALF_WIDTH)
+        half += RBW if row.key.startswith("mask.") else hz(row["bandwidth"])
         spans = without(spans, (interferer - half, interferer + half))
     if "external-filter" in row.tags and link.declared.external_filter:  # Table 7, note a
         notes.append(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pytest_yd import units
 from pytest_yd.repeater.declaration import Link, Repeater
 from pytest_yd.units import Array, dbm, to_linear, value
-from yd_sim.repeater.amplifier import Amplifier, Settings
+from yd_sim.repeater.amplifier import Amplifier, Settings, Surroundings
 from yd_sim.repeater.facilities import BY_ROLE, Chamber, Espec
 from yd_sim.repeater.monitoring import MonitoringPort
 from yd_sim.repeater.port import Port
@@ -71,8 +71,11 @@ class Scene:
         if key not in self._truths:
             self._truths[key] = self.truth.of(self.link, key[1:])
         other = self.settings["reverse" if self.link.startswith("forward") else "forward"]
+        around = Surroundings(
+            self.wiring.filtered, self.lab.truth.figures["isolation"], self.lab.seconds
+        )
         return Amplifier(
-            self.links[self.link], self._truths[key], self.settings[self.link], other.on
+            self.links[self.link], self._truths[key], self.settings[self.link], other.on, around
         )
 
     def _noise_source(self) -> Signal:
@@ -123,7 +126,7 @@ class Scene:
         if wiring.cabling == "conducted":
             return amplifier.output(given, now)
         backwards = wiring.sent("generator2", "interferer")
-        leaving = amplifier.output(given, now, backwards.lines[0] if backwards else None)
+        leaving = amplifier.output(given, now, backwards)
         return leaving.through(wiring.gain("circulator"))
 
     def time_passes(self) -> None:
@@ -193,7 +196,9 @@ class Scene:
         if cabling != "transmission" or amplifier is None:
             return np.asarray(cables if cabling == "vna-through" else np.zeros_like(cables))
         sent = before * 10 ** (dbm / 10)
-        s21 = cables * amplifier.transmission(hz, sent)
+        vna = self.lab.instruments["vna"]
+        seconds = self.lab.seconds + np.arange(len(hz)) / getattr(vna, "bandwidth", 1e3)
+        s21 = cables * amplifier.transmission(hz, sent, seconds)
         rating = units.dbm(amplifier.link.ratings.max_input) + RATING_MARGIN_DB
         self.lab.expose("repeater", float(sent.max()), rating)
         self.lab.expose("vna", float(np.abs(s21).max() ** 2 * 10 ** (dbm / 10)), VNA_BEARS_DBM)

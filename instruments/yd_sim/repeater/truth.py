@@ -36,10 +36,16 @@ class LinkTruth:
     frequency_offset: float = 4.0
     rho_loss: float = 0.004
     multi_carrier_rho_loss: float = 0.006
+    headroom: float | None = None  # from the rated output to where the envelope saturates
+    foldback: float = 0.0  # while a filter is connected
+    mute: float | None = None  # with less than this at its input, it cuts its gain
+    alc_peak: float = 0.0  # the share of a signal's crest factor, in dB, that its ALC senses
+    warm_up: tuple[tuple[float, float], ...] = ()  # gain lost as it warms, and the time constant
     regrowth: float = 0.0
     intermodulation: float = -65.0  # third order, relative to the carriers
     spur: tuple[tuple[float, float], ...] = ()
     duplex_spur: tuple[tuple[float, float], ...] = ()  # only while the other link is on
+    burst: tuple[tuple[float, float, float, float], ...] = ()  # a spur, its length and its period
     broken: tuple[str, ...] = ()  # commands that this link alone does not obey
     out_of_band: tuple[tuple[float, float], ...] = ()  # a gain at a frequency
     blocking: tuple[tuple[float, float, float], ...] = ()  # a drop at a frequency and a level
@@ -101,7 +107,11 @@ LINK_KEYS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("noise_figure", "noise_figure_min_gain"), _in("dB", 0, 60)),
     **dict.fromkeys(("vswr_in", "vswr_out"), _in("", 1, 1000)),
     **dict.fromkeys(("rho_loss", "multi_carrier_rho_loss"), _in("", 0, 0.9)),
-    "max_power": _DBM,
+    **dict.fromkeys(("max_power", "mute"), _DBM),
+    **dict.fromkeys(("headroom", "foldback"), _in("dB", 0, 100)),
+    "alc_peak": _in("", 0, 1),
+    "warm_up": _fields("2dB:10min", _DB, _in("s", 1, 1e6)),
+    "burst": _fields("1952.3MHz:-50dBm:0.577ms:4.615ms", _HZ, _DBM, *[_in("s", 1e-7, 1e4)] * 2),
     "alc_time": _in("s", 0, 600),
     "delay": _in("s", 0, 0.01),
     "frequency_offset": _in("Hz", -1e6, 1e6),

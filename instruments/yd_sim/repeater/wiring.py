@@ -1,6 +1,7 @@
 """What is truly cabled to what, and the true gain of each path."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,7 +9,10 @@ from pytest_yd.config.paths import SignalPath
 from pytest_yd.units import Array, db, to_linear
 from yd_sim import costs
 from yd_sim.bench_truth import GROUPS
-from yd_sim.signals import Line, Signal
+from yd_sim.distortion import Driven, Law, am_pm_for_shoulders
+from yd_sim.envelopes import Carrier
+from yd_sim.mixer import ONE_DB
+from yd_sim.signals import CDMA_WIDTH, Line, Signal
 from yd_sim.world import World
 
 CIRCULATOR_DB = 0.5  # assumed
@@ -20,6 +24,19 @@ PADS = {
     **dict.fromkeys(("noise", "noise-check"), ("noise_input", "noise_output")),
 }
 OTHER_PORT = {"input-match": "output-match", "output-match": "input-match"}
+
+
+@lru_cache(maxsize=64)
+def _modulated(hz: float, mw: float, carriers: tuple[Carrier, ...], shoulders: float) -> Signal:
+    """Return a generator's carriers, with the shoulders and products of its own amplifier."""
+    lines = [
+        Line(hz + c.offset, mw * c.share, CDMA_WIDTH, "cdma2000", 1, False, c.envelope)
+        for c in carriers
+    ]
+    # It distorts before its attenuator, so alike at every level.
+    law = Law(am_pm=am_pm_for_shoulders(carriers[0].envelope, shoulders))
+    _, (skirt,) = Driven([line.times(1 / mw) for line in lines], law).products()
+    return Signal(tuple(lines), skirts=(skirt.through(lambda hz: mw).remembered(),))
 
 
 class Wiring:
@@ -71,16 +88,31 @@ class Wiring:
         if line is None:
             return None
         share, noise = 10 ** (truth.harmonics[role] / 10), 10 ** (truth.noise[role] / 10)
-        harmonics = [
+        harmonics = tuple(
             Line(n * line.hz, line.mw * share, n * line.width, steady=line.steady) for n in (2, 3)
-        ]
-        signal = Signal((line, *harmonics)).through(self.gain(path))
-        return signal.over_noise(signal.lines[0].mw * noise)
+        )
+        wanted = Signal((line,))
+        if line.width:
+            mw = line.mw * 10 ** (truth.modulated[role] / 10)
+            carriers = tuple(self._lab.instruments[role].carriers)
+            wanted = _modulated(line.hz, mw, carriers, truth.aclr[role])
+        signal = (wanted + Signal(harmonics)).through(self.gain(path))
+        return signal.over_noise(sum(each.mw for each in signal.lines[:-2]) * noise)
+
+    @property
+    def filtered(self) -> bool:
+        return self.path in self._filters
 
     def to_analyser(self, signal: Signal) -> Signal:
-        if self.path not in self._filters:
-            return signal.through(self.gain("output"))
-        figure = self._filters[self.path].noise_figure
-        return signal.through(
-            self.gain(self.path), None if figure is None else 10 ** (db(figure) / 10)
+        truth, path = self._lab.truth, self.path if self.filtered else "output"
+        signal += Signal(tuple(Line(hz, 10 ** (level / 10)) for hz, level in truth.ambient))
+        figure = self._filters[path].noise_figure if self.filtered else None
+        signal = signal.through(
+            self.gain(path), None if figure is None else 10 ** (db(figure) / 10)
+        )
+        if path not in truth.p1db:
+            return signal
+        # Whatever is strongest in a preamplifier takes gain from all else, and from its noise.
+        return signal.times(
+            1 / (1 + ONE_DB * signal.total_mw / 10 ** (truth.p1db[path] / 10 + 0.1))
         )

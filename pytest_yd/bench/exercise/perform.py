@@ -45,7 +45,7 @@ def _play(driver: Driver, steps: Sequence[Step], found: Exercise) -> None:
         except Withheld:
             return False
         except NoReading as error:
-            if call.method == "send":  # the others have no signal to read
+            if call.method in ("send", "play"):  # the others have no signal to read
                 found.refused.append(str(error))
         except (BenchError, Inconclusive, NotRun) as error:
             found.refused.append(str(error))

@@ -14,10 +14,11 @@ from pint.facets.plain import PlainQuantity
 from pytest_yd.bench.drivers import driver_class
 from pytest_yd.bench.exercise.perform import perform
 from pytest_yd.bench.exercise.script import Call, Step
+from pytest_yd.cdma2000 import Carriers
 from pytest_yd.roles.chamber import Cell
 from pytest_yd.units import Q
 from yd_drivers.base import Driver, Exercise, Setup
-from yd_drivers.wire import Wire
+from yd_drivers.wire import Wire, on_tape
 
 FORMAT = 1
 _PRIVATE = ("login", "logout", "user", "password_variable")
@@ -26,7 +27,7 @@ _PRIVATE = ("login", "logout", "user", "password_variable")
 def _plain(value: Any) -> Any:
     if isinstance(value, PlainQuantity):
         return {"magnitude": float(value.magnitude), "unit": str(value.units)}
-    if isinstance(value, (Step, Call, Cell)):
+    if isinstance(value, (Step, Call, Cell, Carriers)):
         return {"class": type(value).__name__, **_plain(vars(value))}
     if isinstance(value, dict):
         return {name: _plain(item) for name, item in value.items() if name not in _PRIVATE}
@@ -36,6 +37,8 @@ def _plain(value: Any) -> Any:
 def _revived(table: dict[str, Any]) -> Any:
     if set(table) == {"magnitude", "unit"}:
         return Q(table["magnitude"], table["unit"])
+    if table.get("class") == "Carriers":
+        return Carriers(table["name"], tuple(table["offsets"]), table["first"])
     classes = {"Step": Step, "Call": Call, "Cell": Cell}
     return classes[table.pop("class")](**table) if "class" in table else table
 
@@ -90,7 +93,7 @@ class _Player:
 
     def write_raw(self, data: bytes) -> None:
         recorded = self._tape.pop() if self._tape else None
-        if recorded != (">", data):
+        if recorded != (">", data := on_tape(data)):
             raise Diverged(f"{data!r} was sent where the file has {recorded}")
         if self._tape and self._tape[-1][0] == "!":
             self._tape.pop()

@@ -7,21 +7,25 @@ measures only the sums, so a difference that it finds is attributed to both path
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
+from pytest_yd.config.allowance import allowance
 from pytest_yd.errors import Inconclusive, NoReading, NotRun
 from pytest_yd.messages import msg
 from pytest_yd.repeater.cablings import OUTPUT, Cabling
 from pytest_yd.repeater.checks.connections import unexpected
+from pytest_yd.repeater.checks.signals import WantedSignals, measure_signals
 from pytest_yd.repeater.declaration import Link
 from pytest_yd.repeater.fixtures.analyser import MIN_POINTS, Analyser
 from pytest_yd.repeater.fixtures.dut import Dut
 from pytest_yd.repeater.fixtures.meters import Vna
-from pytest_yd.repeater.fixtures.sources import Generator, NoiseSource
+from pytest_yd.repeater.fixtures.sources import PATHS, Generator, NoiseSource
 from pytest_yd.repeater.measurements import noise
+from pytest_yd.repeater.measurements.filter_path import LINEAR_DB
 from pytest_yd.repeater.response import band_power
 from pytest_yd.repeater.spans import Span, merged
 from pytest_yd.roles.path_checks import PathChecks
@@ -41,7 +45,18 @@ GROUPS = {
 STEPS = ((1.9e9, 25e6), (2.2e9, 5e6), (3e9, 25e6), (np.inf, 170e6))
 METER_FROM_HZ = 10e6
 LEVEL_DBM, AT_RECEIVER_DBM, PROBE_DBM = 0.0, -15.0, -30.0
-MISCABLED_DB, FIX_DB, NOTHING_DB = 6.0, 1.0, 200.0
+MISCABLED_DB, NOTHING_DB = 6.0, 200.0
+HARMONICS_DB = 15.0  # how much weaker than the tone they are, at the least
+# The instruments whose errors are in the check of each path; of a filter, those of the plain path.
+INSTRUMENTS = {
+    **{path: (role, METER) for role, path in PATHS.items()},
+    "interferer": ("generator2", METER),
+    OUTPUT: ("analyser", METER),
+    METER: (METER,),
+    "noise_input": ("noise_source", "analyser"),
+    "vna_input": (),
+    "vna_output": (),
+}
 
 
 @dataclass(frozen=True)
@@ -59,6 +74,7 @@ class Wanted:
     routes: list[Route] = field(default_factory=list)
     interferer: list[Span] = field(default_factory=list)
     vna: list[Link] = field(default_factory=list)
+    signals: WantedSignals = field(default_factory=WantedSignals)
 
 
 @dataclass
@@ -107,18 +123,26 @@ class Checks(PathChecks):
             self._bench.rf_off()
         finally:
             self._dut.cables.link = link
-        return [
-            Checked(paths, each.excess, merged(each.reach), each.trouble)
-            for paths, each in found.items()
-            if each.excess
-        ]
+        return [self._checked(paths, each) for paths, each in found.items() if each.excess]
+
+    def _checked(self, paths: tuple[str, ...], found: Found) -> Checked:
+        roles = {role for path in paths for role in INSTRUMENTS.get(path, INSTRUMENTS[OUTPUT])}
+        if len(paths) > 1 and METER not in paths:  # a through, in which the sensor has no part
+            roles.discard(METER)
+        allowed = {f: allowance(self._dut.config, (*roles,), len(paths), f) for f in found.excess}
+        return Checked(paths, found.excess, merged(found.reach), found.trouble, allowed)
 
     def fixed(self, found: Sequence[Checked]) -> bool:
         """A bad path spoils every result on it, so the operator may fix it first."""
-        points = [(abs(e), e, f, each.paths) for each in found for f, e in each.excess.items()]
-        size, excess, hz, paths = max(points, default=(0.0, 0.0, 0.0, ()))
-        if size <= FIX_DB:
+        points = [
+            (abs(excess), excess, hz, each.paths)
+            for each in found
+            for hz, excess in each.excess.items()
+            if abs(excess) > each.allowed[hz]
+        ]
+        if not points:
             return False
+        size, excess, hz, paths = max(points)
         fault = msg(
             "The path {paths} loses {size:.1f} dB more than stated at {frequency}."
             if excess > 0
@@ -229,15 +253,58 @@ class Checks(PathChecks):
             Cabling.THROUGH, lambda: self._through(generator, OUTPUT, first.middle, weak)
         )
         level = LEVEL_DBM if abs(probed) <= MISCABLED_DB else weak
-        for route in sorted(
-            routes, key=lambda route: (route.receiver not in (OUTPUT, METER), route.receiver)
-        ):
-            self._dut.cables.link = (
-                route.link
-            )  # so that the analyser's attenuation is that of the results
+        proven = opening and level == LEVEL_DBM
+        plain: dict[Link, float] = {}  # the loss of the through, by the plain path
+        if proven:
+            measure_signals(self._dut, self.wanted.signals)
+        for route in sorted(routes, key=lambda r: (r.receiver not in (OUTPUT, METER), r.receiver)):
+            self._dut.cables.link = route.link  # the analyser's attenuation is that of its results
+            if proven and route.receiver != METER:
+                self._carrier_level(route, plain)
             for paths, points, measure in self._parts(route, level, opening):
                 self._sweep(found[paths], points, measure)
             self._bench.rf_off()
+
+    def _carrier_level(self, route: Route, plain: dict[Link, float]) -> None:
+        """Read a tone where a link's carrier will be, once through each way to the analyser.
+
+        Behind a filter this is the leak by which a test later sees the repeater's output.
+        """
+        dut, link, path = self._dut, route.link, route.receiver
+        done = link in plain if path == OUTPUT else (link.name, path) in dut.alone.rejection
+        if done or self._bench.by_hand("generator") or self._bench.by_hand("analyser"):
+            return
+        with suppress(NoReading):
+            dut.cables.route(path)
+            if (loss := self._linear_loss(link.middle, path)) is None:
+                pass
+            elif path == OUTPUT:
+                plain[link] = loss
+                dut.alone.excess[link.name] = loss - dut.loss(OUTPUT).at(link.middle)
+            elif link in plain:
+                dut.alone.rejection[link.name, path] = loss - plain[link]
+        self._bench.role("generator").rf_off()
+
+    def _linear_loss(self, frequency: float, path: str) -> float | None:
+        """Return a path's loss where two levels of a tone agree on it; None if it is too high.
+
+        A filter that stops the tone passes the generator's harmonics, and behind a preamplifier
+        those mix in the analyser to make a tone on the same frequency.
+        """
+        generator, stated, last = Generator(self._dut, "generator"), self._dut.loss(path), np.inf
+        level = min(
+            LEVEL_DBM,
+            AT_RECEIVER_DBM + stated.at(frequency),
+            AT_RECEIVER_DBM + HARMONICS_DB + float(stated.db.min()),
+        )
+        for lower in (0, 8, 16, 24):
+            sent = generator.unguarded(frequency, level - lower)
+            if (seen := Analyser(self._dut).raw_tone(frequency)) is None:
+                return None
+            if abs(sent - seen - last) <= LINEAR_DB:
+                return float(last)
+            last = sent - seen
+        return None
 
     def _parts(
         self, route: Route, level: float, opening: bool
@@ -274,7 +341,7 @@ class Checks(PathChecks):
             setting = self._harmless + float(
                 before.over(link.band).min()
             )  # if the repeater is there
-            raw = vna.raw("S21", link.band, 101, max(setting, vna.lowest), note=False)
+            raw = vna.raw("S21", link.band, 801, max(setting, vna.lowest), note=False)
             excess = -to_db(np.abs(raw.s) ** 2) - before.over(raw.hz) - after.over(raw.hz)
             swept[link] = raw.hz, np.minimum(excess, NOTHING_DB)
             return float(np.median(swept[link][1]))
@@ -284,8 +351,8 @@ class Checks(PathChecks):
         for link in self.wanted.vna:
             if link not in swept:
                 through(link)
-            # In tens, so that the VNA's noise is not taken for the path's.
-            hz, excess = (each[1:].reshape(10, 10).mean(axis=1) for each in swept[link])
+            # In ten parts, so that the VNA's noise is not taken for the path's.
+            hz, excess = (each[1:].reshape(10, -1).mean(axis=1) for each in swept[link])
             pair.excess |= dict(zip(hz.round().tolist(), excess.round(3).tolist(), strict=True))
             pair.reach.append(link.band)
 

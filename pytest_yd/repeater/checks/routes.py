@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.repeater.cablings import OUTPUT, Cabling
 from pytest_yd.repeater.checks.paths import METER, Route, Wanted
+from pytest_yd.repeater.checks.signals import WantedSignals
 from pytest_yd.repeater.declaration import Link
 from pytest_yd.repeater.fixtures.analyser import split
 from pytest_yd.repeater.fixtures.dut import Dut
 from pytest_yd.repeater.fixtures.sources import PATHS
 from pytest_yd.repeater.measurements.emissions import tolerable_loss
+from pytest_yd.repeater.measurements.load import on_the_combiner
 from pytest_yd.repeater.plan import cablings_of, link_of, plan_of
 from pytest_yd.repeater.spans import Span, merged, port_span
 
@@ -37,7 +39,7 @@ def _routes(test: PlannedTest, link: Link, dut: Dut) -> Iterator[tuple[str, str,
     for low, high in {link.band, port_span(link, "output")}:
         yield "generator", OUTPUT, (low - plan.beyond_band, high + plan.beyond_band)
     yield "generator", METER, port_span(link, "output")
-    for role in test.needs:
+    for role in (*test.needs, *on_the_combiner(dut, len(plan.carriers))):
         if role in PATHS and test.setup != Cabling.INTERFERER:
             yield role, OUTPUT, link.band
     for region in plan.emissions:
@@ -50,7 +52,19 @@ def _routes(test: PlannedTest, link: Link, dut: Dut) -> Iterator[tuple[str, str,
         yield from ((role, OUTPUT, span) for span in (*blocker.spans, link.band))
 
 
-def wanted(tests: Sequence[PlannedTest], dut: Dut) -> Wanted:
+def _add_signals(found: WantedSignals, test: PlannedTest, link: Link, dut: Dut) -> None:
+    plan = plan_of(test)
+    found.sources["generator", link] = None
+    second = test.setup == Cabling.INTERFERER or any(b.waveform != "cw" for b in plan.blockers)
+    if second and _usable(dut, "generator2", OUTPUT):
+        found.sources["generator2", link] = None
+    if plan.carriers:
+        (found.rho if plan.measures == "rho" else found.loads)[link, plan.carriers] = None
+    found.counts |= plan.measures == "frequency"
+
+
+def wanted(tests: Sequence[PlannedTest], dut: Dut, modulated: bool) -> Wanted:
+    """`modulated` says whether the standard's tests send cdma2000, or only tones."""
     found, seen = Wanted(), set()
     spans: dict[tuple[str, str, Link], list[Span]] = defaultdict(list)
     conducted = _usable(dut, "generator", OUTPUT)
@@ -58,7 +72,10 @@ def wanted(tests: Sequence[PlannedTest], dut: Dut) -> Wanted:
         made = cablings_of(test)
         links = dut.device.links if test.own else [link_of(test)]
         for link in links if made else ():
-            key = link, test.setup, test.clause, test.needs, tuple(row.key for row in test.limits)
+            if conducted and modulated:
+                _add_signals(found.signals, test, link, dut)
+            rows = tuple(row.key for row in test.limits)
+            key = link, test.setup, test.clause, test.needs, rows, len(plan_of(test).carriers)
             if key in seen:
                 continue
             seen.add(key)

@@ -13,7 +13,7 @@ from pytest_yd.repeater.cablings import OUTPUT
 from pytest_yd.repeater.declaration import Link
 from pytest_yd.repeater.fixtures.analyser import CARRIER_WIDTH, PRECISE, QUICK, Analyser, split
 from pytest_yd.repeater.fixtures.dut import Dut
-from pytest_yd.repeater.measurements import scan
+from pytest_yd.repeater.measurements import filter_path, scan
 from pytest_yd.repeater.measurements.levels import NO_CARRIER, NO_SOURCE
 from pytest_yd.repeater.measurements.load import Load
 from pytest_yd.repeater.protection import THERMAL_DBM_PER_HZ
@@ -27,7 +27,7 @@ from pytest_yd.units import Array, dbm, mean_power, quantity, show_hz, to_db, to
 SILENT_DB = {True: 6.0, False: 25.0}
 LOUD_DB = {True: 15.0, False: 25.0}  # and how far over it, before the path counts as another
 ASSUMED_FLOOR, ROOM_DB = -145.0, 10.0  # dBm/Hz of a poor analyser; the true floor is measured
-PEAK_OVER_RMS_DB = 4.0  # at the least, for noise
+AMBIENT_DB = 3.0  # over the noise beside it
 NEAR_CEILING_DB, MOVED_DB = 1.0, 0.7
 STEP_DB = 10.0
 MORE_ATTENUATION = (STEP_DB, 2 * STEP_DB, 3 * STEP_DB)
@@ -35,6 +35,10 @@ OVER_NOISE_DB = 2.0  # the highest point of a trace of noise alone stays under t
 OWN_PRODUCT = msg(
     "the level falls with each step of attenuation, so it is the analyser's own; add a filter"
 )
+AMBIENT = msg(
+    "this signal is there with the link off too, so it may leak in from outside; screen the bench"
+)
+OWN_SKIRTS = msg("the generators' own shoulders and products could account for this level")
 WRONG_PATH = msg(
     "the analyser reads what cannot have come through the path {path!r}; "
     "check the switch, the preamplifier and the stated loss"
@@ -82,15 +86,20 @@ def _carriers(load: Load, analyser: Analyser, time: float = QUICK) -> float:
     return total
 
 
-def _floor(analyser: Analyser, region: Region, frequency: float, piece: Span, path: str) -> float:
-    """Return the bench's own noise near a frequency, with the link off."""
+def _floor(
+    analyser: Analyser, region: Region, frequency: float, piece: Span, path: str
+) -> tuple[float, float]:
+    """Return the bench's own noise near a frequency, and all that is on it, with the link off."""
     dut, rbw = analyser.dut, region.rbw
     dut.bench.rf_off()
     dut.cables.route(path)
     dut.switch(dut.link, on=False)
-    span = (max(frequency - 6 * rbw, piece[0]), min(frequency + 6 * rbw, piece[1]))
-    level = np.median(scan.sweep(analyser, span, rbw, scan.RMS).dbm)
-    return float(level + to_db(region.bandwidth / rbw))
+    reach = max(6 * rbw, region.bandwidth / 2)
+    span = (max(frequency - reach, piece[0]), min(frequency + reach, piece[1]))
+    trace = scan.sweep(analyser, span, rbw, scan.RMS)
+    noise = float(np.median(trace.dbm) + to_db(region.bandwidth / rbw))
+    there = trace.dbm[np.abs(trace.x - frequency) <= max(rbw, region.bandwidth) / 2]
+    return noise, float(there.max(initial=-np.inf))
 
 
 def _piece(
@@ -101,12 +110,16 @@ def _piece(
 
     if region.rbw == region.bandwidth:
         found = scan.scan(analyser, span, region.rbw, ceiling, weight)
-        noise = np.median(found.dbm - weight(found.hz) - np.where(found.final, 0, PEAK_OVER_RMS_DB))
+        peak = scan.noise_peak(analyser, region.rbw) - 1  # at the least
+        noise = np.median(found.dbm - weight(found.hz) - np.where(found.final, 0, peak))
         if noise < THERMAL_DBM_PER_HZ + to_db(region.rbw) - 3:  # less gain than is stated
             raise Inconclusive(msg(WRONG_PATH, path=analyser.dut.cables.path))
         return found
-    trace = scan.sweep(analyser, span, region.rbw, scan.Pass("rms", 2, 100))
-    centres, levels = integrated(trace.x, trace.dbm, region.rbw, region.bandwidth)
+    for looks in (100, 2000):  # near the ceiling, each point takes in many periods of a burst
+        trace = scan.sweep(analyser, span, region.rbw, scan.Pass("rms", 2, looks))
+        centres, levels = integrated(trace.x, trace.dbm, region.rbw, region.bandwidth)
+        if abs((levels + weight(centres)).max() - ceiling) > 2 * scan.RMS_GUARD_DB:
+            break
     return scan.Scanned(centres, levels + weight(centres), np.ones(len(centres), bool))
 
 
@@ -152,34 +165,69 @@ def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: fl
     )
     if not pieces:
         raise Inconclusive(unproven)
-    parts = []
+    parts, filters = [], []
     for path in sorted({path for _, path in pieces}, key=lambda p: (p != dut.cables.path, p)):
+        filters += [] if path == OUTPUT else [filter_path.effects(load, analyser, path)]
         load.switch_on(path)
         for span in (span for span, its in pieces if its == path):
             parts.append(_undistorted(analyser, region, span, path, ceiling, carrier))
         _carriers(load, analyser)
     scanned = scan.joined([part.found for part in parts])
-    levels = quantity(scanned.dbm, region.unit)
-    found = highest(scanned.hz, levels, scanned.final, source=analyser.source, unproven=unproven)
+    found = highest(
+        scanned.hz,
+        quantity(scanned.dbm, region.unit),
+        scanned.final,
+        source=analyser.source,
+        unproven=unproven or scanned.unproven or load.too_easy(),
+        notes=region.notes,
+    )
     if any(part.falling and part.found.level > ceiling for part in parts):
         found = replace(found, doubt=OWN_PRODUCT)
+    for burst in scanned.followed:
+        note = msg(
+            "A burst at {frequency} peaks at {peak:.1f} dBm, and is judged by its mean.",
+            frequency=show_hz(round(burst.hz)),
+            peak=burst.peak,
+        )
+        found = replace(found, figures=(*found.figures, burst.plot), notes=(*found.notes, note))
+    for each in filters:
+        found = each.on(found, region.unit)
     if found.number <= ceiling and dut.settings.local.by_hand("amplifier_off"):
-        return replace(found, notes=region.notes)  # no floor could change that verdict
+        return found  # no floor could change that verdict
     worst = max(parts, key=lambda part: part.found.level)
-    where, floors = scanned.where, dut.bench.checkpoint("floor")
+    return _over_the_bench(found, load, analyser, region, worst, ceiling, carrier)
+
+
+def _over_the_bench(
+    found: Finding,
+    load: Load,
+    analyser: Analyser,
+    region: Region,
+    worst: _Swept,
+    ceiling: float,
+    carrier: float,
+) -> Finding:
+    """Return a finding that cannot fail by the bench's noise, an ambient signal or a generator."""
+    where, floors = worst.found.where, analyser.dut.bench.checkpoint("floor")
     key = f"{load.link.name}/{region.spans[0][0]:.0f}/{region.bandwidth:.0f}/{worst.more:.0f}"
+    ambient = -np.inf
     if found.number > ceiling or floors.get(key) is None:
         with analyser.attenuated(worst.more):
-            floors.put(key, _floor(analyser, region, where, worst.span, worst.path))
+            floor, ambient = _floor(analyser, region, where, worst.span, worst.path)
+        floors.put(key, floor)
     floor = floors.get(key)
-    noise = floor + region.weight(np.array([where]))[0] - carrier
+    referred = region.weight(np.array([where]))[0] - carrier
+    if ambient > floor + AMBIENT_DB:
+        found = over_floor(found, ambient + referred, region.unit, AMBIENT)
+    own = load.from_generators(where, region.bandwidth)
+    if own > floor:
+        found = over_floor(found, own + referred, region.unit, OWN_SKIRTS)
+    noise = floor + referred
     if worst.path == OUTPUT and worst.again < noise + STEP_DB + OVER_NOISE_DB:
         # The carriers are on the mixer, and the second reading was noise, which cannot fall.
         noise = np.inf
     found = over_floor(found, noise, region.unit)
-    return replace(
-        found, recorded={"floor of the bench": quantity(floor, "dBm")}, notes=region.notes
-    )
+    return replace(found, recorded={"floor of the bench": quantity(floor, "dBm")})
 
 
 def check_interferer(load: Load, analyser: Analyser) -> None:

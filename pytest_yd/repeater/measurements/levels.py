@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pytest_yd.config.allowance import allowance
 from pytest_yd.errors import Inconclusive, NoReading
 from pytest_yd.finding import Finding, Plot, Reading, Source
 from pytest_yd.messages import msg
@@ -27,7 +28,8 @@ ALC_SLOPE = 0.5
 COMPRESSION_DB = 1.0
 SETTLING_SECONDS, SETTLED_DB = 3.0, 0.3
 COMPRESSED_DB = 0.15
-DISAGREEMENT_DB = 1.5  # between the power meter and the analyser
+# A link is warm when its gain holds to this in so many minutes; it is given an hour for that.
+WARM_DB, WARM_MINUTES, MOST_WARMING = 0.05, 2, 60
 NO_CARRIER = msg(
     "the output does not follow the input: check the cabling, and that the repeater is "
     "powered and this link is on"
@@ -52,6 +54,11 @@ class Drive:
     def input(self) -> float:
         """L_inmax."""
         return self.output - self.gain
+
+    def output_at(self, level: float) -> float:
+        """Return the output for an input, from the search's curve; beyond its end, its last."""
+        inputs, outputs = np.array(sorted([*self.curve, [self.reached_at, self.output]])).T
+        return float(np.interp(level, inputs, outputs)) + min(level - float(inputs[0]), 0.0)
 
     @property
     def power(self) -> Finding:
@@ -129,7 +136,7 @@ def _metered(generator: Generator, analyser: Analyser, level: float) -> tuple[fl
         return seen, analyser.source
     meter = PowerMeter(dut, "power_meter")
     metered = dbm(meter.power(quantity(dut.link.middle + dut.link.shift, "Hz")))
-    if abs(metered - seen) > DISAGREEMENT_DB:
+    if abs(metered - seen) > allowance(dut.config, ("analyser", "power_meter"), 2, dut.link.middle):
         raise NoReading(
             msg(
                 "power_meter gives {metered:.1f} dBm at the output and analyser {seen:.1f} dBm; "
@@ -177,6 +184,21 @@ def _settling(generator: Generator, analyser: Analyser, loud: float, weak: float
             )
 
 
+def _warm_up(generator: Generator, analyser: Analyser, level: float) -> None:
+    """Wait until the gain holds still. A cold amplifier has more of it, and may pass by that."""
+    dut, link = generator.dut, generator.dut.link
+    generator.tune(link.middle, level, "cw")
+    last = analyser.tone(link.middle + link.shift)
+    for minutes in range(0, MOST_WARMING, WARM_MINUTES):
+        dut.bench.clock.sleep(60 * WARM_MINUTES)
+        last, before = analyser.tone(link.middle + link.shift), last
+        if abs(last - before) <= WARM_DB or last < level:  # nothing comes out: the search says so
+            if minutes:
+                dut.bench.note(msg("The gain settled after {minutes} min.", minutes=minutes))
+            return
+    dut.bench.note(msg("The gain had not settled after {minutes} min.", minutes=MOST_WARMING))
+
+
 def _compresses(generator: Generator, analyser: Analyser, drive: Drive) -> bool:
     """Return whether the analyser reads full output lower than it does with more attenuation."""
     rises = []
@@ -193,6 +215,8 @@ def _sound_search(link: Link, generator: Generator, analyser: Analyser) -> Drive
     if not dut.bench.by_hand("analyser"):
         loud = min(nominal + APPROACH_DB, dbm(link.ratings.max_input))
         _settling(generator, analyser, loud, nominal - SMALL_SIGNAL_DB)
+        if dut.environment.condition is NORMAL:  # in another it has soaked
+            _warm_up(generator, analyser, nominal - SMALL_SIGNAL_DB / 2)
     drive = _search(link, generator, analyser)
     while not dut.bench.by_hand("analyser") and _compresses(generator, analyser, drive):
         if dut.more_attenuation >= 30:

@@ -1,7 +1,8 @@
 """The link as a network: gain over frequency, delay and match."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +23,11 @@ from pytest_yd.units import Array, Quantity, db, dbm, quantity, to_db
 VNA_STEP = 10e3  # a delay up to 95 µs is unambiguous
 FINE_STEP = 1e3  # and with this one, up to 950 µs
 DELAY_APERTURE = 5
+UNBROKEN_STEPS = 1590  # with the overlap, within the 1601 points of the smallest VNA
+STILL_POINTS = 801  # 1 Hz apart
+DRIFT_SHARE = 0.03  # assumed: by so much the time of a point may differ between two sweeps
+NEGLIGIBLE_US = 0.01
+DRIFTS = msg("the output's frequency error turns the phase too fast for so small a margin")
 TONE_STEP = 100e3
 PEAK_SIGMAS = 4.0  # the highest of a trace's points lies this far above the mean of their noise
 QUIET_REFLECTION = 5e-4
@@ -115,22 +121,53 @@ def cable_delay(link: Link, vna: Vna) -> float:
     return float(known.get(link.name))
 
 
+def _drift(link: Link, vna: Vna, level: float) -> float:
+    """Return the turns by which S21 rotates from one point of a sweep to the next, at one frequency.
+
+    An output that is Δf off in frequency turns by Δf·T in the time T of a point. A sweep cannot tell
+    that from a delay of −Δf·T/step, so it is measured in a sweep that hardly moves.
+    """
+    still = vna.transmission((link.middle, link.middle + STILL_POINTS - 1), STILL_POINTS, level)
+    turns = np.unwrap(np.angle(still.s)) / (2 * np.pi)
+    return float(np.polyfit(np.arange(len(turns)), turns, 1)[0])
+
+
+def _in_one_sweep(span: Span) -> list[Span]:
+    """Part a span so that the VNA makes each piece without a pause, in which the phase would jump."""
+    edges = np.linspace(*span, math.ceil((span[1] - span[0]) / (VNA_STEP * UNBROKEN_STEPS)) + 1)
+    overlap = DELAY_APERTURE * VNA_STEP
+    return [(low, min(high + overlap, span[1])) for low, high in pairwise(edges.tolist())]
+
+
 def longest_delay(link: Link, vna: Vna, level: float, cables: float) -> Finding:
     """Return the largest group delay of a link that is at minimum gain, less that of the cables."""
-    sweeps = [(span, VNA_STEP, DELAY_APERTURE) for span in pass_spans(link)]
+    pieces = [piece for span in pass_spans(link) for piece in _in_one_sweep(span)]
+    sweeps = [(span, VNA_STEP, DELAY_APERTURE) for span in pieces]
     sweeps.append(((link.middle - 50e3, link.middle + 50e3), FINE_STEP, 100))
-    parts, noise = [], 0.0
+    parts, noise, drift = [], 0.0, _drift(link, vna, level)
     for span, step, aperture in sweeps:
         found = _transmission(vna, span, step, level, link.min_gain)
-        parts.append(response.group_delay(found.hz, found.s, aperture))
+        steadied = found.s * np.exp(-2j * np.pi * drift * np.arange(len(found.s)))
+        part = response.group_delay(found.hz, steadied, aperture)
+        if step == FINE_STEP and part[1].max() < 0.5 / VNA_STEP + DRIFT_SHARE * abs(drift) / step:
+            continue  # it is only there for a delay so long that the other sweeps alias
+        parts.append(part)
         radians = response.scatter(np.log(np.abs(found.s)))  # as much in phase as in size
         noise = max(noise, radians * math.sqrt(2) / (2 * math.pi * step * aperture) * 1e6)
     hz, seconds = np.concatenate(parts, axis=1)
     rising = hz.argsort()
     delays = quantity((seconds[rising] - cables) * 1e6, "µs")
-    return response.with_noise(
-        highest(hz[rising], delays, source=vna.source), "µs", PEAK_SIGMAS * noise, noise
+    worst = highest(hz[rising], delays, source=vna.source)
+    worst = response.with_noise(worst, "µs", PEAK_SIGMAS * noise, noise)
+    if (taken_out := abs(drift) / VNA_STEP * 1e6) < NEGLIGIBLE_US:
+        return worst
+    note = msg(
+        "The output's frequency error read as {delay:.2f} µs of delay, which is taken out.",
+        delay=taken_out,
     )
+    sides = (worst.number + side * DRIFT_SHARE * taken_out for side in (-1, 1))
+    others = tuple((quantity(each, "µs"), DRIFTS) for each in sides)
+    return replace(worst, alternatives=(*worst.alternatives, *others), notes=(note,))
 
 
 def worst_match(link: Link, port: str, vna: Vna, level: float) -> Finding:

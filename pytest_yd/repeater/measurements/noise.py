@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pytest_yd.config.allowance import allowance
 from pytest_yd.errors import Inconclusive
 from pytest_yd.finding import Finding, Reading, highest
 from pytest_yd.messages import msg
@@ -20,9 +21,9 @@ from pytest_yd.units import Quantity, db, mean_power, quantity, to_db, to_linear
 WIDTH = 0.6e6
 RBW = 300e3
 SECONDS = 1.0  # 300 000 independent samples: 0.008 dB
-# How far the gain that the noise shows may be from the expected: if 6.1 has not found it; if it has;
-# and more at a reduced gain (6.3.3), and in another climate (6.3.1).
-UNKNOWN_GAIN_DB, SAME_GAIN_DB, STEP_ERROR_DB, DRIFT_DB = 10.0, 0.7, 2.0, 3.5
+# How far the gain that the noise shows may be from the expected: if 6.1 has not found it; and beyond
+# the bench's allowance at a reduced gain (6.3.3), and in another climate (6.3.1).
+UNKNOWN_GAIN_DB, STEP_ERROR_DB, DRIFT_DB = 10.0, 2.0, 3.5
 HotAndCold = list[float]  # mW
 
 
@@ -152,8 +153,12 @@ def noise_figure(
     dut.bench.use_path("noise_input", frequencies[0], frequencies[-1])
     expected, within = db(gain), UNKNOWN_GAIN_DB
     if usual is not None:
-        expected += usual - db(link.max_gain)
-        within = SAME_GAIN_DB + (0 if db(gain) == db(link.max_gain) else STEP_ERROR_DB)
+        # The gain of 6.1 has the errors of generator and analyser, unless the through measured them.
+        through = dut.alone.excess.get(link.name)
+        expected += usual + (through or 0.0) - db(link.max_gain)
+        unmeasured = ("generator", "analyser") if through is None else ()
+        within = allowance(dut.config, unmeasured, 1, link.middle)
+        within += 0 if db(gain) == db(link.max_gain) else STEP_ERROR_DB
         within += 0 if dut.environment.condition is NORMAL else DRIFT_DB
     for last in (False, True):
         try:

@@ -81,7 +81,8 @@ def test_a_cut_read_while_turning_is_the_cut_read_at_rest(run, coarse, driver):
     assert off == 0
     run.edit('positioner]\ndriver = "manual"', f'positioner]\ndriver = "{driver}"', "lab2.toml")
     turning, off = ripples()
-    assert 0 < off <= 0.75
+    # A Maturo takes one message in 0.1 s, so at this speed its axis outruns every reading.
+    assert off == 0 if driver == "maturo-ncd" else 0 < off <= 0.75
     assert turning == pytest.approx(at_rest, abs=0.02)
 
 

@@ -118,7 +118,7 @@ def test_every_role_can_be_worked_by_hand(simulate):
     roles += " climate supply switch safety_tester dut dut_remote"
     bench = {f"instruments.{role}.driver": "manual" for role in roles.split()}
     bench |= {
-        f"instruments.{role}.max_input": "20 dBm"
+        f"instruments.{role}.max_input": "30 dBm"
         for role in ("analyser", "power_meter", "counter", "vna")
     }
     tests = f"6.1- 6.3.2 6.5 6.6 6.7 6.8 {ROW} 6.12-rho 6.14-blocking[forward-854 7 8.4-rho 9 10-max-gain"

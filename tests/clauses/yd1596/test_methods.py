@@ -107,8 +107,8 @@ def test_the_result_says_whether_the_other_link_was_on(simulate):
         r.clause: r.notes
         for r in simulate("6.1-max-power[forward 6.9-out-of-band-gain[forward-first").results
     }
-    assert notes["6.1"] == ["The other link was off."]
-    assert notes["6.9"] == ["The other link was on, with its input terminated."]
+    assert notes["6.1"][0] == "The other link was off."
+    assert "The other link was on, with its input terminated." in notes["6.9"]
 
 
 def test_a_tone_too_weak_for_the_counter_is_raised_and_that_is_said(simulate):
