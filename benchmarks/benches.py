@@ -79,6 +79,8 @@ def instrument(rng: random.Random) -> str:
             f"bench.shi={rng.uniform(25, 60):.0f}dBm",
             f"bench.compression={rng.uniform(-15, 5):.0f}dBm",
             f"bench.attenuator={signed(rng, 1):.2f}dB",
+            f"bench.modulated.{rng.choice(('generator', 'generator2'))}={signed(rng, 5):.2f}dB",
+            f"bench.aclr.generator={rng.uniform(-70, -40):.0f}dBc",
         )
     )
 
@@ -87,19 +89,42 @@ def vna(rng: random.Random) -> str:
     return f"bench.vna_noise={rng.uniform(-125, -85):.0f}dBm"
 
 
+def reference(rng: random.Random) -> str:
+    return f"bench.reference={signed(rng, 20) / 50:.4f}ppm"
+
+
+def off_frequency(rng: random.Random) -> str:
+    return f"forward.frequency_offset={rng.uniform(-107, 107):.0f}Hz"
+
+
+def cold(rng: random.Random) -> str:
+    return f"forward.warm_up={rng.uniform(0.5, 3):.1f}dB:{rng.uniform(2, 10):.0f}min"
+
+
 LEVELS = (
     path("input", "output", "pad", "power_meter"),
     mistake("conducted", "through", "sensor"),
     instrument,
 )
 NETWORK = (path("vna_input", "vna_output"), mistake("transmission", "vna-through"), vna)
+DELAY = (off_frequency, off_frequency, *NETWORK)
+COUNT = (reference, reference, *LEVELS)
 MATCH = (mistake("input-match", "output-match"), vna)
 NOISE = (path("noise_input", "noise_output"), mistake("noise", "noise-check"), instrument)
 INTERFERER = (path("interferer", "circulator"), mistake("interferer", "circulator-sensor"), *LEVELS)
 
 
 def emission(name: str, mhz: float) -> tuple[Draw, ...]:
-    return path(name, near_mhz=mhz), path(name, near_mhz=mhz), *LEVELS
+    def at_full_power(rng: random.Random) -> str:
+        return rng.choice(
+            (
+                f"bench.p1db.{name}={rng.uniform(-40, -5):.0f}dBm",
+                f"forward.foldback={abs(signed(rng, 25)):.1f}dB",
+                f"bench.ambient={mhz + rng.uniform(-3, 3):.1f}MHz:{rng.uniform(-110, -60):.0f}dBm",
+            )
+        )
+
+    return path(name, near_mhz=mhz), path(name, near_mhz=mhz), at_full_power, at_full_power, *LEVELS
 
 
 def blocker(mhz: float) -> tuple[Draw, ...]:
@@ -114,9 +139,14 @@ REPEATERS = (
     Target("6.2-alc[forward", "forward.max_power={}dBm", 45.7, 0.4, LEVELS),
     Target("6.3.1-max-gain[forward", "forward.gain={}dB", 93.5, 0.4, LEVELS),
     Target("6.3.1-max-gain[reverse", "reverse.gain={}dB", 81.5, -0.4, LEVELS),
+    Target("6.3.1-max-gain[forward", "forward.gain={}dB", 86.5, -0.4, (cold, *LEVELS)),
     Target("6.3.2-gain-range[forward", "forward.gain_range={}dB", 24.5, -0.4, LEVELS),
     Target("6.4-ripple[forward-min", "forward.ripple={}dB", 6.7, 0.2, NETWORK),
-    Target("6.6-delay[forward", "forward.delay={}us", 5, 0.1, NETWORK, "repeater-fibre", 0.3),
+    Target(
+        "6.5-frequency-error[forward-m", "forward.frequency_offset={}Hz", 118.9, 1, COUNT, scale=30
+    ),
+    Target("6.6-delay[forward", "forward.delay={}us", 5, 0.1, DELAY, "repeater-fibre", 0.3),
+    Target("6.6-delay[forward]", "forward.delay={}us", 10, 0.1, DELAY, "repeater-shifting"),
     Target(
         "6.4-ripple[forward-min 6.7-vswr[forward-in",
         "forward.vswr_in={}",
@@ -155,6 +185,14 @@ REPEATERS = (
         -98,
         2,
         emission("forward-preamplifier", 900),
+    ),
+    Target(  # a GSM burst is 9.03 dB over its mean
+        "6.10.2-spurious[forward-far-middle]",
+        "forward.burst=2652.3MHz:{}dBm:0.577ms:4.615ms",
+        -30 + 9.03,
+        1.6,
+        emission("forward-reject", 2652),
+        scale=8,
     ),
     Target(
         "6.13-output-intermodulation[highest-below-1250k",

@@ -70,7 +70,7 @@ def test_a_missing_pad_behind_the_noise_source_is_found(simulate):
 
 def test_a_loss_that_comes_after_the_results_withdraws_them_everywhere(run_pytest, tmp_path):
     options = "--dut=repeater-x", "--bench=lab2", "--yd-out=run", "--clause=6.1", "--junitxml=j.xml"
-    run = run_pytest(*options, "--yd-sim=bench.loss.output=1.8dB@7min")
+    run = run_pytest(*options, "--yd-sim=bench.loss.output=1.8dB@12min")
     assert run.code == 1
     assert run.verdicts["YD1596::6.1-max-power[forward]"] == "inconclusive"
     assert "input + output loses 1." in (tmp_path / "j.xml").read_text("utf-8")

@@ -14,7 +14,7 @@ CHEAP = "6.1- 6.2 6.3 6.4 6.5 6.6 6.7 6.8 6.11"
         ("forward.max_power=30dBm", "6.1-max-power[forward", 30, "fail"),
         ("forward.gain=112dB", "6.1-max-power[forward", 43.2, "pass"),
         ("forward.spur=900MHz:-90dBm", "6.10.2-spurious[forward-880-915-middle]", -90, "fail"),
-        ("forward.spur=900MHz:-10dBm", "6.10.2-spurious[forward-880-915-middle]", -10, "fail"),
+        ("forward.spur=900MHz:-20dBm", "6.10.2-spurious[forward-880-915-middle]", -20, "fail"),
         ("forward.delay=6us", "6.6-delay[forward", 6, "fail"),
     ],
 )
