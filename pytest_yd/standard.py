@@ -171,6 +171,7 @@ class Standard:
     order          a sort key for the run, in place of the kind's
     bench_clauses  the chapters that judge the bench, so that their fail is not the sample's
     check_bench    raises InputError for what only this standard reads in a bench file
+    advice         what `yd check` should tell the owner of a device, before any test
     budgets        the uncertainty budget of each key of `[uncertainty]`, or what is lacking for it
     files          the readers for keys of the bench file's `[files]`
     report_tables  the rows of its own tables in the short report, by the table's name
@@ -188,6 +189,7 @@ class Standard:
     order: Callable[[PlannedTest], tuple[Any, ...]] | None = None
     bench_clauses: tuple[str, ...] = ()
     check_bench: Callable[[Loaded[BenchFile]], object] | None = None
+    advice: Callable[[Any], Iterable[str]] = lambda device: ()
     budgets: Callable[[Any, BenchFile], Iterable[tuple[str, Budget | str]]] | None = None
     files: Mapping[str, FileReader] = field(default_factory=dict)
     report_tables: Mapping[str, Callable[[Any], Iterable[dict[str, str]]]] = field(

@@ -6,7 +6,7 @@ from pytest_yd.roles import abilities
 from pytest_yd.standard import Standard
 
 from .files import networks, traces
-from .plan import budgets, cases, equipment, ordering
+from .plan import budgets, cases, equipment, ordering, rows
 from .plan.rows import LIMITS
 
 STANDARD = Standard(
@@ -23,6 +23,7 @@ STANDARD = Standard(
     order=ordering.order,
     bench_clauses=("4", "A"),
     check_bench=lambda bench: equipment.declared(bench.content, bench.path),
+    advice=rows.advice,
     budgets=budgets.evaluate,
     files={"trace": traces.claims, "network": networks.claims},
     validation=f"{__name__}.validation",

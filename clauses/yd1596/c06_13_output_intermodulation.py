@@ -21,11 +21,9 @@ from .plan import rows
 from .plan.rows import LIMITS
 
 METHOD = LIMITS["output_intermodulation"]
-# Third- and fifth-order products lie at most 11.25 MHz from the carrier, so within these rows.
-ROWS = [
-    *(row.under("output_intermodulation") for row in LIMITS.group("mask") if "one" in row.tags),
-    LIMITS["spurious.general.near"],
-]
+# Third- and fifth-order products lie at most 11.25 MHz from the carrier, so within these rows and
+# the nearest one of Table 5.
+MASK = [row.under("output_intermodulation") for row in LIMITS.group("mask") if "one" in row.tags]
 
 
 def carriers(device: Repeater) -> Iterator[Case]:
@@ -56,7 +54,8 @@ def interferers(link: Link, carrier: float) -> Iterator[Case]:
 
 def limits(link: Link, interferer: float) -> list[Limit]:
     """Those that the interferer's own channel does not cover whole."""
-    return [row for row in ROWS if rows.region(row, link, interferer).spans]
+    near = [*MASK, rows.beside_the_carriers(link)]
+    return [row for row in near if rows.region(row, link, interferer).spans]
 
 
 @pytest.mark.clause(

@@ -30,6 +30,7 @@ def interferers(link: Link) -> Iterator[Case]:
             "interferer": show(row["level"]),
         }
         exempt = "" if spans else msg("all of this row lies in the operating band")
+        exempt = rows.for_another_band_plan(row, link) or exempt
         yield Case(row.key.partition(".")[2], {"row": row}, conditions, exempt)
 
 

@@ -34,6 +34,7 @@ _COVER = (
     *(
         "edition",
         "standard",
+        "by_reference",
         "simulated",
         "started",
         "software",

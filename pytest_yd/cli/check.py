@@ -125,6 +125,7 @@ def run(args: argparse.Namespace) -> int:
     setup = RunSetup(load_device(args.dut), load_bench(args.bench))
     tests = select(setup.tests, args.clause)
     cautions = [*setup.protect(tests), *contradictions(setup.device, setup.bench, setup.budgets)]
+    cautions += setup.standard.advice(setup.device)
     _say(
         msg(
             "{device} on {bench}{label}: the files are valid, and no rating is exceeded",

@@ -58,6 +58,11 @@ class Device(Section):
     def _settings(cls, table: Any) -> Any:
         return flatten(table) if isinstance(table, dict) else table
 
+    @property
+    def by_reference(self) -> bool:
+        """True for a device outside its standard's scope, which is tested by reference to it."""
+        return False
+
     def numbered(self, serial: str) -> Self:
         """Return the same declaration for the unit with this serial number, if one is given."""
         return self.model_copy(update={"serial": serial}) if serial else self

@@ -360,6 +360,7 @@ class Run(Record):
     format: int = FORMAT
     edition: int = 1
     standard: str
+    by_reference: bool = False  # the device is outside its scope, and so cannot conform to it
     verdict: RunVerdict
     reasons: list[Text] = []  # what keeps the run from `pass`, other than its fails
     specification: Specification | None = None

@@ -136,6 +136,7 @@ def assemble(job: Path, ledger: Ledger, offered: RunSetup | None = None) -> Run:
     whole = Run(
         edition=EDITION,
         standard=standard.name,
+        by_reference=device.by_reference,
         verdict=verdict,
         reasons=reasons,
         simulated=True in kinds,

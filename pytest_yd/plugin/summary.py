@@ -98,7 +98,8 @@ def _tally(results: list[Result]) -> str:
 
 def verdict_line(run: Run) -> str:
     reasons = msg(" ({reasons})", reasons=joined("; ", run.reasons)) if run.reasons else ""
-    label = msg(" [SIMULATED]") if run.simulated else ""
+    marks = [msg(" [by reference]")] * run.by_reference + [msg(" [SIMULATED]")] * run.simulated
+    label = joined("", marks)
     return msg(
         "verdict: {verdict}{reasons}{label}", verdict=msg(run.verdict), reasons=reasons, label=label
     )

@@ -61,6 +61,7 @@ class Direction(Amplifier):
     specific = ("frequency_step", "tuning_range", "fixed_filter", "external_filter")
 
     band: Span
+    allocation: Span | None = None  # of another band plan, in place of the standard's own
     channels: tuple[Frequency, ...] = ()
     frequency_step: Frequency | None = None
     tuning_range: Span | None = None  # within which a band-selective unit's pass band can move
@@ -196,6 +197,10 @@ class Repeater(Device):
                     )
                 )
         return self
+
+    @property
+    def by_reference(self) -> bool:
+        return bool(self.forward.allocation or self.reverse.allocation)
 
     @property
     def indoor(self) -> bool:

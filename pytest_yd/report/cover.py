@@ -22,6 +22,17 @@ _STATEMENTS = {
         "Conformity with {standard} is not shown. No result failed, but the evidence has gaps."
     ),
 }
+# A standard cannot be conformed to outside its scope.
+_BY_REFERENCE = {
+    "pass": msg(
+        "Tested by reference to {standard}, the sample meets every applicable requirement."
+    ),
+    "fail": msg("Tested by reference to {standard}, the sample fails a requirement."),
+    "incomplete": msg(
+        "The sample was tested by reference to {standard}. No result failed, but the evidence has gaps."
+    ),
+    "partial": msg("This is a partial test by reference to {standard}. The items tested pass."),
+}
 _BENCH_AT_FAULT = msg(
     "The test conditions or the bench do not meet {standard}. No result of the sample failed."
 )
@@ -173,6 +184,11 @@ def _conclusion(content: Content) -> tuple[str, str, list[str]]:
         return word, statement, run.reasons
     if scope.verdict == "pass":
         word, statement = t("Items tested conform"), t(_PARTIAL, standard=run.standard)
+        if run.by_reference:
+            word, statement = (
+                t("Items tested pass"),
+                t(_BY_REFERENCE["partial"], standard=run.standard),
+            )
     clauses = ", ".join(scope.clauses) + (f" ({scope.agreed})" if scope.agreed else "")
     agreed = t("Agreed scope: clauses {clauses}.", clauses=clauses)
     return word, f"{statement} {agreed}", scope.reasons
@@ -297,4 +313,5 @@ def _statement(run: Run) -> str:
     failed = {r.clause.partition(".")[0] for r in fails if not _misses_only_the_overlay(r)}
     standard = registry.named(run.standard)
     at_fault = failed and standard and failed <= set(standard.bench_clauses)
-    return msg(_BENCH_AT_FAULT if at_fault else _STATEMENTS[run.verdict], standard=run.standard)
+    statement = (_BY_REFERENCE if run.by_reference else _STATEMENTS)[run.verdict]
+    return msg(_BENCH_AT_FAULT if at_fault else statement, standard=run.standard)

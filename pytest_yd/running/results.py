@@ -112,6 +112,7 @@ def summarise(
     return Run(
         edition=past.edition,
         standard=standard.name,
+        by_reference=device.by_reference,
         verdict=verdict,
         reasons=reasons,
         simulated=bench.simulated or any(i.simulated for i in instruments),

@@ -68,11 +68,22 @@ def _repeater(number):
     return f"repeater-{base}", edits
 
 
+def _allocated(base):
+    """Return the edits that declare a device for 800 MHz, with its allocation."""
+    edits = {}
+    for link, low in zip(LINKS, (870, 825), strict=True):
+        edits[f"{link}.allocation"] = whole = f"{low}-{low + 10} MHz"
+        edits[f"{link}.band"] = f"{low + 2}-{low + 8} MHz" if base == "x" else whole
+        edits |= {f"{link}.tuning_range": whole} if base == "x" else {}
+    return edits
+
+
 def sample_devices():
     """Return each standard's sample devices. The data refers to them by place: only ever append."""
     return {
         "yd1596": [(f"repeater-{base}", {}) for base in REPEATERS]
-        + [_repeater(number) for number in range(120)],
+        + [_repeater(number) for number in range(120)]
+        + [(f"repeater-{base}", _allocated(base)) for base in ("x", "wideband")],
         "yd1484": [
             ("handset-x", {"bands": bands, "use": use, "antenna": antenna})
             for bands in ("gsm900,gsm1800,cdma800", "gsm900", "gsm1800", "cdma800")

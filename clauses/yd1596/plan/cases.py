@@ -12,9 +12,9 @@ from pytest_yd.repeater.fixtures.soak import Climate
 from pytest_yd.repeater.kind import case_of
 from pytest_yd.repeater.kind import links as links
 from pytest_yd.roles import abilities
-from pytest_yd.units import quantity, show, show_hz, value
+from pytest_yd.units import hz, quantity, show, show_hz, value
 
-from .rows import LIMITS, emission_spans, spurious_rows
+from .rows import LIMITS, emission_spans, for_another_band_plan, spurious_rows
 
 ROOM_CELSIUS = 23.0
 
@@ -73,11 +73,13 @@ def spurious(link: Link) -> Iterator[Case]:
         if "within" in row.numbers or row.key.endswith(".far"):
             within = f" – {show(row['within'])}" if "within" in row.numbers else " –"
             conditions["offset"] = show(row["beyond"]) + within
-        exempt = (
-            ""
-            if emission_spans(row, link)
-            else msg("all of this row lies within the emission mask")
-        )
+        exempt = for_another_band_plan(row, link)
+        if not (exempt or emission_spans(row, link)):
+            exempt = (
+                msg("all of this row lies within the emission mask")
+                if hz(row["start"]) <= link.channels[-1] + 20e6
+                else msg("this row is for carriers above 1 GHz")
+            )
         yield Case(row.key.rpartition(".")[2], {"row": row}, conditions, exempt)
 
 

@@ -1,21 +1,23 @@
 """What a row of a table asks of a procedure: where in frequency it holds, and how."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
 from pytest_yd import resources
 from pytest_yd.cdma2000 import HALF_WIDTH
-from pytest_yd.judging.limits import Limit, Tables
+from pytest_yd.judging.limits import Limit, Tables, cited
 from pytest_yd.messages import msg
 from pytest_yd.repeater.declaration import Link, Repeater
 from pytest_yd.repeater.fixtures.sources import modulated
 from pytest_yd.repeater.regions import RBW, Interferer, Region
 from pytest_yd.repeater.spans import Span, without
-from pytest_yd.units import db, dbm, hz, value
+from pytest_yd.units import db, dbm, hz, quantity, show, value
 
 LIMITS = Tables(resources.LIMITS / "yd1596")
+NEAR_ALLOCATION_HZ = 10e6
 
 
 def offset_spans(row: Limit, link: Link) -> list[Span]:
@@ -96,7 +98,9 @@ def ripple_width(row: Limit) -> float | None:
 
 
 def allowed_band(link: Link) -> Span:
-    """Return the band of chapter 5."""
+    """Return the band of chapter 5, or the allocation that is declared in its place."""
+    if allocation := link.declared.allocation:
+        return hz(allocation[0]), hz(allocation[1])
     row = LIMITS[f"band.{link.direction}"]
     return (row.low or 0) * 1e6, (row.high or 0) * 1e6
 
@@ -109,6 +113,55 @@ def band_around(link: Link) -> Span:
     """
     low, high = allowed_band(link)
     return (low, high) if low <= link.band[0] and link.band[1] <= high else (0.0, 1e12)
+
+
+def for_another_band_plan(row: Limit, link: Link) -> str:
+    """Return why a row of Table 6, 7 or 9 does not apply at a declared allocation, if it does not.
+
+    Those rows protect, or fear, the neighbours of the 2 GHz band. Tables 5 and 8 still hold there.
+    """
+    if not (link.declared.allocation and row.table in ("Table 6", "Table 7", "Table 9")):
+        return ""
+    low, high = allowed_band(link)
+    if hz(row["start"]) > high + NEAR_ALLOCATION_HZ or hz(row["stop"]) < low - NEAR_ALLOCATION_HZ:
+        return ""
+    return msg(
+        "{table}, {start} – {stop}: written for another band plan, since it is within 10 MHz of "
+        "this link's allocation",
+        table=cited(row.table),
+        start=show(row["start"]),
+        stop=show(row["stop"]),
+    )
+
+
+def beside_the_carriers(link: Link) -> Limit:
+    """Return the row of Table 5 that holds just beyond the mask, as far out as it does at 2 GHz."""
+    near = LIMITS["spurious.general.near"]
+    rows = LIMITS.group("spurious.general")
+    row = next((r for r in rows if hz(r["start"]) <= link.middle < hz(r["stop"])), near)
+    if row is near:
+        return near
+    # The tag keeps it apart from the whole row, since rows compare without their numbers.
+    return replace(row, numbers={**row.numbers, "within": near["within"]}, tags=("near",))
+
+
+def around(key: str, hertz: float) -> Limit:
+    """Return a row that stands at an edge of a declared allocation."""
+    return LIMITS[f"allocation.{key}"].around(quantity(hertz / 1e6, "MHz"))
+
+
+def advice(device: Repeater) -> Iterator[str]:
+    for link in device.links:
+        low, high = allowed_band(link)
+        if not link.declared.allocation and not low <= link.band[0] <= link.band[1] <= high:
+            yield msg(
+                "the {direction} band is outside chapter 5, so the device will fail. If it is for "
+                'another band plan, add that under [{table}], as allocation = "{example}". It is '
+                "then tested by reference to the standard.",
+                direction=msg(link.direction),
+                table=str(link.direction),
+                example="870-880 MHz" if link.direction == "forward" else "825-835 MHz",
+            )
 
 
 def filter_declared(row: Limit) -> list[str]:

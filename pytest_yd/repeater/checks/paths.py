@@ -42,7 +42,8 @@ GROUPS = {
     "noise_input": "noise",
 }
 # Up to which frequency, and the step there. The last is no multiple of a cable's ripple.
-STEPS = ((1.9e9, 25e6), (2.2e9, 5e6), (3e9, 25e6), (np.inf, 170e6))
+STEPS = ((3e9, 25e6), (np.inf, 170e6))
+FINE_STEP_HZ, FINE_WITHIN_HZ = 5e6, 50e6  # about the device's own bands
 METER_FROM_HZ = 10e6
 LEVEL_DBM, AT_RECEIVER_DBM, PROBE_DBM = 0.0, -15.0, -30.0
 MISCABLED_DB, NOTHING_DB = 6.0, 200.0
@@ -89,12 +90,18 @@ class Found:
 Round = dict[tuple[str, ...], Found]
 
 
-def grid(span: Span) -> list[float]:
+def grid(span: Span, bands: Sequence[Span]) -> list[float]:
     points, start = {*span, sum(span) / 2, 1e5, 1e6, METER_FROM_HZ}, 0.0
     for stop, step in STEPS:
         low, high = max(span[0], start), min(span[1], stop)
         points |= set((np.arange(np.ceil(low / step), high / step) * step).tolist())
         start = stop
+    for low, high in bands:
+        first, last = (
+            (low - FINE_WITHIN_HZ) // FINE_STEP_HZ,
+            (high + FINE_WITHIN_HZ) // FINE_STEP_HZ,
+        )
+        points |= set((np.arange(first, last + 1) * FINE_STEP_HZ).tolist())
     return sorted({float(round(point)) for point in points if span[0] <= point <= span[1]})
 
 
@@ -175,7 +182,7 @@ class Checks(PathChecks):
 
     def _points(self, span: Span, source: Generator, *roles: str) -> list[float]:
         """Return where in a span to measure; by hand, only in the middle of a band."""
-        points = grid(span)
+        points = grid(span, [link.band for link in self._dut.device.units])
         if any(map(self._bench.by_hand, (source.role, *roles))):
             links = self._dut.device.units
             points = [f for f in sorted({each.middle for each in links}) if span[0] <= f <= span[1]]
