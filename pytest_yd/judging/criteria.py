@@ -60,7 +60,8 @@ class Criteria:
 
     def tolerance(self, limit: Limit) -> Tolerance:
         """Return U_TS of Table 2, less what the bench's uncertainty exceeds Table 1 by."""
-        if not limit.tolerance:
+        added = limit.key and limit.key not in self.tables  # by a specification
+        if added or not limit.tolerance:
             return Tolerance()
         row = self.tables[f"tolerance.{limit.tolerance}"]
         unit = units.symbol(row["value"])

@@ -7,7 +7,7 @@ from typing import Any
 
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.readings import as_cell
-from pytest_yd.messages import msg
+from pytest_yd.messages import msg, verbatim
 from pytest_yd.report.words import Translator
 from pytest_yd.series.samples import Unit
 from pytest_yd.series.statistics import Spread
@@ -48,7 +48,7 @@ SUMMARY = {
     "standard_deviation": msg("Standard deviation"),
     "worst_margin": msg("Worst margin"),
     "yield_percent": msg("Yield (%)"),
-    "cpk": "Cpk",
+    "cpk": verbatim("Cpk"),
     "simulated": msg("Simulated"),
 }
 UNITS = [
@@ -84,7 +84,7 @@ def value_rows(units: Sequence[Unit], t: Translator, words: Translator) -> Itera
 def summary_rows(found: Sequence[Spread], t: Translator, words: Translator) -> Iterator[Cells]:
     for each in found:
         yield (
-            *(each.test, t(each.name), each.unit, each.specification or words("the standard")),
+            *(each.test, t(each.name), each.unit, each.specification or words(msg("the standard"))),
             *(each.low, each.high, len(each.points), each.mean, each.deviation),
             *(each.worst_margin, each.passed, each.cpk, words(_yes(each.simulated))),
         )
@@ -138,7 +138,8 @@ def write_workbook(
                 return str(text) or None
             made = WriteOnlyCell(page, str(text))
             made.data_type, made.quotePrefix = "s", not heading  # never a formula or an error
-            made.font = bold if heading else made.font.copy()
+            if heading:
+                made.font = bold
             return made
 
         for number, heading in enumerate(headings, 1):
@@ -161,7 +162,9 @@ def write_workbook(
         [unit.serial or unit.started[:16], *(each.get(place) for each in values)]
         for place, unit in enumerate(units)
     )
-    page = sheet(msg("Side by side"), [VALUES["serial"], *(title(e, t) for e in drawn)], rows)
+    page = sheet(
+        msg("Side by side"), [VALUES["serial"], *(verbatim(title(e, t)) for e in drawn)], rows
+    )
     _charts(book.create_sheet(t("Figures")), page, drawn, len(units), t)
     book.save(target)
 

@@ -7,11 +7,12 @@ from dataclasses import replace
 import pytest
 from pytest_yd.clauses.yd1596 import STANDARD
 
-from pytest_yd.audit import inputs, plan, verify
+from pytest_yd.audit import plan, verify
 from pytest_yd.compat import frozen
 from pytest_yd.evidence.folder import RunFolder
 from pytest_yd.evidence.model import EDITION
 from pytest_yd.judging.limits import Tables
+from pytest_yd.running.plan import planned as todays
 
 
 def test_every_edition_has_its_data():
@@ -29,7 +30,7 @@ def later_release(tmp_path, monkeypatch):
     more = replace(STANDARD.limits["vswr.input"], key="vswr.new")
 
     def planned(device):
-        tests = [replace(t, limits=(*t.limits, more)) for t in inputs.planned(device)]
+        tests = [replace(t, limits=(*t.limits, more)) for t in todays(device)]
         return [*tests, replace(tests[0], id="YD1596::6.15-new", clause="6.15")]
 
     later = replace(STANDARD, limits=Tables(limits))

@@ -43,6 +43,15 @@ band    | low      | high
 reverse | 1920 MHz | 1980 MHz
 forward | 2110 MHz | 2170 MHz
 
+# Chapter 1, as it is read here: a declared allocation's own edges, with nothing added.
+allocation                       | low   | high
+low                              | 0 MHz
+high                             |       | 0 MHz
+cdma_generator.lowest_frequency  |       | 0 MHz
+cdma_generator.highest_frequency | 0 MHz
+circulator.lowest_frequency      |       | 0 MHz
+circulator.highest_frequency     | 0 MHz
+
                         | low       | high     | back_off | up_to | overdrive | step | width
 power.normal            | -2 dB     | 2 dB
 power.extreme           | -2.5 dB   | 2.5 dB

@@ -30,6 +30,25 @@ def _stated(key: str, test: str) -> Iterator[Case]:
     return bounded(key, f"YD1596::{test}", X, unit, world, **criteria(key, unit))
 
 
+def _allocation() -> Iterator[Case]:
+    """repeater-800 declares 825 to 835 MHz and 870 to 880 MHz."""
+    for key in under("allocation"):
+        side: Any = next(iter(FIGURES[key]))
+        name = key.partition(".")[2]
+        outwards, group = -1 if side == "low" else 1, name.partition(".")[0]
+        edge = {"low": 870.0, "high": 880.0}.get(name, 825.0 if "lowest" in name else 880.0)
+
+        def world(truth: float, name: str = name, outwards: int = outwards) -> World:
+            if "." in name:
+                return World(bench={f"equipment.{name}": f"{truth} MHz"})
+            band = [f"{end} MHz" for end in sorted((truth, truth - outwards * 5))]
+            return World(device={"forward.band": band, "forward.tuning_range": band})
+
+        test = f"{ANNEX[group]}-equipment" if group in ANNEX else "5-band[forward]"
+        inside, outside = (edge + sign * outwards * JUST_SHARE * 10 for sign in (-1, 1))
+        yield Case(key, f"YD1596::{test}", "repeater-800", side, inside, outside, "MHz", world)
+
+
 def _band(link: str) -> Iterator[Case]:
     low, high = criteria(f"band.{link}", "MHz").values()
     for side, edge, outwards in (("low", low, -1), ("high", high, 1)):
@@ -61,6 +80,7 @@ def declared() -> Iterator[Case]:
     for key in under("uncertainty"):
         yield from _stated(key, f"4.3-uncertainty[{key.partition('.')[2].replace('_', '-')}]")
     yield from (case for link in ("forward", "reverse") for case in _band(link))
+    yield from _allocation()
     for key in under("equipment"):
         yield from _stated(key, f"{ANNEX[key.split('.')[1]]}-equipment")
     for name in ("rf_generator.sweeps", "analyser.functions", "power_meter.functions"):
