@@ -40,7 +40,8 @@ def _allocation() -> Iterator[Case]:
 
         def world(truth: float, name: str = name, outwards: int = outwards) -> World:
             if "." in name:
-                return World(bench={f"equipment.{name}": f"{truth} MHz"})
+                lowest = {"equipment.circulator.lowest_frequency": "700 MHz"}  # lab2's is for 2 GHz
+                return World(bench=lowest | {f"equipment.{name}": f"{truth} MHz"})
             band = [f"{end} MHz" for end in sorted((truth, truth - outwards * 5))]
             return World(device={"forward.band": band, "forward.tuning_range": band})
 

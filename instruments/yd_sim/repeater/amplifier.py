@@ -222,9 +222,10 @@ class Amplifier:
         kept, tones, skirts = self._distorted(lines, backwards)
         lines, squeeze = [line.times(kept) for line in lines], squeeze * kept
         total = sum(line.mw for line in lines)
+        harmonics = {order: dbc + truth.harmonics for order, dbc in HARMONICS_DBC.items()}
         lines += [
             Line(order * a.hz, a.mw * 10 ** (dbc / 10), order * CDMA_WIDTH, steady=False)
-            for order, dbc in HARMONICS_DBC.items()
+            for order, dbc in harmonics.items()
             for a in lines
             if a.width and a.mw > total / 1000
         ]

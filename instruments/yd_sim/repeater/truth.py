@@ -42,6 +42,7 @@ class LinkTruth:
     alc_peak: float = 0.0  # the share of a signal's crest factor, in dB, that its ALC senses
     warm_up: tuple[tuple[float, float], ...] = ()  # gain lost as it warms, and the time constant
     regrowth: float = 0.0
+    harmonics: float = 0.0  # dB above those that the usual output filter leaves
     intermodulation: float = -65.0  # third order, relative to the carriers
     spur: tuple[tuple[float, float], ...] = ()
     duplex_spur: tuple[tuple[float, float], ...] = ()  # only while the other link is on
@@ -102,7 +103,7 @@ COMMANDS = ("set_gain", "amplifier_off", "set_threshold", "set_frequency", "logi
 QUERIES = ("power", "gain", "threshold", "frequency", "operations", "faults")
 _BROKEN = _word(*COMMANDS, *(f"query_{name}" for name in QUERIES))
 LINK_KEYS: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(("gain", "alc_drift", "alc_range", "gain_range", "regrowth"), _DB),
+    **dict.fromkeys(("gain", "alc_drift", "alc_range", "gain_range", "regrowth", "harmonics"), _DB),
     **dict.fromkeys(("ripple", "channel_ripple"), _in("dB", 0, 100)),
     **dict.fromkeys(("noise_figure", "noise_figure_min_gain"), _in("dB", 0, 60)),
     **dict.fromkeys(("vswr_in", "vswr_out"), _in("", 1, 1000)),
@@ -147,7 +148,12 @@ def _as_built(device: Repeater, link: Link) -> LinkTruth:
     # Table 9 has 0 dBm from 2.5 MHz under the reverse band, where the usual filter has some 46 dB.
     exposed = link.direction == "reverse" and 1920e6 <= link.band[0] < 1930e6
     lacking = units.db(link.max_gain) - units.dbm(link.max_power) - 48
+    # Under 1 GHz the second harmonic falls in Table 6, and Table 5 is stricter beside the carriers.
+    # So a good unit there has a low-pass filter, and a more linear amplifier.
+    low_band = link.band[1] < 1e9
     return LinkTruth(
+        harmonics=-50.0 if low_band else 0.0,
+        intermodulation=-75.0 if low_band else LinkTruth.intermodulation,
         selectivity=max(lacking, 0.0) if exposed else 0.0,
         gain=units.db(link.max_gain) + 0.4,
         max_power=units.dbm(link.max_power) + 0.2,
