@@ -227,7 +227,9 @@ def particulars(content: Content) -> dict[str, tuple[str, str]]:
     run, t = content.run, content.t
     known = run.lab | run.device | run.ambient
     known |= {
-        "standard": run.standard,
+        "standard": t("by reference to {standard}", standard=run.standard)
+        if run.by_reference
+        else run.standard,
         "laboratory": run.lab.get("name", ""),
         "device": run.device.get("name", ""),
         "description": t(run.device.get("description", "")),

@@ -13,7 +13,7 @@ from pytest_yd.series import sheets
 from pytest_yd.series.samples import Unit
 from pytest_yd.series.statistics import Spread
 
-MOST_PLOTS = 120
+MOST_PLOTS, FIRST_PLOTS = 120, 3
 _LEFT, _RIGHT, _TOP, _BOTTOM, _LABELS = 120, 980, 14, 330, 5
 
 
@@ -27,7 +27,8 @@ def write_page(
 ) -> None:
     """With more measurements than MOST_PLOTS, those of the lowest yield and Cpk are drawn."""
     drawable = [n for n, each in enumerate(found) if each.mean is not None]
-    drawn = sorted(sorted(drawable, key=lambda n: _risk(found[n]))[:MOST_PLOTS])
+    by_risk = sorted(drawable, key=lambda n: _risk(found[n]))[:MOST_PLOTS]
+    drawn = by_risk[:FIRST_PLOTS] + sorted(by_risk[FIRST_PLOTS:])
     labels = [unit.serial if by == "serial" else unit.started[:10] for unit in units]
     plots = [
         (n, sheets.title(found[n], t), found[n].specification, _plot(found[n], labels))
@@ -40,7 +41,8 @@ def write_page(
         summary=([*map(t, sheets.SUMMARY.values())], _shown(sheets.summary_rows(found, t, t))),
         short=[each.passed is not None and each.passed < 100 for each in found],
         units=([*map(t, sheets.UNITS)], _shown(sheets.unit_rows(units, t))),
-        plots=plots,
+        riskiest=plots[:FIRST_PLOTS],
+        plots=plots[FIRST_PLOTS:],
         drawn=set(drawn),
     )
     target.write_text(text, encoding="utf-8", errors="replace", newline="\n")
@@ -55,7 +57,14 @@ def _risk(spread: Spread) -> tuple[float, float]:
 
 def _shown(rows: Iterable[sheets.Cells]) -> list[list[str]]:
     return [
-        [c if isinstance(c, str) else "" if c is None else svg.number(c, 5) for c in row]
+        [
+            c
+            if isinstance(c, str)
+            else ""
+            if c is None
+            else svg.number(round(c, 3) if abs(c) >= 1 else c, 6 if abs(c) >= 1 else 3)
+            for c in row
+        ]
         for row in rows
     ]
 
