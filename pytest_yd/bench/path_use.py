@@ -17,7 +17,6 @@ class PathUse:
         worker: str = "",
     ) -> None:
         self.checks, self._keep, self.worker = list(earlier), keep, worker
-        self.borrowed: set[str] = set()  # the paths that need no opening check
         self._used: dict[str, set[tuple[float, float]]] = defaultdict(set)
 
     def use_path(self, path: str, low: float, high: float) -> None:

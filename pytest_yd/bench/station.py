@@ -122,9 +122,6 @@ class Station:
 
     rely = use_path  # its name in earlier releases
 
-    def borrowed_paths(self) -> set[str]:
-        return self.path_use.borrowed
-
     def checked(self, found: Sequence[Checked]) -> None:
         added = self.path_use.add(found, self.clock.now().isoformat(timespec="seconds"))
         if any(check.bad for check in added):

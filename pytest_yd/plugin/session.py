@@ -29,6 +29,7 @@ from pytest_yd.plugin.operator_io import OperatorIO
 from pytest_yd.plugin.options import Options, job_folder, read_options
 from pytest_yd.plugin.runtest import RuntestHooks
 from pytest_yd.plugin.teardowns import Teardowns
+from pytest_yd.roles.path_checks import BORROWED
 from pytest_yd.running.borrowing import earlier_checks
 from pytest_yd.running.executor import Executor
 from pytest_yd.running.interrupts import Interrupts
@@ -191,22 +192,23 @@ class Session:
         )
         attendance.open_page(station, self.interrupts.request)
         if recorder:
-            borrowed = self._borrow(recorder)
+            self._borrow(recorder, station)
             station.path_use = PathUse(recorder.past.checks, recorder.add_check)
-            station.path_use.borrowed = borrowed
         elif worker:
             station.path_use = PathUse(worker=worker["workerid"])
         self.hooks.executor = Executor(setup, station, RunFolder(self.path), self.interrupts)
         if self._past:  # even if no test is left to run
             self.hooks.executor.start()
 
-    def _borrow(self, recorder: RunWriter) -> set[str]:
-        """Begin one of a series of units from the last one's checks; return the paths they cover."""
-        in_series = self.options.serial and not (self._past or self._in_job)
-        checks = earlier_checks(self.path, recorder.past) if in_series else []
+    def _borrow(self, recorder: RunWriter, station: Station) -> None:
+        """Begin one of a series of units from the checks of the one before it."""
+        if not self.options.serial or self._past or self._in_job:
+            return
+        checks, learnt = earlier_checks(self.path, recorder.past)
         for check in checks:
             recorder.add_check(check)
-        return {path for check in checks for path in check.paths}
+        for group, each in learnt.items():
+            station.checkpoint(BORROWED, durable=False).put(group, each)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, object, object]:

@@ -2,8 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from pytest_yd.roles.station import Bench, Checked
+
+# The checkpoints of what the opening checks have shown: this run's, and those of the run before it.
+TO_LEND, BORROWED = "opening checks", "borrowed checks"
 
 
 class PathChecks(ABC):
@@ -30,13 +34,28 @@ class PathChecks(ABC):
         """Return whether the operator has put a bad path right, so that it is worth measuring anew."""
         return False
 
+    def learnt(self, group: str) -> Any:
+        """Return, as JSON data, what an opening check has shown besides the losses.
+
+        The next unit's run may `take_over` that, and leave its own opening check out. With None it may not.
+        """
+        return None
+
+    def take_over(self, group: str, learnt: Any) -> None:  # noqa: B027 (it is optional)
+        """Take what an earlier run's opening check has shown."""
+
     def open(self, group: str) -> None:
         """Check a group before its first use; later calls do nothing."""
         if not (group and self._enabled) or self._busy or group in self._opened:
             return
-        borrowed = group in self.groups_of(self._bench.borrowed_paths())
-        while not borrowed and self.fixed(self._round(group, opening=True)):
-            pass
+        if (learnt := self._bench.checkpoint(BORROWED, durable=False).get(group)) is not None:
+            self.take_over(group, learnt)
+        else:
+            while self.fixed(self._round(group, opening=True)):
+                pass
+            learnt = self.learnt(group)
+        if learnt is not None:
+            self._bench.checkpoint(TO_LEND).put(group, learnt)
         self._opened[group] = None
 
     def close(self, open_paths: set[str]) -> None:

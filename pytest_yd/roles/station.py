@@ -152,9 +152,6 @@ class Bench(Protocol):
     def use_path(self, path: str, low: float, high: float) -> None:
         """The result of the test that is running rests on a path's loss, between these hertz."""
 
-    def borrowed_paths(self) -> set[str]:
-        """Return the paths whose opening check is the closing check of the run before this one."""
-
     def checked(self, found: Sequence[Checked]) -> None:
         """Keep one round of checks of the paths."""
 

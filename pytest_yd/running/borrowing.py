@@ -13,14 +13,17 @@ from pytest_yd.errors import InputError
 from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.journal import Past, read_journal
 from pytest_yd.evidence.model import PathCheck
+from pytest_yd.roles.path_checks import TO_LEND
 
 LOOKED_AT = 20  # of the newest folders beside the run
 # With these alike, two runs use the same paths at the same frequencies.
 _ALIKE = ("edition", "inputs", "clauses", "keyword", "markers", "deselect", "ids", "paths")
 
 
-def earlier_checks(folder: Path, own: Past) -> list[PathCheck]:
+def earlier_checks(folder: Path, own: Past) -> tuple[list[PathCheck], dict[str, Any]]:
     """Return the latest check of each path, from the last run beside `folder` on the same bench.
+
+    With them comes what else its opening checks had shown of the bench, for each group of paths.
 
     There are none unless that run was made today with the same files and tests, came to its end,
     and found every path as stated.
@@ -30,13 +33,16 @@ def earlier_checks(folder: Path, own: Past) -> list[PathCheck]:
         journals.sort(key=lambda each: each.stat().st_mtime_ns, reverse=True)
         for journal in journals[:LOOKED_AT]:
             run = journal.parent.parent
-            if run != folder and _bench((past := read_journal(journal)).start) == _bench(own.start):
-                return _latest(past, run.name) if _fit(run, past, own) else []
-    return []
-
-
-def _bench(start: dict[str, Any]) -> object:
-    return start.get("bench")
+            if (
+                run != folder
+                and (past := read_journal(journal)).start["bench"] == own.start["bench"]
+            ):
+                kept = past.points.items()
+                learnt = {at[1]: value for at, (_, value) in kept if at[0] == TO_LEND}
+                if learnt and _fit(run, past, own):
+                    return _latest(past, run.name), learnt
+                break
+    return [], {}
 
 
 def _fit(run: Path, past: Past, own: Past) -> bool:

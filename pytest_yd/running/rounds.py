@@ -14,6 +14,7 @@ from pytest_yd.finding import Plot
 from pytest_yd.judging.limits import YES_NO
 from pytest_yd.messages import joined, msg
 from pytest_yd.report import numbers
+from pytest_yd.roles.path_checks import BORROWED, TO_LEND
 from pytest_yd.roles.station import Live
 from pytest_yd.running.executor import Attempt, Executor
 from pytest_yd.units import Array
@@ -67,7 +68,7 @@ class Rounds:
         """The sample may have been tuned, so only what is known of the bench still holds."""
         kind, points = self._executor.setup.standard.device, self._executor.station.points
         kept = kind.kept_between_rounds(self._attempt.test)
-        for name in {name for name, _ in points.kept} - set(kept):
+        for name in {name for name, _ in points.kept} - {*kept, TO_LEND, BORROWED}:
             points.scan(name).clear()
 
     def _show(self, made: Sequence[Measurement]) -> None:

@@ -7,8 +7,11 @@ import sys
 
 import pytest
 
+from pytest_yd.job.signing import _ssh
+
 GAIN, ROOM = "YD1596::6.3.1-max-gain[forward]", "YD1596::4.1-ambient"
 DELAY, BOND = "YD1596::6.6-delay[forward]", "YD1596::9.1-earth-bond"
+SIGNERS = {"tester": "主检甲", "reviewer": "审核乙", "approver": "批准丙"}
 KILLER = """
 import os, signal
 def pytest_runtest_setup(item):
@@ -17,6 +20,7 @@ def pytest_runtest_setup(item):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGKILL")
 def test_a_week(lab, run_pytest):
     lab.job.mkdir()
@@ -31,7 +35,7 @@ def test_a_week(lab, run_pytest):
     assert lab.status()["failed"] == [ROOM, GAIN]
 
     # Overnight, on another bench: the computer dies after the first test.
-    lab.bench("night", **{"lab.operator": "Night shift"})
+    lab.bench("night", **{"lab.operator": "Night shift", "uncertainty.evaluate": True})
     (lab.home / "conftest.py").write_text(KILLER)
     assert run_pytest(*lab.words("--clause=6.6", bench="night")).code == -signal.SIGKILL
     (lab.home / "conftest.py").unlink()
@@ -91,3 +95,25 @@ def test_a_week(lab, run_pytest):
         ):
             assert words in page
         assert "meets every applicable" not in page
+
+    # Friday: the cover is filled in, three people sign, and the report is issued in Chinese.
+    with (lab.job / "job.toml").open("a", encoding="utf-8") as file:
+        file.write('[lab]\nreport_number = "检字第 17 号"\ncustomer = "某通信公司"\n')
+    allowed = []
+    for role, name in SIGNERS.items():
+        key = _ssh().generate_private_key("ssh-ed25519")
+        key.write_private_key(lab.home / role)
+        allowed.append(f"{role} {key.export_public_key().decode()}")
+        assert (
+            lab.yd("job sign", f"--as={role}", f"--key={lab.home / role}", f"--by={name}").code == 0
+        )
+    (lab.home / "allowed").write_text("".join(allowed))
+    assert lab.yd("report", "--issue", "--format=html", "--lang=zh").code == 0
+    assert lab.yd("verify", f"--signers={lab.home / 'allowed'}").code == 0
+    issued = next(lab.job.glob("exports/issued/revision-1/*zh.html")).read_text("utf-8")
+    for words in (*SIGNERS.values(), "检字第 17 号", "所检项目合格", "测量不确定度评定", "矩形"):
+        assert words in issued
+    assert lab.yd("report", "--raw", "--lang=zh").code == 0
+    original = (lab.job / "exports/original-record-zh.html").read_text("utf-8")
+    for words in ("原始记录", "6.3.1-max-gain[forward]", "(output)", *SIGNERS.values()):
+        assert words in original

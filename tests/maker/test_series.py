@@ -88,6 +88,16 @@ def test_a_path_that_goes_bad_withdraws_the_unit_and_ends_the_sharing(maker):
 
 
 @pytest.mark.slow
+def test_what_the_opening_check_showed_of_a_generator_is_shared_too(maker):
+    """A generator whose modulated level is off would otherwise put its error into the gain."""
+    words = "YD1596::6.3.1-max-gain[forward]", "--yd-sim=bench.modulated.generator=1dB"
+    runs = [maker.run(*words, f"--yd-serial={n}", out=f"reports/{n}") for n in (1, 2, 3)]
+    gains = [run.results["6.3.1-max-gain[forward]"]["measurements"][0]["value"] for run in runs]
+    assert all(any(check["borrowed"] for check in run.record["checks"]) for run in runs[1:])
+    assert gains == pytest.approx([90.4] * 3, abs=0.2)
+
+
+@pytest.mark.slow
 def test_text_stays_text_and_odd_folders_are_named(maker, untranslated):
     serial = '=HYPERLINK("x")<b>'
     run = maker.run(POWER, f"--yd-serial={serial}", out="reports/a").folder

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -117,6 +118,13 @@ class Checks(PathChecks):
 
     def groups_of(self, paths: set[str]) -> list[str]:
         return [group for path, group in GROUPS.items() if path in paths]
+
+    def learnt(self, group: str) -> Any:
+        return self._dut.alone.plain() if group == "conducted" else {}
+
+    def take_over(self, group: str, learnt: Any) -> None:
+        if group == "conducted":
+            self._dut.alone.take_over(learnt)
 
     def measure(self, group: str, opening: bool) -> list[Checked]:
         found: Round = defaultdict(Found)
