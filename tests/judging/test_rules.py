@@ -1,9 +1,12 @@
 """The rules that turn values, attempts and path checks into verdicts, each at its boundary."""
 
+import math
+
 import pytest
 from pytest_yd.clauses.yd1596.plan.rows import LIMITS
 
 from pytest_yd import Q
+from pytest_yd.evidence.folder import NoFolder
 from pytest_yd.evidence.model import (
     InstrumentRecord,
     Made,
@@ -12,8 +15,11 @@ from pytest_yd.evidence.model import (
     Provenance,
     Result,
 )
+from pytest_yd.finding import Finding
 from pytest_yd.judging.again import differences
 from pytest_yd.judging.criteria import Criteria
+from pytest_yd.judging.judge import Judge
+from pytest_yd.judging.limits import Limit
 from pytest_yd.judging.overall import combine, gaps, run_verdict
 from pytest_yd.judging.paths import after_checks
 
@@ -210,3 +216,58 @@ def test_a_test_may_end_worse_than_its_values_but_never_better(values, verdict, 
 
 def test_a_pass_may_not_hide_a_failed_attempt():
     assert list(differences(CRITERIA, on_a_path().model_copy(update={"attempts": [on_a_path(50)]})))
+
+
+@pytest.mark.parametrize(
+    ("value", "other", "verdict"),
+    [
+        (43, 45, "pass"),
+        (43, 46, "inconclusive"),
+        (43, -math.inf, "inconclusive"),
+        (46, 45, "inconclusive"),
+        (46, math.inf, "fail"),
+        (46, -math.inf, "fail"),
+    ],
+)
+def test_a_value_stands_only_if_its_alternative_has_the_same_verdict(value, other, verdict):
+    judge = Judge("t", [POWER], CRITERIA, NoFolder())
+    found = Finding(Q(value, "dBm"), alternatives=((Q(other, "dBm"), "the floor"),))
+    assert judge(POWER, found).verdict == verdict
+
+
+@pytest.mark.parametrize("bound", ["low", "high"])
+@pytest.mark.parametrize("added", ["", "start = 1 GHz"])
+def test_a_limit_that_is_in_no_table_is_judged_again_by_its_own_bounds(bound, added):
+    found = CRITERIA.assess(Limit("new.row" * bool(added), "", unit="dB", **{bound: 1}), 1)
+    assert not list(differences(CRITERIA, result(measurements=[found], added=added)))
+    found.value = 0 if bound == "low" else 2
+    assert list(differences(CRITERIA, result(measurements=[found], added=added)))
+
+
+def test_a_check_is_held_to_its_own_allowance():
+    def verdict(excess, allowed):
+        return after_checks(on_a_path(), [check(n, excess, allowed=[allowed] * 3) for n in (1, 2)])
+
+    assert [verdict(0.8, most).verdict for most in (0.7, 0.9)] == ["inconclusive", "pass"]
+    assert [verdict(1.5, most).verdict for most in (1.4, 1.6)] == ["inconclusive", "pass"]
+    assert "0.80 dB more than stated" in verdict(0.8, 0.7).reason
+    assert "0.80 dB less than stated" in verdict(-0.8, 0.7).reason
+
+
+def test_a_path_beyond_its_allowance_is_not_hidden_by_a_larger_difference_within_one():
+    measured = on_a_path()
+    measured.paths["input"], measured.checks_before = [(2e9, 2e9)], 2
+    wide = check(1, 1.2, allowed=[2] * 3)
+    narrow = check(2, 0.8, allowed=[0.5] * 3, paths=["input"], round=1)
+    assert "input" in after_checks(measured, [wide, narrow]).reason
+
+
+def test_a_sweep_may_reach_a_little_beyond_a_check():
+    for span in ((3.001e9, 3.001e9), (0.999e9, 0.999e9)):
+        edges = [check(n).model_copy(update={"excess": [5, 0, 5]}) for n in (1, 2)]
+        after = after_checks(on_a_path(spans=[span]), edges)
+        assert (after.verdict, after.stated_paths) == ("inconclusive", [])
+
+
+def test_a_path_may_go_without_a_calibration_date():
+    assert run_verdict([result()], [InstrumentRecord(name="paths.output", driver="")])[0] == "pass"

@@ -1,6 +1,7 @@
 """A customer's specification: each result is measured once, and judged twice."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from pytest_yd.clauses.yd1596.plan.rows import LIMITS
@@ -49,6 +50,10 @@ def second(result, tolerances=False, edition=3, checks=(), **bounds):
         (RIPPLE, Q(3.5, "dB"), {"high": 3, "tolerances": True}, ("fail", "pass")),
         (RIPPLE, Q(3.0, "dB"), {"high": 3}, ("fail", "pass")),
         (RIPPLE, Q(2.5, "dB"), {"high": 2}, ("pass", "fail")),
+        (POWER, Q(42.4, "dBm"), {"low": -0.5}, ("pass", "fail")),
+        (VSWR, Q(1.4, "VSWR"), {"high": 1.3, "tolerances": True}, ("pass", "fail")),
+        (LIMITS["delay.wideband"], Q(1.0, "µs"), {"high": 1}, ("pass", "pass")),
+        (replace(VSWR, strict=True), Q(1.3, "VSWR"), {"high": 1.3}, ("pass", "fail")),
         (POWER, Q(44.1, "dBm"), {"high": 1}, ("pass", "fail")),
         (POWER, Q(41.9, "dBm"), {"low": -1}, ("pass", "fail")),
         (POWER, Q(41.5, "dBm"), {"low": -1, "tolerances": True}, ("pass", "pass")),
@@ -93,6 +98,23 @@ def test_a_looser_limit_does_not_finish_a_test_that_broke_off():
 def test_an_earlier_release_kept_too_little_to_turn_a_fail_into_a_pass():
     assert second(measured(VSWR, Q(1.7, "VSWR")), edition=2, high=2).verdict == "inconclusive"
     assert second(measured(VSWR, Q(1.2, "VSWR")), edition=2, high=1.3).verdict == "pass"
+
+
+def test_an_earlier_release_did_not_search_below_its_own_limit():
+    result = measured(LIMITS["spurious.general.far"].under(""), Q(-60, "dBm"))
+    verdicts = [second(result, edition=2, high=high).verdict for high in (-20, -30, -40)]
+    assert verdicts == ["pass", "pass", "inconclusive"]
+
+
+def test_an_alternative_under_a_new_lower_bound_is_a_doubt():
+    found = Finding(Q(43, "dBm"), alternatives=((Q(41.5, "dBm"), "nulls"),))
+    assert second(measured(POWER, found), low=-1).reason == "nulls"
+
+
+@pytest.mark.parametrize("verdict", ["error", "not-run"])
+def test_a_test_that_did_not_end_passes_no_specification(verdict):
+    result = measured(VSWR, Q(1.2, "VSWR")).model_copy(update={"verdict": verdict})
+    assert second(result, high=1.3).verdict == verdict
 
 
 def test_an_earlier_attempts_fail_stands():
