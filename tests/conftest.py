@@ -31,6 +31,8 @@ def run_clauses():
         simulation, sent, left_on = setup.simulation(), [], []
         lab = simulation and simulation.lab
         tamper(lab)
+        if points:  # a resumed run has only what the journal holds
+            points.scan("scans").clear()
 
         def log(seconds, name, direction, text):
             if direction == ">":

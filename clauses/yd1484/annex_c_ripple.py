@@ -3,9 +3,7 @@
 import pytest
 
 from pytest_yd.finding import Finding
-from pytest_yd.handset.chamber import Chamber
 from pytest_yd.handset.dut import Dut
-from pytest_yd.handset.ports import Analyser, Generator
 from pytest_yd.handset.ripple import Series
 from pytest_yd.judging.judge import Judge
 from pytest_yd.messages import msg
@@ -28,21 +26,18 @@ def test_probe_symmetry(dut: Dut, judge: Judge) -> None:
     judge("probe", Finding(dut.site.probes.probe_asymmetry, source="declared"))
 
 
-@pytest.mark.clause("C.4.1", each=[cases.ripple_about("phi")], limits=[ABOVE_FLOOR])
-@pytest.mark.clause("C.4.2", each=[cases.ripple_about("theta")], limits=[ABOVE_FLOOR])
+@pytest.mark.clause("C.4.1", each=[cases.ripple_about("phi")], limits=[ABOVE_FLOOR], probe=True)
+@pytest.mark.clause("C.4.2", each=[cases.ripple_about("theta")], limits=[ABOVE_FLOOR], probe=True)
 @pytest.mark.operator
 def test_ripple(
     series: Series,
     dut: Dut,
-    generator: Generator,
-    analyser: Analyser,
-    positioner: Chamber,
     judge: Judge,
 ) -> None:
     """The ripple as a probe turns at each position; Annex D judges the worst."""
-    ripple = dut.site.ripple(series, generator, analyser)  # C.4.1, C.4.2
+    ripple = dut.site.ripple(series)  # C.4.1, C.4.2
     judge(ABOVE_FLOOR, ripple.above_floor)
     for position, uncertainty in ripple.uncertainties.items():
-        found = Finding(uncertainty, position, source="instrument")
+        found = Finding(uncertainty, position, source=ripple.above_floor.source)
         judge.record(msg("standard uncertainty from ripple"), found)
     judge.figure(ripple.plot)

@@ -3,9 +3,7 @@
 import pytest
 
 from pytest_yd.finding import Finding
-from pytest_yd.handset.chamber import Chamber
 from pytest_yd.handset.dut import Dut
-from pytest_yd.handset.ports import Analyser, Generator
 from pytest_yd.handset.site import Kind
 from pytest_yd.judging.clause import Case
 from pytest_yd.judging.judge import Judge
@@ -19,19 +17,20 @@ def limits(total: Kind) -> list[Limit]:
     return LIMITS.group(f"budget.{total}")
 
 
-@pytest.mark.clause("D.1", each=[lambda: [Case("trp", {"total": "trp"})]], limits=limits)
-@pytest.mark.clause("D.2", each=[lambda: [Case("tis", {"total": "tis"})]], limits=limits)
+@pytest.mark.clause(
+    "D.1", each=[lambda: [Case("trp", {"total": "trp"})]], limits=limits, probe=True
+)
+@pytest.mark.clause(
+    "D.2", each=[lambda: [Case("tis", {"total": "tis"})]], limits=limits, probe=True
+)
 @pytest.mark.operator
 def test_budget(
     total: Kind,
     dut: Dut,
-    generator: Generator,
-    analyser: Analyser,
-    positioner: Chamber,
     judge: Judge,
 ) -> None:
     """The budget holds every contribution, and its expanded uncertainty is small enough."""
-    found = dut.site.uncertainty(total, generator, analyser)
+    found = dut.site.uncertainty(total)
     missing = joined(", ", map(msg, found.missing))
     judge(f"budget.{total}.complete", Finding(not missing, missing, source="file"))
     unproven = msg("the budget lacks {missing}", missing=missing) if missing else found.unproven

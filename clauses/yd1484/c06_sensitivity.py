@@ -1,10 +1,12 @@
 """6 Receiver performance, with Annex A.3 and A.4."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
-from pytest_yd.handset import sensitivity
+from pytest_yd.errors import NotRun
+from pytest_yd.handset import estimate, radiated, sensitivity
 from pytest_yd.handset.bands import Band
 from pytest_yd.handset.chamber import Chamber
 from pytest_yd.handset.declaration import Mounting
@@ -52,7 +54,13 @@ def test_tis(
     call = call_box.full_power_call(band, rows.call("sensitivity", band), counted=True)
     target = rows.error_target(band.technology)  # 6.1.1, 6.2.1: the level at which this is met
     step = rows.grid_step("tis")  # 4.3.2: the whole sphere, in both polarisations
-    scan = sensitivity.eis_patterns(dut, call, target, step)[channel]
+    scan: sensitivity.SensitivityScan | estimate.Estimate
+    if dut.config.method.tis == "estimate":
+        sending = call_box.full_power_call(band, rows.call("power", band))
+        transmitted = partial(radiated.coarse_eirp, dut, sending, rows.analyser(band), step)
+        scan = estimate.estimated_patterns(dut, call, target, step, transmitted)[channel]
+    else:
+        scan = sensitivity.eis_patterns(dut, call, target, step)[channel]
     positioner.use_path("downlink", band.downlink(channel), band.downlink(channel))
     judge("tis", in_this_range(scan.tis, dut.site, "tis", band))  # A.3
     judge("nhpis", scan.pattern.near_horizon(LIMITS["nhpis"]["within"]))  # A.4
@@ -72,6 +80,8 @@ def test_intermediate_channels(
     band: Band, mounting: Mounting, dut: Dut, call_box: CallBox, positioner: Chamber, judge: Judge
 ) -> None:
     """On the channels between, the error rate is met a little above the best sensitivity."""
+    if dut.config.method.tis == "estimate":
+        raise NotRun(estimate.NOT_THE_METHOD)
     row = judge.limit("intermediate")
     dut.mount(mounting)  # 4.3.2
     cell, target = rows.call("sensitivity", band), rows.error_target(band.technology)

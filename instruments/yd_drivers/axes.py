@@ -21,7 +21,7 @@ LONGEST_MOVE = 600.0
 class Axes(Driver):
     offers = ("positioner",)
     takes_options = ("theta", "phi", "antenna")
-    harmless = ("move", "turn_antenna", "start_move", "angle")
+    harmless = ("move", "turn_table", "turn_antenna", "start_move", "angle")
     default_names: ClassVar[Mapping[str, str]]
     name_pattern: ClassVar[str]
 
@@ -31,7 +31,11 @@ class Axes(Driver):
         # TOML's 3 arrives as 3.0.
         self.names = {axis: str(name).removesuffix(".0").upper() for axis, name in given.items()}
         self.selected = ""
+        # Under an arch there is no theta axis: options.theta = "none".
         self.driven = ["theta", "phi", *(["antenna"] if "antenna" in setup.options else [])]
+        if self.names["theta"] == "NONE":
+            del self.names["theta"]
+            self.driven.remove("theta")
         self._resting: dict[str, float] = {}
         self._heading: dict[str, float] = {}  # where `start_move` has sent an axis
         self._took: dict[tuple[tuple[str, float], ...], float] = {}
@@ -93,6 +97,9 @@ class Axes(Driver):
             self._await(axis, angle)
             self._resting[axis] = angle
 
+    def turn_table(self, phi: Quantity) -> None:
+        self._go({"phi": value(phi, "deg")})
+
     def turn_antenna(self, angle: Quantity) -> None:
         self._go({"antenna": value(angle, "deg")})
 
@@ -103,6 +110,8 @@ class Axes(Driver):
 
     @recovering
     def _go(self, targets: dict[str, float]) -> None:
+        if not targets.keys() <= self.names.keys():
+            raise BenchError(msg('{wire}: its theta axis is "none"', wire=self.wire.name))
         self.driven += [axis for axis in targets if axis not in self.driven]
         if self.withholds(msg("a move of {targets}", targets=joined(" and ", targets))):
             for axis in targets:

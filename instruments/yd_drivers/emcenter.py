@@ -24,7 +24,7 @@ class EmCenter(Axes):
 
     def identity_query(self) -> str:
         super().prepare()  # refuses a name that is no slot and axis
-        return f"{self.names['theta']}*IDN?"
+        return f"{self.names[self.driven[0]]}*IDN?"
 
     def start(self, axis: str, angle: float) -> None:
         """A seek in a named direction never takes the short way round, and so winds up no cable."""

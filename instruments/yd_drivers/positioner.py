@@ -26,7 +26,7 @@ class TwoAxisPositioner(Axes):
         self._tell("GO")
 
     def stop(self) -> None:
-        self._select("theta")
+        self._select(self.driven[0])
         self._tell("ST")  # stops every axis
 
     def status(self, axis: str) -> tuple[bool, float]:

@@ -14,7 +14,7 @@ from pytest_yd.errors import BenchError
 from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.chamber import Cell
-from pytest_yd.units import Quantity, db, dbm
+from pytest_yd.units import Quantity, db, dbm, quantity
 from yd_drivers.base import fixed, recovering
 from yd_drivers.call_box import (
     ANSWER_WAIT,
@@ -33,6 +33,7 @@ LOOP = "CONF:GSM:SIGN:CONN:CSW:LOOP"
 OVERDRIVEN, UNDERDRIVEN = 3, 4
 # Timeout, trigger timeout, acquisition error, sync error, no call, call lost.
 LINK_LOST = (1, 6, 7, 8, 19, 21)
+REPORT_PERIOD = 0.48  # seconds between two of a GSM handset's measurement reports
 
 
 @dataclass(frozen=True)
@@ -209,6 +210,23 @@ class Cmw500(ScpiCallBox):
             raise self.wire.fault(
                 msg("it is on channel {reply!r}, not {channel}", reply=reply[:20], channel=channel)
             )
+
+    @recovering
+    def reported_level(self) -> Quantity | None:
+        """A report covers 480 ms, so only the second from now is wholly of the level that is set.
+
+        RXLEV counts 1 dB steps from 0, which is under -110 dBm.
+        """
+        first = self._reports()
+        self.setup.clock.sleep(REPORT_PERIOD)
+        if first is None or not self.wait(lambda: (self._reports() or 0) >= first + 2, 3.0):
+            return None
+        reply = self.query("SENS:GSM:SIGN:RREP:RXL?")
+        return quantity(int(reply) - 110.5, "dBm") if reply.isdigit() else None
+
+    def _reports(self) -> int | None:
+        reply = self.query("SENS:GSM:SIGN:RREP:COUN?")
+        return int(reply) if reply.isdigit() else None
 
     def send_level(self, level: Quantity) -> None:
         self.level(self._application.level, level)

@@ -56,7 +56,10 @@ class Scene:
         if "link" in between and bench.range and bench.range.reference:
             polarisation = self._range.polarisation
             crossed = polarisation != (between["polarisation"] == "phi")
-            gain = loss_at(bench.range.reference.gain, hz)
+            reference = bench.range.reference
+            gain = loss_at(
+                (between["antenna"] == "loop" and reference.loop_gain) or reference.gain, hz
+            )
             if crossed:
                 gain -= _CROSS_POLAR_DB
             return float(self._range.loss(between["link"], polarisation, hz) - gain)

@@ -12,6 +12,10 @@ class ManualRange(Manual):
         angles = {"theta": value(theta, "deg"), "phi": value(phi, "deg")}
         self._do("move", msg("turn to theta {theta:g}° and phi {phi:g}°.", **angles), **angles)
 
+    def turn_table(self, phi: Quantity) -> None:
+        degrees = value(phi, "deg")
+        self._do("move", msg("turn to phi {phi:g}°.", phi=degrees), phi=degrees)
+
     def turn_antenna(self, angle: Quantity) -> None:
         degrees = value(angle, "deg")
         polarisation = "phi" if degrees else "theta"

@@ -160,6 +160,7 @@ class Method(Section):
     # YD/T 1484
     stopping: Annotated[Literal["confident", "quick"], Word] = "confident"
     ber: Annotated[Literal["class-ii", "burst-by-burst"], Word] = "class-ii"
+    tis: Annotated[Literal["full", "estimate"], Word] = "full"  # an estimate never passes
     turning: Annotated[Literal["stepped", "continuous"], Word] = "stepped"  # in a TRP scan
     agc_settle: Annotated[Duration, between("100 ms", "10 s")] = quantity(0.5, "s")  # for 50 dB
     drift: Annotated[Ratio, between("0.1 dB", "1 dB")] = quantity(0.5, "dB")

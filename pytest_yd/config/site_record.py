@@ -19,6 +19,7 @@ class Cut(BaseModel):
     day: date
     floor: float  # dBm
     dbm: list[float]  # at the analyser, one for each angle
+    angles: list[float] = []  # where they are not the standard's own
     off: float = 0.0  # degrees; the furthest from its angle that the axis was during a reading
 
 

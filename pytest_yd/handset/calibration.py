@@ -7,9 +7,9 @@ import numpy as np
 
 from pytest_yd.calibration.grids import Spans
 from pytest_yd.calibration.substitution import Calibration, Measured
-from pytest_yd.config.loss import Curve
-from pytest_yd.config.range import POLARISATIONS, Range
+from pytest_yd.config.range import Range, Reference
 from pytest_yd.handset.chamber import Chamber
+from pytest_yd.handset.reference import Placing, placings
 from pytest_yd.messages import msg
 from pytest_yd.roles.station import Prompt
 from pytest_yd.units import show_hz
@@ -26,30 +26,48 @@ _RANGE_PROMPTS = {
 }
 
 
+def _placings(described: Range, reference: Reference) -> Iterator[tuple[Placing, str]]:
+    """Yield each placing with its words. One antenna that moves faces the dipole from the horizon."""
+    if described.is_arch:
+        for placing in placings(described, reference):
+            words = msg(
+                "as a {antenna} with its axis along {axis}",
+                antenna=msg(placing.antenna),
+                axis=placing.axis,
+            )
+            yield placing, words
+    for port in () if described.is_arch else described.ports:
+        words = msg(
+            "facing the measurement antenna in the {polarisation} polarisation",
+            polarisation=msg(port.polarisation),
+        )
+        yield Placing("dipole", "", reference.gain, {port: (90.0, 0.0, port.polarisation)}), words
+
+
 def calibrate_range(
-    calibration: Calibration, described: Range, gain: Curve, spans: Spans
+    calibration: Calibration, described: Range, reference: Reference, spans: Spans
 ) -> Iterator[Measured]:
-    """Yield the range's four losses. Each span may have a reference antenna of its own."""
-    chamber = Chamber(calibration.bench, described)
-    for link, polarisation in product(_RANGE_PROMPTS, POLARISATIONS):
-        chamber.aim(90.0, 0.0, polarisation)
-        gains = np.empty_like(calibration.hz)
+    """Yield both links' losses through each port. Each span may have an antenna of its own."""
+    chamber, hz = Chamber(calibration.bench, described), calibration.hz
+    for link, (placing, words) in product(_RANGE_PROMPTS, _placings(described, reference)):
+        gains = {port: np.empty_like(hz) for port in placing.poses}
         for low, high in spans:
+            chamber.aim(*(first := next(iter(placing.poses.values()))))
             text = msg(
-                "Put the reference antenna for {low} to {high} at the centre of rotation, "
-                "facing the measurement antenna in the {polarisation} polarisation. "
-                "{cabling}",
+                "Put the reference antenna for {low} to {high} at the centre of rotation, {how}. {cabling}",
                 low=show_hz(low),
                 high=show_hz(high),
-                polarisation=msg(polarisation),
+                how=words,
                 cabling=_RANGE_PROMPTS[link],
             )
-            details = {"link": link, "polarisation": polarisation}
+            details = {"link": link, "polarisation": first[2], "antenna": placing.antenna}
             calibration.bench.operator.do(Prompt("calibrate.range", text, details))
-            within = (low - 1 < calibration.hz) & (calibration.hz < high + 1)
-            gains[within] = calibration.gains(
-                msg("the {polarisation} {link}", polarisation=msg(polarisation), link=msg(link)),
-                calibration.hz[within],
+            within = (low - 1 < hz) & (hz < high + 1)
+            for port, pose in placing.poses.items():
+                chamber.aim(*pose)
+                what = msg("the {polarisation} {link}", polarisation=msg(port.name), link=msg(link))
+                gains[port][within] = calibration.gains(what, hz[within])
+        for port, found in gains.items():
+            yield Measured(
+                f"range.{link}.{port.name}", hz, calibration.through - found + placing.gain.over(hz)
             )
-        loss = calibration.through - gains + gain.over(calibration.hz)
-        yield Measured(f"range.{link}.{polarisation}", calibration.hz, loss)

@@ -1,14 +1,16 @@
 """A call that is kept up while the handset turns through its nulls."""
 
-from pytest_yd.config.range import POLARISATIONS, Polarisation
+from typing import cast
+
+from pytest_yd.config.range import Polarisation
 from pytest_yd.errors import Inconclusive
-from pytest_yd.handset.bands import Band
+from pytest_yd.handset.bands import GSM, Band
 from pytest_yd.handset.chamber import Chamber, Pose
 from pytest_yd.handset.method import CallSettings
 from pytest_yd.handset.stopping import Count
 from pytest_yd.messages import msg
-from pytest_yd.roles.chamber import CallBox, Cell
-from pytest_yd.units import quantity, value
+from pytest_yd.roles.chamber import CallBox, Cell, Reporting
+from pytest_yd.units import dbm, quantity, value
 
 PEAK_GAIN = 6.0  # dBi; more than a handset's antenna usually has
 
@@ -60,9 +62,11 @@ class Call:
             self.chamber.forget_pose()
             self.chamber.aim(theta, phi, polarisation)
             self._start()
-        elif (theta, phi, channel) != (*self.chamber.pose[:2], self.channel):
-            turn = max(abs(theta - self.chamber.pose[0]), abs(phi - self.chamber.pose[1]))
-            self._set(self._highest if turn > _NEAR else self._level + _MARGIN)
+        else:
+            # An arch switches from probe to probe too quickly for the call to fade.
+            swing = 0.0 if self.chamber.described.is_arch else abs(theta - self.chamber.pose[0])
+            if (turn := max(swing, abs(phi - self.chamber.pose[1]))) or channel != self.channel:
+                self._set(self._highest if turn > _NEAR else self._level + _MARGIN)
         if channel != self.channel:
             self._box.change_channel(channel)
             self.channel = channel
@@ -96,6 +100,18 @@ class Call:
             return Count(*counted)
         self.restore()
         return None
+
+    @property
+    def reports_level(self) -> bool:
+        """Whether the handset's own reading of the level can be had. cdma2000 reports none."""
+        return self.band.technology is GSM and hasattr(self._box, "reported_level")
+
+    def reported(self, level: float) -> float | None:
+        """Return the dBm that the handset reports at a level; None, with the call restored, if lost."""
+        self.offer(level)
+        if (report := cast(Reporting, self._box).reported_level()) is None:
+            self.restore()
+        return None if report is None else dbm(report)
 
     def restore(self) -> bool:
         """Set the call up again, at the highest level, if it is down; return whether it was down.
@@ -134,7 +150,7 @@ class Call:
 
     def _losses(self, channel: int) -> list[float]:
         hz = self.band.downlink(channel)
-        return [self.chamber.loss("downlink", polarisation, hz) for polarisation in POLARISATIONS]
+        return self.chamber.losses("downlink", hz)
 
     def _set(self, level: float) -> None:
         level = round(min(max(level, self._lowest), self._highest), 2)

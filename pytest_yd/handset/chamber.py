@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from typing import Literal
 
 from pytest_yd.config.bench import Method
-from pytest_yd.config.range import POLARISATIONS, Losses, Polarisation, Range
+from pytest_yd.config.range import Polarisation, Port, Range
 from pytest_yd.errors import NotRun
 from pytest_yd.handset import picture
 from pytest_yd.handset.declaration import Mounting
-from pytest_yd.messages import msg
+from pytest_yd.messages import joined, msg
 from pytest_yd.roles.chamber import Positioner
 from pytest_yd.roles.station import Bench, Prompt
 from pytest_yd.units import Quantity, db, quantity, value
@@ -30,11 +31,16 @@ _ANTENNA = {
     "out": msg(", with its antenna pulled out"),
     "in": msg(", with its antenna pushed in"),
 }
+_PUTS_IN = {"mount": "handset", "reference": "antenna", "probe": "antenna"}  # by a prompt's key
+_TAKE_OUT = {
+    "handset": msg("Take the handset, and any head phantom, out of the chamber."),
+    "antenna": msg("Take the reference or probe antenna, and its cable, out of the chamber."),
+}
 
 
-def path_name(link: Link, polarisation: Polarisation) -> str:
-    """Return a loss's key in the bench file."""
-    return f"range.{link}.{polarisation}"
+def path_name(link: Link, port: Port) -> str:
+    """Return the name under which a loss is checked: "range.uplink.phi", "range.uplink.45-phi"."""
+    return f"range.{link}.{port.name}"
 
 
 def shortfall(above_floor: Quantity, needed: float) -> str:
@@ -58,15 +64,15 @@ class Chamber:
     def __init__(self, bench: Bench, described: Range, method: Method | None = None) -> None:
         self.bench, self.described, self.method = bench, described, method or Method()
         self.on_battery = self.losses_checked = False
-        self.loss = cache(self._loss)
+        self._ports, self.port_loss = described.ports, cache(self._port_loss)
         self._mounted: Mounting | None = None
-        self._untethered = False
+        self._untethered, self._inside = False, ""
         self.forget_pose()
 
     def forget_pose(self) -> None:
         """Take nothing for granted of the axes and the switch, as at the start of a scan."""
         self._angles: tuple[float, float] | None = None
-        self._polarisation: Polarisation | None = None
+        self._port: Port | None = None
 
     def forget_mounting(self) -> None:
         self._mounted = None
@@ -109,31 +115,38 @@ class Chamber:
 
     def use_path(self, link: Link, low: float, high: float) -> None:
         """The result of the test that is running rests on a link's losses, between these hertz."""
-        for polarisation in POLARISATIONS:
-            self.bench.use_path(path_name(link, polarisation), low, high)
+        for port in self._ports:
+            self.bench.use_path(path_name(link, port), low, high)
 
     def rearrange(self, prompt: Prompt) -> None:
-        """Send the operator into the chamber, with RF off."""
-        self._mounted = None
+        """Send the operator into the chamber, with RF off. What is in the way is named first."""
+        wanted = _PUTS_IN.get(prompt.key, self._inside)
+        if self._inside and wanted != self._inside:
+            prompt = replace(prompt, text=joined(" ", [_TAKE_OUT[self._inside], prompt.text]))
+        self._mounted, self._inside = None, wanted
         self.bench.rf_off()
         self.bench.operator.do(prompt)
         self.forget_pose()
 
     @property
     def pose(self) -> Pose:
-        assert self._angles and self._polarisation
-        return *self._angles, self._polarisation
+        assert self._angles and self._port
+        return *self._angles, self._port.polarisation
 
     def aim(self, theta: float, phi: float, polarisation: Polarisation) -> None:
         if (theta, phi) != self._angles:
-            self._angles = None
-            self._positioner.move(quantity(theta, "deg"), quantity(phi, "deg"))
+            before, self._angles = self._angles, None
+            if not self.described.is_arch:
+                self._positioner.move(quantity(theta, "deg"), quantity(phi, "deg"))
+            elif before is None or phi != before[1]:  # the switch chooses theta
+                self.bench.role("positioner").turn_table(quantity(phi, "deg"))
             self._angles = theta, phi
         self._polarise(polarisation)
 
     @property
     def reads_while_turning(self) -> bool:
-        return hasattr(self._positioner, "start_move")  # it offers `roles.chamber.Turning`
+        """Whether the positioner offers `roles.chamber.Turning`, and has both axes."""
+        return not self.described.is_arch and hasattr(self._positioner, "start_move")
 
     def rests_at(self, angles: tuple[float, float]) -> bool:
         return self._angles == angles
@@ -165,29 +178,48 @@ class Chamber:
     @property
     def polarisation(self) -> Polarisation:
         """The one that is chosen; theta, if none was."""
-        self._polarise(chosen := self._polarisation or "theta")
+        self._polarise(chosen := self._port.polarisation if self._port else "theta")
         return chosen
 
+    def port(self, polarisation: Polarisation, theta: float | None = None) -> Port:
+        """Return the port that sees from a theta; by default from where the range is aimed."""
+        if not self.described.is_arch:
+            return Port(None, polarisation)
+        if theta is None:
+            theta = self._angles[0] if self._angles else 90.0
+        if (port := Port(round(theta, 3), polarisation)) not in self._ports:
+            raise NotRun(msg("the arch has no probe at theta {theta:g}°", theta=theta))
+        return port
+
     def _polarise(self, polarisation: Polarisation) -> None:
-        if polarisation != self._polarisation:
-            self._polarisation = None
+        if (port := self.port(polarisation)) != self._port:
+            self._port = None
             if self.described.polarisation == "switch":
-                self.bench.role("switch").select(polarisation)
+                self.bench.role("switch").select(port.name)
             else:
                 self._positioner.turn_antenna(
                     quantity(0.0 if polarisation == "theta" else 90.0, "deg")
                 )
-            self._polarisation = polarisation
+            self._port = port
 
     @property
     def _positioner(self) -> Positioner:
         positioner: Positioner = self.bench.role("positioner")
         return positioner
 
-    def _loss(self, link: Link, polarisation: Polarisation, hz: float) -> float:
-        losses: Losses | None = getattr(self.described, link)
-        if losses is None:
+    def loss(
+        self, link: Link, polarisation: Polarisation, hz: float, theta: float | None = None
+    ) -> float:
+        """Return the dB between an instrument and an isotropic antenna at the centre."""
+        return self.port_loss(link, self.port(polarisation, theta), hz)
+
+    def losses(self, link: Link, hz: float) -> list[float]:
+        """Return that loss through every port."""
+        return [self.port_loss(link, port, hz) for port in self._ports]
+
+    def _port_loss(self, link: Link, port: Port, hz: float) -> float:
+        if (curve := self.described.loss(link, port)) is None:
             raise NotRun(
                 msg("the range has no [{link}] losses; measure them with `yd calibrate`", link=link)
             )
-        return (losses.theta if polarisation == "theta" else losses.phi).at(hz)
+        return curve.at(hz)

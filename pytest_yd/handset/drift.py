@@ -6,6 +6,7 @@ were. Work stands only between two such readings.
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple, Protocol
 
 from pytest_yd.config.range import POLARISATIONS
@@ -23,12 +24,14 @@ CONTRAST = 2.0  # dB between two readings, for one not to be taken for the other
 _CANDIDATES = ((90, 0), (60, 0), (120, 0), (60, 30), (120, 30), (90, 60), (30, 0), (90, 120))
 _WEAK = 10.0  # dB under the other polarisation, from where a small turn moves a reading more
 _CHECKS = 5  # in a scan, at least
+_WAIT, _MOST_WAITS, _STEADY = 180.0, 20, 0.03  # seconds between two looks, their number, and dB
 _LONGEST = 1200.0  # seconds between two
 
 
 class Meter(Protocol):
     link: Link
     slack: float  # dB by which two readings of one point may differ by chance
+    quick: bool  # a reading takes a moment, and not a search
     deaf: str  # what it means when no direction gives a reading
 
     def order(self, backwards: bool) -> list[tuple[int, int]]:
@@ -45,6 +48,7 @@ class Reference(NamedTuple):
     drift: float = 0.0  # dB; the most that a good check has differed by
     checks: int = 0
     batteries: int = 0
+    warmed: float = 0.0  # the dB that the handset had lost by warming before the scan began
 
 
 class RangeFault(Inconclusive):
@@ -57,13 +61,21 @@ class Drifted(RangeFault):
         self.stronger = stronger  # in both polarisations alike, as after a weak battery
 
 
+class WarmedUp(Exception):
+    """The handset lost power as it warmed, and has now settled. The scan must begin again."""
+
+
 class DriftMonitor:
+    """Reads the reference direction from time to time, and keeps only work that two readings frame."""
+
     def __init__(self, call: Call, meter: Meter, kept: Checkpoint) -> None:
         self.call, self.meter, self.kept = call, meter, kept
         self.channel = call.band.channels[1]
         self._tolerance = db(call.chamber.method.drift) + meter.slack
         self._unproven: list[str] = []  # the work since the last good check
         self._checked = call.chamber.bench.clock.seconds()
+        self._levels: list[tuple[float, float]] = []  # the bench's seconds and dBm of each check
+        self._warmed = 0.0
         self._new_battery = False  # and no work has been proven with it yet
 
     @property
@@ -111,18 +123,50 @@ class DriftMonitor:
     def check(self) -> None:
         """Read the reference direction; the first time, choose it."""
         if (reference := self.reference) is None:
-            reference = self._choose()
+            reference = self._choose()._replace(warmed=self._warmed)
+            self._levels = [self._level(reference.points)]
         else:
             now = self._read(reference.theta, reference.phi, reference.points)
+            self._levels.append(self._level(now))
             if self._drift(reference.points, now) > self._tolerance:  # once may be chance
                 now = self._read(reference.theta, reference.phi, reference.points)
             if (drift := self._drift(reference.points, now)) > self._tolerance:
-                raise self._fault(reference, now)
+                raise self._settled(reference, now) or self._fault(reference, now)
             drift = round(max(drift, reference.drift), 3)
             reference = reference._replace(drift=drift, checks=reference.checks + 1)
         self.kept.put("reference", reference)
         self._new_battery = self._new_battery and not self._unproven
         self._unproven, self._checked = [], self.call.chamber.bench.clock.seconds()
+
+    def _level(self, pair: Sequence[Point]) -> tuple[float, float]:
+        return self.call.chamber.bench.clock.seconds(), max(map(self.strength, pair))
+
+    def _settled(self, reference: Reference, now: list[Point]) -> WarmedUp | None:
+        """If the handset has been losing power by warming, wait in the call until it is steady.
+
+        Warming lowers both polarisations alike, from the start, and ever more slowly. A battery that
+        is running down falls ever faster, and a cable or a fixing changes in one step.
+        """
+        if self._warmed or self.meter.link != "uplink" or len(self._levels) < 3 or not all(now):
+            return None
+        changes = [
+            self.strength(a) - self.strength(b) for a, b in zip(reference.points, now, strict=True)
+        ]
+        rates = [(a - b) / (later - t) for (t, a), (later, b) in pairwise(self._levels)]
+        if not (
+            abs(changes[0] - changes[1]) < self._tolerance / 2
+            and 0 < rates[-1] < rates[0] < 5 * rates[-1]
+        ):
+            return None
+        for _ in range(_MOST_WAITS):
+            self.call.chamber.bench.clock.sleep(_WAIT)
+            self._levels.append(self._level(self._read(reference.theta, reference.phi, now)))
+            if abs(self._levels[-1][1] - self._levels[-2][1]) < _STEADY:
+                self._warmed = round(self._levels[0][1] - self._levels[-1][1], 2)
+                self.forget(["reference"])
+                self._unproven = []
+                return WarmedUp()
+        return None
 
     def strength(self, point: Point) -> float:
         """Return a level that rises with the antenna's gain."""
@@ -130,12 +174,12 @@ class DriftMonitor:
             return -math.inf
         return point[0] if self.meter.link == "uplink" else -point[0]
 
-    def apart(self, pair: Sequence[Point], channel: int) -> float:
+    def apart(self, pair: Sequence[Point], channel: int, at: float) -> float:
         """Return the dB between two polarisations at the instrument: none, if the switch sticks."""
         link, chamber = self.meter.link, self.call.chamber
         hz = getattr(self.call.band, link)(channel)
         theta, phi = (
-            self.strength(point) - chamber.loss(link, polarisation, hz)
+            self.strength(point) - chamber.loss(link, polarisation, hz, at)
             for point, polarisation in zip(pair, POLARISATIONS, strict=True)
         )
         return abs(theta - phi) if any(pair) else 0.0
@@ -151,7 +195,7 @@ class DriftMonitor:
         tried: list[tuple[float, Reference]] = []
         for theta, phi in _CANDIDATES:
             pair = self._read(theta, phi)
-            tried.append((self.apart(pair, self.channel), Reference(theta, phi, pair)))
+            tried.append((self.apart(pair, self.channel, theta), Reference(theta, phi, pair)))
             usable = [each for each in tried if each[0] >= CONTRAST + self._tolerance]
             if usable and (min(usable)[0] <= 1.5 * _WEAK or len(usable) == 3):
                 break
@@ -173,7 +217,7 @@ class DriftMonitor:
     def _fault(self, reference: Reference, now: list[Point]) -> RangeFault:
         if not any(now):
             return RangeFault(self.meter.deaf)
-        if self.apart(now, self.channel) < self._tolerance:
+        if self.apart(now, self.channel, reference.theta) < self._tolerance:
             return RangeFault(
                 msg(
                     "both polarisations now read alike in the reference direction, where they did "

@@ -13,6 +13,7 @@ from pytest_yd.handset.bands import BANDS
 from pytest_yd.handset.calibration import calibrate_range
 from pytest_yd.handset.declaration import MOUNTINGS, Handset
 from pytest_yd.handset.factory import ChamberFixtures
+from pytest_yd.handset.plan import HandsetPlan, plan_of
 from pytest_yd.handset.site import SiteRules
 from pytest_yd.judging.clause import Case, PlannedTest, clause_order
 from pytest_yd.roles.station import Bench, Ratings
@@ -24,6 +25,7 @@ class HandsetKind(DeviceKind[Handset]):
 
     type = "handset"
     declaration = Handset
+    plan = HandsetPlan
     roles = ("generator", "analyser", "switch", "call_box", "positioner")
     setups = tuple(mounting.name for mounting in MOUNTINGS)
     bench_name = "chamber"
@@ -52,7 +54,9 @@ class HandsetKind(DeviceKind[Handset]):
         return ["ripple"] if test.setup else []
 
     def markers(self, test: PlannedTest) -> list[str]:
-        return ["radiated"] if test.setup or "positioner" in test.needs else []
+        return (
+            ["radiated"] if test.setup or "positioner" in test.needs or plan_of(test).probe else []
+        )
 
     def parameters(self, device: Handset) -> Mapping[str, Sequence[Case]]:
         return {
@@ -63,7 +67,7 @@ class HandsetKind(DeviceKind[Handset]):
         self, calibration: Calibration, bench: BenchFile, spans: Spans
     ) -> Iterator[Measured]:
         if bench.range and bench.range.reference:
-            yield from calibrate_range(calibration, bench.range, bench.range.reference.gain, spans)
+            yield from calibrate_range(calibration, bench.range, bench.range.reference, spans)
 
     def needs_setup(self, roles: Sequence[str]) -> bool:
         return "call_box" in roles
@@ -73,5 +77,6 @@ class HandsetKind(DeviceKind[Handset]):
         up = sorted(band.uplink(band.channels[1]) for band in bands)
         down = sorted(band.downlink(band.channels[1]) for band in bands)
         for name, centres in (("uplink", up), ("downlink", down)):
-            for polarisation, loss in getattr(bench.range, name, None) or ():
-                yield f"range.{name}.{polarisation}", loss, centres
+            for port in bench.range.ports if bench.range else ():
+                if loss := bench.range and bench.range.loss(name, port):
+                    yield f"range.{name}.{port.name}", loss, centres

@@ -1,35 +1,39 @@
-"""The range's losses, checked with the reference antenna before the first scan and after the last.
-
-The antenna lies along X and is seen from theta 0°, so a quarter turn of phi gives the other
-polarisation with nobody in the chamber.
-"""
+"""The range's losses, checked with reference antennas before the first scan and after the last."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import pairwise, product
 
-from pytest_yd.config.range import POLARISATIONS, Polarisation
+from pytest_yd.config.range import Port
 from pytest_yd.errors import Inconclusive, NotRun
 from pytest_yd.evidence.model import GROSS_DB
+from pytest_yd.handset import picture
 from pytest_yd.handset.bands import Band
 from pytest_yd.handset.chamber import Chamber, Link, path_name
+from pytest_yd.handset.reference import Placing, placings
 from pytest_yd.messages import msg
 from pytest_yd.roles.path_checks import PathChecks
 from pytest_yd.roles.station import Checked, Prompt
 from pytest_yd.units import mean_power, quantity, show_hz
 
 Wanted = set[tuple[Link, Band]]
-Excess = dict[Polarisation, dict[float, float]]  # dB beyond the stated, by hertz
+Excess = dict[Port, dict[float, float]]  # dB beyond the stated, by hertz
 
 RANGE = "range"  # the one group of checks
 _LEVEL = -15.0  # dBm; what a call box puts into the downlink, and harmless to any input
 _RBW, _DWELL = quantity(10.0, "kHz"), quantity(20.0, "ms")
 _ASKINGS = 3
+# An upright antenna's pattern is known to so many dB, and its attitude to so many degrees.
+_PATTERN_DB, _ATTITUDE = 0.6, 1.5
 _ABSENT = (
     10.0  # dB; at the end, only a difference this large means that the antenna is not in place
 )
 _ONE_ANTENNA = 1.3  # the widest ratio of frequencies
+_MISPLACED = msg(
+    "this probe does not see the reference antenna from its own theta; check the switch's cables"
+)
 _CABLING = {
     "downlink": msg(
         "Join the generator to the call box's cable, in the call box's place, and the "
@@ -51,7 +55,7 @@ class LossChecks(PathChecks):
             self._bench.has(role) and not self._bench.by_hand(role)
             for role in ("generator", "analyser", "call_box")
         )
-        self._stated: dict[Link, dict[float, dict[Polarisation, float]]] = {}
+        self._stated: dict[Link, list[float]] = {}  # the hertz at which each link is checked
         self._reach: dict[Link, list[tuple[float, float]]] = {}
         if wired and chamber.method.check_paths and self._bench.has("positioner"):
             for link, band in sorted(wanted, key=lambda each: (each[0], each[1].lowest_hz)):
@@ -63,48 +67,96 @@ class LossChecks(PathChecks):
         return [RANGE] if paths and self._stated else []
 
     def _plan(self, link: Link, band: Band) -> None:
-        chamber, described = self._chamber, self._chamber.described
+        """Five frequencies of a band, if all that the check needs is known there."""
+        described, rated = self._chamber.described, self._bench.ratings("generator")
         three = [getattr(band, link)(channel) for channel in band.channels]
-        rated = self._bench.ratings("generator")
-        able = rated.hz[0] <= three[0] and three[-1] <= rated.hz[1]
-        if described.reference and described.ripple and able and rated.dbm[1] >= _LEVEL:
-            gain, cable = described.reference.gain, described.ripple.cable_loss
-            self._stated[link] = self._stated.get(link, {}) | {
-                hz: {
-                    p: chamber.loss(link, p, hz) + cable.at(hz) - gain.at(hz) for p in POLARISATIONS
-                }
-                for hz in (*three, *((a + b) / 2 for a, b in pairwise(three)))
-            }
+        able = rated.hz[0] <= three[0] and three[-1] <= rated.hz[1] and rated.dbm[1] >= _LEVEL
+        if described.reference and described.ripple and able:
+            five = [*three, *((a + b) / 2 for a, b in pairwise(three))]
+            for placing in placings(described, described.reference):
+                for port, hz in product(placing.poses, five):
+                    self._expected(link, placing, port, hz)
+            self._stated.setdefault(link, []).extend(five)
             self._reach.setdefault(link, []).append((three[0], three[-1]))
+
+    def _expected(self, link: Link, placing: Placing, port: Port, hz: float) -> float:
+        """Return the dBm that the analyser should read."""
+        ripple = self._chamber.described.ripple
+        assert ripple is not None
+        loss = self._chamber.port_loss(link, port, hz) + ripple.cable_loss.at(hz)
+        return _LEVEL - loss + placing.gain.at(hz) - placing.pattern(port)
 
     def measure(self, group: str, opening: bool) -> list[Checked]:
         """The downlink goes first, so that the analyser's cable is checked as it will be used."""
-        found: list[Checked] = []
-        asks_over = GROSS_DB if opening else _ABSENT
+        described, asks_over = self._chamber.described, GROSS_DB if opening else _ABSENT
+        assert described.reference is not None
+        found: dict[Link, Excess] = {link: defaultdict(dict) for link in self._stated}
         for link, stated in self._stated.items():
-            excess: Excess = {polarisation: {} for polarisation in POLARISATIONS}
             for frequencies in _by_antenna(sorted(stated, reverse=link == "uplink")):
-                for polarisation, more in self._antenna(link, frequencies, asks_over).items():
-                    excess[polarisation] |= more
-            found += [Checked((path_name(link, p),), excess[p], self._reach[link]) for p in excess]
+                for placing in placings(described, described.reference):
+                    for port, more in self._antenna(link, placing, frequencies, asks_over).items():
+                        found[link][port] |= more
+        misplaced = self._misplaced(link, frequencies, found[link]) if described.is_arch else {}
         if "uplink" not in self._stated:
             text = msg("Put the call box and the analyser back on their own cables.")
             self._chamber.rearrange(Prompt("own-cables", text))
         self._chamber.losses_checked |= opening
-        return found
+        return [
+            Checked(
+                (path_name(link, port),),
+                dict.fromkeys(excess, misplaced[port]) if port in misplaced else excess,
+                self._reach[link],
+                _MISPLACED if port in misplaced else "",
+            )
+            for link, by_port in found.items()
+            for port, excess in by_port.items()
+        ]
 
-    def _antenna(self, link: Link, frequencies: list[float], asks_over: float) -> Excess:
+    def _misplaced(self, link: Link, frequencies: list[float], known: Excess) -> dict[Port, float]:
+        """Return the ports that do not see an upright antenna as their theta should, with the dB.
+
+        Two probes whose cables are swapped have nearly the right losses, but give their readings
+        each other's weight in the sum.
+        """
+        described, hz, wrong = self._chamber.described, frequencies[0], {}
+        assert described.reference is not None
+        for placing in placings(described, described.reference, upright=True):
+            for port, excess in self._antenna(link, placing, [hz], math.inf, frequencies).items():
+                tilt = math.radians(_ATTITUDE) / math.tan(math.radians(placing.poses[port][0]))
+                if abs(off := excess[hz] - known[port][hz]) > _PATTERN_DB + 20 * math.log10(
+                    1 + abs(tilt)
+                ):
+                    wrong[port] = math.copysign(max(abs(off), 2 * GROSS_DB), off)
+        return wrong
+
+    def _antenna(
+        self,
+        link: Link,
+        placing: Placing,
+        frequencies: list[float],
+        asks_over: float,
+        named: Sequence[float] = (),
+    ) -> Excess:
+        """Have an antenna placed, and measure its ports. Ask again while one of them is far out."""
         text = msg(
-            "Fix the reference antenna for {low} to {high} at the centre of rotation, along "
-            "X, on the probe cable. {cabling}",
-            low=show_hz(min(frequencies)),
-            high=show_hz(max(frequencies)),
+            "Fix the reference {antenna} for {low} to {high} at the centre of rotation, with its "
+            "axis along {axis}, on the probe cable. {cabling}",
+            antenna=msg(placing.antenna),
+            low=show_hz(min(named or frequencies)),
+            high=show_hz(max(named or frequencies)),
+            axis=placing.axis,
             cabling=_CABLING[link],
+        )
+        details = {"link": link, "antenna": placing.antenna, "along": placing.axis}
+        wiring = picture.with_antenna(
+            self._chamber.described, placing.antenna, f"∥ {placing.axis}", link
         )
         wrong = ""
         for _ in range(_ASKINGS):
-            self._chamber.rearrange(Prompt("reference", wrong + text, {"link": link}))
-            excess = {p: self._measure(link, p, frequencies) for p in POLARISATIONS}
+            self._chamber.rearrange(Prompt("reference", wrong + text, details, wiring))
+            excess = {
+                port: self._measure(link, placing, port, frequencies) for port in placing.poses
+            }
             worst = max((each for by_hz in excess.values() for each in by_hz.values()), key=abs)
             if abs(worst) <= asks_over:
                 break
@@ -116,17 +168,16 @@ class LossChecks(PathChecks):
         return excess
 
     def _measure(
-        self, link: Link, polarisation: Polarisation, frequencies: list[float]
+        self, link: Link, placing: Placing, port: Port, frequencies: list[float]
     ) -> dict[float, float]:
         generator, analyser = self._bench.role("generator"), self._bench.role("analyser")
-        self._chamber.aim(0.0, 0.0 if polarisation == "theta" else 90.0, polarisation)
+        self._chamber.aim(*placing.poses[port])
         analyser.set_range(quantity(math.ceil(_LEVEL) + 5.0, "dBm"), quantity(10.0, "dB"))
         excess = {}
         for hz in frequencies:
             generator.send(quantity(hz, "Hz"), quantity(_LEVEL, "dBm"), "cw")
             trace = analyser.zero_span(quantity(hz, "Hz"), _RBW, _RBW, "rms", 101, _DWELL)
-            expected = _LEVEL - self._stated[link][hz][polarisation]
-            excess[hz] = round(expected - mean_power(trace.dbm), 3)
+            excess[hz] = round(self._expected(link, placing, port, hz) - mean_power(trace.dbm), 3)
         generator.rf_off()
         return excess
 

@@ -138,7 +138,9 @@ def _matches(
     for pattern in patterns:
         for kind in _kinds(entry, pattern):
             candidates = _candidates(entry, kind, tests)
-            frequency = pattern.frequency or stated
+            frequency = pattern.frequency or _by_channel(entry, pattern, kind, tests) or stated
+            if pattern.channel is not None and entry.channel not in (None, pattern.channel):
+                continue
             if frequency is None:
                 cure = msg(_ADD, what=f'frequency = "{show_hz(_channel_hz(candidates[0], kind))}"')
                 raise InputError(entry.file, "", msg("does not state its frequency"), cure)
@@ -147,6 +149,23 @@ def _matches(
                 for test in candidates
             )
             yield min(matches, key=lambda match: match.off)
+
+
+def _by_channel(
+    entry: PatternFile, pattern: Pattern, kind: str, tests: Sequence[PlannedTest]
+) -> float | None:
+    """Return the hertz of the channel that a pattern names. Two bands may share a number."""
+    if pattern.channel is None:
+        return None
+    bands = {test.args["band"] for test in _candidates(entry, kind, tests)}
+    fitting = [band for band in bands if pattern.channel in band.channels]
+    fitting = fitting or [band for band in bands if pattern.channel in band.numbering]
+    if len(fitting) != 1:
+        cause = msg(
+            "channel {channel} is not of exactly one band of this device", channel=pattern.channel
+        )
+        raise InputError(entry.file, "", cause, msg(_ADD, what='band = "..."'))
+    return float((fitting[0].uplink if kind == "trp" else fitting[0].downlink)(pattern.channel))
 
 
 def _kinds(entry: PatternFile, pattern: Pattern) -> list[str]:

@@ -15,12 +15,38 @@ _HOLDERS = {
 }
 
 
+def _antenna(described: Range) -> Box:
+    if described.is_arch:
+        return Box("antenna", msg("arch of probes"), f"{len(described.probes)} × θ / φ")
+    return Box(
+        "antenna", msg("measurement antenna"), "" if described.polarisation == "switch" else "θ / φ"
+    )
+
+
+def with_antenna(described: Range, antenna: str, where: str, link: str = "uplink") -> Wiring:
+    """Return the range with a "dipole" or a "loop" in the handset's place, fed by the generator.
+
+    For the downlink the signal goes the other way: out through the call box's cable.
+    """
+    own = [Box("probe cable", msg("probe cable")), Box(antenna, msg(antenna), where)]
+    switch = [Box("switch", "switch", "θ / φ")] if described.polarisation == "switch" else []
+    between = [*own, _antenna(described), *switch]
+    if link == "downlink":
+        between = [Box("call box cable", msg("the call box's cable")), *between[::-1]]
+    line = [Box("generator", "generator"), *between, Box("analyser", "analyser")]
+    cables = (
+        Cable(above.key, below.key, radiated={above.key, below.key} == {antenna, "antenna"})
+        for above, below in pairwise(line)
+    )
+    return Wiring(f"{antenna}/{link}", tuple((box,) for box in line), tuple(cables))
+
+
 def mounted(bench: Bench, described: Range, mounting: Mounting) -> Wiring:
     instruments = [Box(role, role) for role in ("analyser", "call_box") if bench.has(role)]
     switched = described.polarisation == "switch"
     line = [
         *([Box("switch", "switch", "θ / φ")] if switched else []),
-        Box("antenna", msg("measurement antenna"), "" if switched else "θ / φ"),
+        _antenna(described),
         Box("handset", msg("handset")),
         Box(mounting.position, _HOLDERS[mounting.position]),
         Box("positioner", "positioner"),

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from pytest_yd.config.range import POLARISATIONS
 from pytest_yd.errors import Inconclusive
 from pytest_yd.handset.bands import BANDS, GSM, Band
 from pytest_yd.handset.call import Call
@@ -23,7 +22,9 @@ class _Port(Port):
 
     def _loss(self, link: Link, frequency: float) -> float:
         polarisation = self.dut.chamber.polarisation
-        self.dut.bench.use_path(path_name(link, polarisation), frequency, frequency)
+        self.dut.bench.use_path(
+            path_name(link, self.dut.chamber.port(polarisation)), frequency, frequency
+        )
         return self.dut.chamber.loss(link, polarisation, frequency)
 
     def _possible(self, level: float) -> Quantity:
@@ -125,7 +126,7 @@ class CallBox(_Port):
         self.dut.protect(BANDS[cell.band])
         self.dut.mount(self.dut.mounting)
         self._cell, frequency = cell, BANDS[cell.band].downlink(cell.channel)
-        least = min(self.dut.chamber.loss("downlink", each, frequency) for each in POLARISATIONS)
+        least = min(self.dut.chamber.losses("downlink", frequency))
         expected = quantity(dbm(cell.expected) - least, "dBm")
         self.instrument.start_cell(
             replace(cell, level=self._at_connector(cell.level), expected=expected)

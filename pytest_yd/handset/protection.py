@@ -12,6 +12,7 @@ from pytest_yd.errors import InputError, OverRating
 from pytest_yd.handset.bands import BANDS, Band
 from pytest_yd.handset.call import PEAK_GAIN
 from pytest_yd.handset.declaration import Handset
+from pytest_yd.handset.plan import plan_of
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.messages import msg
 from pytest_yd.roles.station import Ratings
@@ -35,10 +36,14 @@ def check_source(described: Range, ratings: Callable[[str], Ratings], band: Band
     else:
         return
     for role, link in (("analyser", "uplink"), ("call_box", "downlink")):
-        losses, most = getattr(described, link), ratings(role).max_input_dbm
-        if losses is None or most is None:
+        curves, most = (
+            (described.loss(link, port) for port in described.ports),
+            ratings(role).max_input_dbm,
+        )
+        losses = [float(curve.db.min()) for curve in curves if curve]
+        if not losses or most is None:
             continue
-        if (level := conducted + PEAK_GAIN - losses.least) > most:
+        if (level := conducted + PEAK_GAIN - min(losses)) > most:
             cause = msg(
                 "the {role} could get {level:.1f} dBm, and is rated for {most:g} dBm",
                 role=msg(role),
@@ -59,7 +64,10 @@ def check_plan(
 ) -> None:
     """Raise InputError if the range cannot select a polarisation, or would harm an instrument."""
     described = bench.content.range
-    scans = [test for test in tests if test.needs]
+    probing = [
+        test for test in tests if plan_of(test).probe and "generator" in bench.content.instruments
+    ]
+    scans = [*(test for test in tests if test.needs), *probing]
     if described is None or not scans:
         return
     if described.polarisation == "switch" and "switch" not in bench.content.instruments:
@@ -69,7 +77,7 @@ def check_plan(
     if any(test.own for test in scans):
         bands = [BANDS[name] for name in device.bands]
     sources: list[Band | None] = [max(bands, key=lambda band: band.usual_dbm)] if bands else []
-    sources += [None] if any("generator" in test.needs for test in scans) else []
+    sources += [None] if probing or any("generator" in test.needs for test in scans) else []
     try:
         for source in sources:
             check_source(described, ratings, source)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pytest_yd.config.range import POLARISATIONS, Polarisation
+from pytest_yd.config.range import Polarisation
 from pytest_yd.errors import Inconclusive, NoReading
 from pytest_yd.finding import Finding
 from pytest_yd.handset.bands import GSM, Band
@@ -107,7 +107,7 @@ class Receiver:
     """The analyser, as a meter of EIRP. It keeps its own range, and knows its noise floor there."""
 
     link: Link = "uplink"
-    slack = 0.0
+    slack, quick = 0.0, True
     deaf = msg("the call is up, but the analyser hears nothing: check its cable")
 
     def __init__(self, call: Call, analyser: Analyser, settings: AnalyserSettings) -> None:
@@ -117,8 +117,7 @@ class Receiver:
         self._headroom, self._usable = settings.headroom, settings.trigger
         self._gains: dict[Polarisation, float] = {}  # of the handset, as last read
         least_loss = min(
-            call.chamber.loss("uplink", polarisation, self._band.uplink(channel))
-            for polarisation in POLARISATIONS
+            min(call.chamber.losses("uplink", self._band.uplink(channel)))
             for channel in self._band.channels
         )
         self._set_range(self._band.usual_dbm + PEAK_GAIN - least_loss + self._headroom)
@@ -272,3 +271,10 @@ def _summary(scanned: Scanned, channel: int, band: Band, settings: AnalyserSetti
         _added_back(settings),
         None if band.technology is GSM else np.stack([sent, sent + eirp - band.usual_dbm]),
     )
+
+
+def coarse_eirp(dut: Dut, call: Call, settings: AnalyserSettings, step: float) -> Array:
+    """Return the EIRP by channel, polarisation, ring and cut, as the shape of an estimated TIS."""
+    name = f"shape {call.band.name} {dut.mounting.name}"
+    scans = scan_power(call, dut.bench.role("analyser"), settings, step, name)
+    return np.stack([scan.pattern.dbm for scan in scans.values()])

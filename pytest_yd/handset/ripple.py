@@ -1,13 +1,17 @@
 """The ripple test of the quiet zone (Annex C.4), and the uncertainty that follows from it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from pytest_yd.config.range import Polarisation, Ripple
+from pytest_yd.config.ripple_cuts import Cuts
 from pytest_yd.config.site_record import Cut
 from pytest_yd.errors import Inconclusive
+from pytest_yd.handset import picture
 from pytest_yd.handset.chamber import Chamber, Pose
 from pytest_yd.handset.cuts import Axis, read_cut
 from pytest_yd.messages import msg
@@ -45,6 +49,7 @@ class Series:
     step: float
     last_theta: float
     offset: float
+    only: tuple[float, ...] = ()  # the angles of a cut that has others than every `step`
 
     @property
     def name(self) -> str:
@@ -56,19 +61,22 @@ class Series:
 
     @property
     def angles(self) -> Array:
+        if self.only:
+            return np.array(self.only)
         step, last = self.step, self.last_theta
         if self.axis == "phi":
             return np.arange(0, 360, step, dtype=np.float64)
         return np.arange(-last, last + step / 2, step, dtype=np.float64)
 
-    def poses(self, system: str) -> list[Pose]:
-        """A conical range reaches a negative theta from the other side of phi."""
+    def poses(self, far_side: bool) -> list[Pose]:
+        """Without `far_side`, a negative theta is reached from the other side of phi."""
         angles = self.angles.tolist()
         if self.axis == "phi":
             return [(90.0, angle, self.polarisation) for angle in angles]
-        far = system == "conical"
         return [
-            (-a, 180.0, self.polarisation) if far and a < 0 else (a, 0.0, self.polarisation)
+            (-a, 180.0, self.polarisation)
+            if a < 0 and not far_side
+            else (a, 0.0, self.polarisation)
             for a in angles
         ]
 
@@ -85,7 +93,7 @@ class Series:
 
     def corrected(self, cut: Cut, place: Place, length: float) -> Array:
         """Return a cut's levels in dBm as if the probe had stayed `length` metres away."""
-        angles = np.radians(self.angles)
+        angles = np.radians(cut.angles or self.angles)
         across = np.zeros_like(angles)
         if self.axis == "phi":
             towards = np.stack([np.cos(angles), np.sin(angles), across], axis=-1)
@@ -94,14 +102,14 @@ class Series:
         distance = np.linalg.norm(length * towards - self.metres(place), axis=-1)
         return np.asarray(np.array(cut.dbm) + 20 * np.log10(distance / length))
 
-    def uncertainty(self, corrected: Array) -> float:
+    def uncertainty(self, corrected: Array, angles: Sequence[float] = ()) -> float:
         """Return the standard uncertainty that a cut's ripple adds to a TRP, in dB.
 
         It is the surface standard deviation of CTIA's OTA test plan: u = 10·log(1 + s), with
         s = √(Σ((p/p̄ - 1)·sin θ)² / (n - 1)) over the n linear powers p of the cut.
         """
         power = to_linear(corrected)
-        weight = np.sin(np.radians(self.angles)) if self.axis == "theta" else 1.0
+        weight = np.sin(np.radians(angles or self.angles)) if self.axis == "theta" else 1.0
         deviation = (power / power.mean() - 1) * weight
         return 10 * math.log10(1 + math.sqrt((deviation**2).sum() / (power.size - 1)))
 
@@ -117,7 +125,9 @@ def measure_cut(
     """Have the probe placed, then turn it through one cut."""
     bench = chamber.bench
     frequency = quantity(series.hz, "Hz")
-    loss = chamber.loss("uplink", series.polarisation, series.hz) + setup.cable_loss.at(series.hz)
+    loss = chamber.loss("uplink", series.polarisation, series.hz, 90.0) + setup.cable_loss.at(
+        series.hz
+    )
     expected = dbm(setup.level) + _PROBE_GAIN - loss
     metres = series.metres(place)
     chamber.rearrange(
@@ -132,6 +142,7 @@ def measure_cut(
                 place=", ".join(f"{m * 1000.0:g}" for m in metres),
             ),
             {"antenna": series.probe, "axis": series.axis, "metres": metres.tolist()},
+            picture.with_antenna(chamber.described, series.probe, series.label(place)),
         )
     )
 
@@ -141,11 +152,15 @@ def measure_cut(
         )
 
     analyser.set_range(quantity(math.ceil(expected) + 15.0, "dBm"), quantity(10.0, "dB"))
-    floor, poses = read(_FLOOR_DWELL), series.poses(chamber.described.system)
+    floor, poses = read(_FLOOR_DWELL), series.poses(chamber.described.reaches_far_side)
     generator.send(frequency, setup.level, "cw")
     work = msg("ripple {series} {label}", series=series.name, label=series.label(place))
     levels, off = read_cut(chamber, series.axis, poses, read, work)
     generator.rf_off()
+    # Each probe of an arch has its own loss, so the levels are referred to the one at 90°.
+    through = [chamber.loss("uplink", series.polarisation, series.hz, pose[0]) for pose in poses]
+    level_one = chamber.loss("uplink", series.polarisation, series.hz, 90.0)
+    levels = [round(each + own - level_one, 3) for each, own in zip(levels, through, strict=True)]
     if abs(mean_power(levels) - expected) > 10:
         raise Inconclusive(
             msg(
@@ -155,4 +170,37 @@ def measure_cut(
                 expected=expected,
             )
         )
-    return Cut(day=bench.clock.now().date(), floor=floor, dbm=levels, off=off)
+    return Cut(
+        day=bench.clock.now().date(), floor=floor, dbm=levels, angles=list(series.only), off=off
+    )
+
+
+def imported_cut(cuts: Cuts, day: date, series: Series, place: Place) -> Cut | None:
+    """Return a cut of the lab's own table, if it is there and covers the angles as finely as it must."""
+    millimetres = tuple(round(metres * 1e3) for metres in series.metres(place).tolist())
+    readings = cuts.readings.get((series.axis, round(series.hz), series.polarisation, millimetres))
+    if readings is None:
+        return None
+    angles, wanted = sorted(readings), series.angles
+    gaps, step = np.diff(angles), float(np.diff(wanted).max())
+    short = angles[-1] - angles[0] < wanted[-1] - wanted[0] - step - 0.1
+    if (
+        short
+        or gaps.max() > step * 1.25
+        or (series.axis == "theta" and abs(angles[0] + angles[-1]) > 2 * step)
+    ):
+        raise Inconclusive(
+            msg(
+                "{file}: the cut {series} {label} about {axis} does not go every {step:g}° from "
+                "{first:g}° to {last:g}°",
+                file=cuts.path.name,
+                series=series.name,
+                label=series.label(place),
+                axis=series.axis,
+                step=step,
+                first=wanted[0],
+                last=wanted[-1],
+            )
+        )
+    levels, floors = zip(*(readings[angle] for angle in angles), strict=True)
+    return Cut(day=day, floor=max(floors), dbm=list(levels), angles=angles)

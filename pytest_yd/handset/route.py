@@ -12,18 +12,23 @@ class Stop(NamedTuple):
     phi: float
 
 
-def stop_at(ring: int, cut: int, step: float, system: str) -> Stop:
-    """A great-circle positioner reaches the far half of the sphere by a negative theta."""
+def stop_at(ring: int, cut: int, step: float, far_side: bool) -> Stop:
+    """With `far_side`, the far half of the sphere is reached by a negative theta."""
     theta, phi = (ring + 1) * step, cut * step
-    if system == "great-circle" and phi >= 180:
+    if far_side and phi >= 180:
         theta, phi = -theta, phi - 180
     return Stop(ring, cut, theta, phi)
 
 
-def route(step: float, system: str) -> list[Stop]:
-    """Return every direction of the grid, cut by cut (4.2), each cut back along the one before."""
+def route(step: float, system: str, far_side: bool = False) -> list[Stop]:
+    """Return every direction of the grid, cut by cut, each cut back along the one before.
+
+    A conical range turns phi at each theta. The others go through theta at each phi: a great-circle
+    positioner by turning, and an arch by switching.
+    """
     rings, cuts = shape(step)
-    stops = [stop_at(ring, cut, step, system) for ring in range(rings) for cut in range(cuts)]
+    far_side |= system == "great-circle"
+    stops = [stop_at(ring, cut, step, far_side) for ring in range(rings) for cut in range(cuts)]
 
     def serpentine(stop: Stop) -> tuple[float, float]:
         slow, fast = (stop.theta, stop.phi) if system == "conical" else (stop.phi, stop.theta)

@@ -1,13 +1,22 @@
-"""A scan of the sphere (4.2), with the proof that the switch and both axes took part in it."""
+"""A scan of the sphere, with the proof that the switch and both axes took part in it."""
 
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
 from pytest_yd.config.range import POLARISATIONS
 from pytest_yd.finding import Finding
-from pytest_yd.handset.drift import CONTRAST, Drifted, DriftMonitor, Point, RangeFault, Reference
+from pytest_yd.handset.drift import (
+    CONTRAST,
+    Drifted,
+    DriftMonitor,
+    Point,
+    RangeFault,
+    Reference,
+    WarmedUp,
+)
 from pytest_yd.handset.route import Stop, route, shape
 from pytest_yd.messages import msg
 from pytest_yd.roles.station import Live
@@ -19,6 +28,7 @@ _DEPTH = 15.0  # dB under the peak, from where a reading is too steep in angle t
 _SYSTEMS = {
     "conical": msg("Scanned in conical cuts, on distributed axes."),
     "great-circle": msg("Scanned in great-circle cuts, on combined axes."),
+    "multi-probe": msg("Scanned in conical cuts, with a switched arch of probes."),
 }
 
 Readings = list[list[Point]]  # of a stop, by channel and polarisation
@@ -34,13 +44,20 @@ class Scanned:
 
     def describe(self, found: Finding) -> Finding:
         """Return a result with how it was scanned and checked."""
-        theta, phi, _, drift, checks, batteries = self.reference
+        theta, phi, _, drift, checks, batteries, warmed = self.reference
         notes = [
             _SYSTEMS[self.system],
             msg("Checks of the reference direction: {count}.", count=checks),
         ]
         if batteries:
             notes.append(msg("Changes of battery: {count}.", count=batteries))
+        if warmed:
+            notes.append(
+                msg(
+                    "The handset lost {db:.1f} dB as it warmed, and was scanned once it had settled.",
+                    db=warmed,
+                )
+            )
         if self.seen_to_turn:
             notes.append(msg("The pattern is round, so the operator confirmed that the axes turn."))
         largest = Finding(quantity(drift, "dB"), f"θ {theta:g}°, φ {phi:g}°")
@@ -65,9 +82,13 @@ class Scan:
     ) -> None:
         self._monitor, self._name, self._step = monitor, name, step
         self._chamber, self._channels = monitor.call.chamber, monitor.call.band.channels
-        self._stops = route(step, self._chamber.described.system)
+        described = self._chamber.described
+        self._stops = route(step, described.system, described.reaches_far_side)
+        # The stops that are measured together: on an arch, all those at one angle of the turntable.
+        together = groupby(self._stops, lambda stop: stop.phi if described.is_arch else stop)
+        self._batches = [list(stops) for _, stops in together]
         self._within = step / 2 if turning else 0.0
-        self._shown: dict[tuple[int, int], tuple[float, float, float]] = {}
+        self._shown: dict[Stop, tuple[float, float, float]] = {}
 
     def run(self, width: int) -> Scanned:
         """`width` is how many numbers the meter gives for a point."""
@@ -75,6 +96,8 @@ class Scan:
         resumed = monitor.reference is not None
         if not (resumed and monitor.kept.get("proof")):
             try:
+                self._attempt()
+            except WarmedUp:
                 self._attempt()
             except Drifted as drifted:
                 # It was put back otherwise, or the first battery was weak from the start. A loss
@@ -104,18 +127,23 @@ class Scan:
         monitor, stops = self._monitor, self._stops
         last: Readings = []
         doubted = False
-        for number, stop in enumerate(stops):
+        done, size = 0, len(self._batches[0])
+        for number, batch in enumerate(self._batches):
+            done += len(batch)
             if self._measure(number):
                 # The first of a run of stops that a stuck switch or axis would explain.
-                was_doubted, doubted = doubted, self._looks_stuck(self._kept(stop), last)
+                now = [pair for stop in batch for pair in self._kept(stop)]
+                was_doubted, doubted = doubted, self._looks_stuck(batch, now, last)
                 if doubted and not was_doubted:
                     monitor.check()
-                    monitor.forget([_key(stop)])
+                    monitor.forget([_key(stop) for stop in batch])
                     self._measure(number)
-                self._chamber.bench.progress(self._name, number + 1, len(stops))
-                self._show(stop)
-                monitor.check_if_due(number + 1, len(stops), 2 * shape(self._step)[1])
-            last = self._kept(stop)
+                self._chamber.bench.progress(self._name, done, len(stops))
+                monitor.check_if_due(
+                    done, len(stops), 2 * shape(self._step)[1] if size == 1 else size
+                )
+            self._show(batch)
+            last = [pair for stop in batch for pair in self._kept(stop)]
         monitor.check_if_due(len(stops), len(stops))
         shown = [self._turns(axis) for axis in ("theta", "phi")]
         if not all(shown) and not self._chamber.seen_to_turn():
@@ -128,35 +156,39 @@ class Scan:
             )
         monitor.kept.put("proof", "measured" if all(shown) else "seen")
 
-    def _show(self, stop: Stop) -> None:
-        """Let the operator monitor the middle channel's stronger polarisation."""
+    def _show(self, batch: list[Stop]) -> None:
+        """Let the operator watch the middle channel's stronger polarisation."""
         monitor, sign = self._monitor, -1 if self._monitor.meter.link == "downlink" else 1
-        level = sign * max(map(monitor.strength, self._kept(stop)[1]))
-        self._shown[stop.ring, stop.cut] = (
-            stop.cut * self._step,
-            (stop.ring + 1) * self._step,
-            level,
-        )
+        for stop in batch:
+            level = sign * max(map(monitor.strength, self._kept(stop)[1]))
+            self._shown[stop] = stop.cut * self._step, (stop.ring + 1) * self._step, level
         label = "EIS" if sign < 0 else "EIRP"
         phi, theta, levels = zip(*self._shown.values(), strict=True)
         self._chamber.bench.show(Live(label, "dBm", phi, theta, levels))
 
     def _measure(self, number: int) -> bool:
-        """Finish a stop; return whether anything was left to do."""
-        monitor, stop = self._monitor, self._stops[number]
-        readings = monitor.kept.get(_key(stop)) or [[None, None] for _ in self._channels]
+        """Finish a batch of stops; return whether anything was left to do."""
+        monitor, batch = self._monitor, self._batches[number]
+        found = {
+            stop: monitor.kept.get(_key(stop)) or [[None, None] for _ in self._channels]
+            for stop in batch
+        }
         order = monitor.meter.order(backwards=number % 2 == 1)
-        left = [(c, p) for c, p in order if readings[c][p] is None]
+        steps = [(stop, c, p) for stop in batch for c, p in order]
+        if monitor.meter.quick:  # a handover then takes longer than a reading, so make few
+            channels = [c for c, _ in order]
+            steps.sort(key=lambda step: channels.index(step[1]))
+        left = [(stop, c, p) for stop, c, p in steps if found[stop][c][p] is None]
         if not left:
             return False
-        with self._passing(number, self._channels[left[0][0]]):
-            for c, p in left:
+        with self._passing(number, self._channels[left[0][1]]):
+            for stop, c, p in left:
                 pose = stop.theta, stop.phi, POLARISATIONS[p]
-                readings[c][p] = monitor.meter.read(pose, self._channels[c], [])
-                if monitor.meter.link == "downlink":  # a search takes long
-                    monitor.keep(_key(stop), readings)
-        if monitor.meter.link == "uplink":
-            monitor.keep(_key(stop), readings)
+                found[stop][c][p] = monitor.meter.read(pose, self._channels[c], [])
+                if not monitor.meter.quick:
+                    monitor.keep(_key(stop), found[stop])
+        for stop in batch if monitor.meter.quick else ():
+            monitor.keep(_key(stop), found[stop])
         return True
 
     def _passing(self, number: int, channel: int) -> AbstractContextManager[None]:
@@ -179,11 +211,13 @@ class Scan:
             self._monitor.call.visit(*midway(before), self._chamber.polarisation, channel)
         return self._chamber.turning((stop.theta, stop.phi), midway(after))
 
-    def _looks_stuck(self, readings: Readings, last: Readings) -> bool:
+    def _looks_stuck(self, batch: list[Stop], readings: Readings, last: Readings) -> bool:
+        """Return whether both polarisations read alike, or everything reads as at the last angle."""
         monitor = self._monitor
         same = _SAME + monitor.meter.slack / 3  # one stop may be missed; a false alarm costs time
         alike = same + _SLOPE * self._within
-        if all(monitor.apart(*each) < alike for each in zip(readings, self._channels, strict=True)):
+        places = [(channel, stop.theta) for stop in batch for channel in self._channels]
+        if all(monitor.apart(pair, *at) < alike for pair, at in zip(readings, places, strict=True)):
             return True
         return bool(last) and all(
             abs(new[0] - old[0]) < same if new and old else new == old
@@ -192,10 +226,11 @@ class Scan:
         )
 
     def _turns(self, axis: str) -> bool:
-        """Return whether a point that an axis sets apart from the reference's angle still is.
+        """Show that an axis really turns the handset; return False if the pattern cannot show it.
 
-        The reference direction cannot show an axis that is stuck at that very angle. False: the
-        pattern has no such point.
+        An axis that is stuck at the reference direction's own angle passes every check of that
+        direction. So a point is read again whose level differed clearly from the one at that angle.
+        If it now reads like the latter, the axis has not moved. A round pattern has no such point.
         """
         monitor, reference = self._monitor, self._monitor.reference
         assert reference

@@ -124,6 +124,7 @@ class Sensitivity:
     """The call box, as a meter of EIS."""
 
     link: Link = "downlink"
+    quick = False
     deaf = msg("the handset answers, but no count succeeds even at the call box's highest level")
 
     def __init__(self, call: Call, search: Search, target: ErrorTarget) -> None:
@@ -183,7 +184,7 @@ def eis_patterns(
 
     One scan gives all three, and is made only once.
     """
-    name, meter = _name(dut, call), Sensitivity(call, _search(dut, call, target), target)
+    name, meter = _name(dut, call), Sensitivity(call, learnt_search(dut, call, target), target)
     return dut.once(name, lambda: scan_sensitivity(meter, step, name))
 
 
@@ -211,7 +212,7 @@ def sweep_channels(
     raised: Quantity,
 ) -> Finding:
     """Return the worst error rate of the channels between, each above the nearest best EIS."""
-    chamber, band, search = call.chamber, call.band, _search(dut, call, target)
+    chamber, band, search = call.chamber, call.band, learnt_search(dut, call, target)
     channels = band.intermediate(0 if chamber.described.every_channel else hz(spacing))
     # With the scan's own reference, since every level here comes from that scan.
     monitor = DriftMonitor(
@@ -222,7 +223,7 @@ def sweep_channels(
 
     def count(channel: int, pattern: Pattern) -> list[float]:
         p, ring, cut = pattern.best_point
-        stop = stop_at(ring, cut, pattern.step, chamber.described.system)
+        stop = stop_at(ring, cut, pattern.step, chamber.described.reaches_far_side)
         call.visit(stop.theta, stop.phi, POLARISATIONS[p], channel)
         level = round(dbm(pattern.best) + db(raised), 2)
         if level > call.reach[1]:
@@ -293,7 +294,7 @@ def _name(dut: Dut, call: Call) -> str:
     return f"TIS {call.band.name} {dut.mounting.name}"
 
 
-def _search(dut: Dut, call: Call, target: ErrorTarget) -> Search:
+def learnt_search(dut: Dut, call: Call, target: ErrorTarget) -> Search:
     """What it learns of a band's receiver holds in every mounting."""
     return dut.once(
         f"search {call.band.name} {call.burst_by_burst}", lambda: new_search(call, target)

@@ -6,20 +6,26 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, TypeVar
 
-from pytest_yd.config.range import Head, Ripple
+import numpy as np
+
+from pytest_yd.config.range import ARCH_ANGLES, Head, Ripple
 from pytest_yd.config.site_record import Cut, read_site_record, write_site_record
 from pytest_yd.errors import NotRun
-from pytest_yd.finding import Finding, Plot
+from pytest_yd.finding import Finding, Plot, Source
 from pytest_yd.handset import protection
 from pytest_yd.handset.budget_names import known_as
 from pytest_yd.handset.chamber import Chamber, shortfall
-from pytest_yd.handset.port import Port
-from pytest_yd.handset.ripple import Place, Series, measure_cut
-from pytest_yd.messages import msg
+from pytest_yd.handset.ripple import Place, Series, imported_cut, measure_cut
+from pytest_yd.messages import joined, msg
 from pytest_yd.uncertainty import Budget, Contribution
 from pytest_yd.units import Quantity, db, dbm, quantity, value
 
 Kind = Literal["trp", "tis"]
+
+_RIPPLE_ROLES = ("generator", "analyser", "positioner")
+_COARSE = msg(
+    "the arch's probes are fixed, so the ripple about the theta axis was read every 15°, not every 2°"
+)
 
 Part = TypeVar("Part")
 
@@ -108,19 +114,26 @@ class Site:
         parts = recipe.items()
         return quantity(max(abs(value(getattr(made, n) - part, "%")) for n, part in parts), "%")
 
-    def ripple(self, series: Series, generator: Port, analyser: Port) -> RippleResult:
-        """Return a series of cuts, measuring those that are neither kept nor finished."""
-        setup = self.probes
-        places = series.places(setup.substitute)
-        cuts = {place: self._cut(series, place, generator, analyser) for place in places}
-        levels = {series.label(p): series.corrected(c, p, self._length) for p, c in cuts.items()}
-        curves = {label: quantity(each, "dBm") for label, each in levels.items()}
-        angles = (series.axis, quantity(series.angles, "deg"))
+    def ripple(self, series: Series) -> RippleResult:
+        """Return a series of cuts, measuring those that are not on file and not finished."""
+        setup, series = self.probes, self._possible(series)
+        cuts = {place: self._cut(series, place) for place in series.places(setup.substitute)}
+        imported = any(self._imported(series, place) for place in cuts)
+        source: Source = "file" if imported else "instrument"
+        shown = next(iter(cuts.values())).angles or series.angles
+        curves, uncertainties = {}, {}
+        for place, cut in cuts.items():
+            levels, label = series.corrected(cut, place, self._length), series.label(place)
+            curves[label] = quantity(np.interp(shown, cut.angles or series.angles, levels), "dBm")
+            uncertainties[label] = quantity(series.uncertainty(levels, cut.angles), "dB")
+        angles = (series.axis, quantity(np.array(shown), "deg"))
+        notes = [msg("Measured on {day}.", day=min(cut.day for cut in cuts.values()))]
+        notes += [msg("Measured with {equipment}.", equipment=setup.equipment)] if imported else []
         cable = setup.cable_loss.at(series.hz)
         above_floor = quantity(min(min(cut.dbm) - cut.floor for cut in cuts.values()), "dB")
         found = Finding(
             above_floor,
-            source="instrument",
+            source=source,
             doubt=shortfall(above_floor, self._rules.above_floor),
             recorded={
                 msg("range length"): self.described.length,
@@ -131,24 +144,43 @@ class Site:
                     max(cut.off for cut in cuts.values()), "deg"
                 ),
             },
-            notes=(msg("Measured on {day}.", day=min(cut.day for cut in cuts.values())),),
+            notes=tuple(notes),
+            deviations=(_COARSE,) if series.only else (),
+            files=(setup.cuts.path,) if imported and setup.cuts else (),
         )
         return RippleResult(
             found,
-            {label: quantity(series.uncertainty(each), "dB") for label, each in levels.items()},
+            uncertainties,
             Plot(msg("Ripple, corrected for distance"), angles, (msg("level"), curves)),
         )
 
-    def uncertainty(self, kind: Kind, generator: Port, analyser: Port) -> Uncertainty:
-        """Return a budget with the worst ripple of every cut in it."""
+    def _possible(self, series: Series) -> Series:
+        """An arch can be read only at its probes, so its cuts about theta are coarser."""
+        if not (self.described.is_arch and series.axis == "theta"):
+            return series
+        return replace(
+            series, only=tuple(float(a) for a in sorted([*ARCH_ANGLES, *(-a for a in ARCH_ANGLES)]))
+        )
+
+    def uncertainty(self, kind: Kind) -> Uncertainty:
+        """Return a budget with the worst ripple of every cut in it.
+
+        A lab that cannot measure the cuts here, and has none on file, may state the ripple in it.
+        """
         budget = _needed(self._budget(kind), msg("{kind}_budget file", kind=kind))
-        doubts = [self.ripple(s, generator, analyser).above_floor.doubt for s in self._rules.series]
+        if self._takes_stated_ripple(budget):
+            return self._combine(kind, budget)
+        doubts = [self.ripple(series).above_floor.doubt for series in self._rules.series]
         return replace(self._combine(kind, budget), unproven=max(doubts))
+
+    def _takes_stated_ripple(self, budget: Budget) -> bool:
+        stated = any(each.name == "ripple" and each.standard for each in budget.contributions)
+        return stated and not all(map(self._bench.has, _RIPPLE_ROLES))
 
     def expanded(self, kind: Kind) -> float | None:
         """Return the expanded uncertainty in dB, if all of it is known without measuring."""
         budget, cuts = self._budget(kind), self._known_ripples()
-        if budget is None or not cuts or None in cuts:
+        if budget is None or not (self._takes_stated_ripple(budget) or (cuts and None not in cuts)):
             return None
         found = self._combine(kind, budget)
         return None if found.missing else round(db(found.expanded), 2)
@@ -184,27 +216,43 @@ class Site:
         """Return the uncertainty from each cut; None for one that is not measured yet."""
         setup = self.described.ripple
         return [
-            series.uncertainty(series.corrected(cut, place, self._length))
+            series.uncertainty(series.corrected(cut, place, self._length), cut.angles)
             if (cut := self._known(series, place))
             else None
-            for series in self._rules.series
+            for series in map(self._possible, self._rules.series)
             for place in (series.places(setup.substitute) if setup else ())
         ]
 
-    def _known(self, series: Series, place: Place) -> Cut | None:
-        name = _name(series, place)
-        finished = self._measured.get(name)
-        cut = Cut.model_validate(finished) if finished else self._stored.get(name)
-        return cut if cut and len(cut.dbm) == series.angles.size else None
+    def _imported(self, series: Series, place: Place) -> Cut | None:
+        setup = self.probes
+        if not (
+            setup.cuts
+            and setup.measured
+            and 0 <= self._age(setup.measured) <= value(setup.valid_for, "day")
+        ):
+            return None
+        return imported_cut(setup.cuts, setup.measured, series, place)
 
-    def _cut(self, series: Series, place: Place, generator: Port, analyser: Port) -> Cut:
+    def _known(self, series: Series, place: Place) -> Cut | None:
+        finished = self._measured.get(name := _name(series, place))
+        cut = Cut.model_validate(finished) if finished else self._stored.get(name)
+        return cut if cut and len(cut.dbm) == series.angles.size else self._imported(series, place)
+
+    def _cut(self, series: Series, place: Place) -> Cut:
         if known := self._known(series, place):
             return known
+        if missing := [msg(role) for role in _RIPPLE_ROLES if not self._bench.has(role)]:
+            raise NotRun(
+                msg(
+                    "the bench has no {missing}, and range.ripple.cuts has no valid cut {cut}",
+                    missing=joined(", ", missing),
+                    cut=_name(series, place),
+                )
+            )
+        generator, analyser = self._bench.role("generator"), self._bench.role("analyser")
         # A whole cut is the unit: a probe put back after a break would show as a step in it.
         protection.check_source(self.described, self._bench.ratings, None)
-        cut = measure_cut(
-            self._chamber, generator.instrument, analyser.instrument, self.probes, series, place
-        )
+        cut = measure_cut(self._chamber, generator, analyser, self.probes, series, place)
         self._measured.put(_name(series, place), cut.model_dump(mode="json"))
         if self.probes.results:
             self._stored[_name(series, place)] = cut

@@ -96,6 +96,7 @@ def _pattern(pattern: Pattern) -> tuple[dict[str, Any], list[str]]:
         "peak_db": pattern.peak,
         "n": rings + 1,
         "m": m,
+        "channel": pattern.channel,
         "own_total": pattern.own_total,
         "doubts": pattern.doubts,
     }
@@ -103,6 +104,8 @@ def _pattern(pattern: Pattern) -> tuple[dict[str, Any], list[str]]:
         show_hz(pattern.frequency)
         if pattern.frequency
         else msg("a frequency that it does not state")
+        if pattern.channel is None
+        else msg("channel {channel}", channel=pattern.channel)
     )
     return facts, [
         msg(

@@ -62,3 +62,17 @@ class Turning(Protocol):
         """Return at once. A `move` to the same angles then waits for the end."""
 
     def angle(self, axis: Literal["theta", "phi"]) -> Quantity: ...
+
+
+class Turntable(Protocol):
+    """A positioner under a multi-probe arch offers this. It needs no theta axis."""
+
+    def turn_table(self, phi: Quantity) -> None:
+        """Return once the phi axis rests at this angle."""
+
+
+class Reporting(Protocol):
+    """A call box may also offer this, for a quick estimate of a GSM handset's TIS."""
+
+    def reported_level(self) -> Quantity | None:
+        """Return the level that the handset reports from now on (RXLEV); None if the call is lost."""

@@ -188,6 +188,14 @@ class Cmw500(CallBox):
         else:
             self._link.release()
 
+    @on("SENSe:GSM:SIGNaling:RREPort:COUNt?")
+    def _reports(self, _: str) -> str:
+        return str(self._link.reports) if self._link.state == "connected" else "NAV"
+
+    @on("SENSe:GSM:SIGNaling:RREPort:RXLevel?")
+    def _rxlev(self, _: str) -> str:
+        return str(self._link.rxlev()) if self._link.state == "connected" else "NAV"
+
     def _count(self, frames: int, per_frame: int, possible: bool) -> tuple[int, int]:
         """Return the reliability indicator and the errors."""
         if self._link.state != "connected":

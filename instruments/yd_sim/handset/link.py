@@ -13,6 +13,7 @@ _UNUSABLE = {"gsm": 0.3, "cdm": 0.95}  # the error rate at which signalling fail
 _OPEN_LOOP = -73.0  # dB; a CDMA handset's power in dBm is this less what it receives
 _AGC_RANGE = 6.0  # dB under the level that its gain is set for, where a receiver goes deaf
 _RECEIVER_RANGE = 60.0  # assumed: how far under its range a call box still decodes the handset
+_REPORT_PERIOD = 0.48
 _BURSTS = 4  # on the air, in the time of one GSM speech frame
 
 
@@ -20,6 +21,9 @@ class Link:
     def __init__(self, lab: World, handset: Handset, room: Range, bands: tuple[str, ...]) -> None:
         self._lab, self._handset, self._room, self._bands = lab, handset, room, bands
         self.battery_fitted = 0.0
+        self._warmth, self._warmed_at = 0.0, 0.0  # from 0 to 1, and when that was worked out
+        self._report_error: tuple[float, float] | None = None
+        self.state = "off"
         self.reset()
 
     def reset(self) -> None:
@@ -29,7 +33,33 @@ class Link:
         self.expected = 33.0  # dBm for which the call box's receiver is ranged
         self.switch(False)
 
+    def _warm(self) -> None:
+        """It warms while it sends, and cools otherwise, with the same time constant."""
+        now, towards = self._lab.seconds, float(self.state == "connected")
+        left = math.exp((self._warmed_at - now) / self._handset.truth.body.droop[1])
+        self._warmth, self._warmed_at = towards + (self._warmth - towards) * left, now
+
+    @property
+    def reports(self) -> int:
+        """The GSM measurement reports of this call so far."""
+        return int((self._lab.seconds - self._since) / _REPORT_PERIOD)
+
+    def rxlev(self) -> int:
+        """Return the level as a GSM handset reports it: in steps of 1 dB from -110 dBm.
+
+        TS 05.08 allows an error of ±4 dB, and of about 1 dB more between levels 20 dB apart. Each
+        handset draws its own offset and slope within those; each report has 0.3 dB of noise.
+        """
+        rng = self._lab.rng
+        if self._report_error is None:
+            self._report_error = rng.uniform(-4, 4), rng.uniform(-0.05, 0.05)
+        (offset, slope), radio = self._report_error, self._handset.truth.radios[self.band]
+        level = self._margin + radio.sensitivity + self._handset.desense(self.band, self.channel)
+        shown = level + offset + slope * (level + 80) + rng.normal(0, 0.3)
+        return int(min(max(math.floor(shown + 111), 0), 63))
+
     def switch(self, on: bool) -> None:
+        self._warm()
         self.state = "searching" if on else "off"  # then registered, paging, alerting, connected
         self._looked = self._since = self._drops_at = self._lab.seconds
         self._faded, self._agc = 0.0, -math.inf
@@ -73,6 +103,7 @@ class Link:
         """Bring the call up to the present, taking the link as it now is for the time between."""
         now, body = self._lab.seconds, self._handset.truth.body
         passed, self._looked = now - self._looked, now
+        self._warm()
         if self.state == "connected":
             margin = self._margin
             self._agc = max(margin, self._agc - 50 * passed / body.agc)
@@ -146,5 +177,6 @@ class Link:
             full_power = 5 if self.band == "gsm900" else 0
             backed_off = 2.0 * max(self.power_level - full_power, 0)
         eirp = self._handset.eirp(self.band, self.channel, *room.direction, room.polarisation)
+        eirp -= self._warmth * self._handset.truth.body.droop[0]
         level = eirp - backed_off - self._sag - room.loss(path, room.polarisation, hz)
         return hz, level + room.ripple(hz, _FEED)

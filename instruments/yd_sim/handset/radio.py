@@ -60,7 +60,7 @@ class Handset:
 
     def eis(self, band: str, channel: int, theta: float, phi: float, polarisation: int) -> float:
         radio, hz = self.truth.radios[band], downlink_hz(band, channel)
-        needed = self._desense(band, channel) - self._gain(band, hz, theta, phi, polarisation)
+        needed = self.desense(band, channel) - self._gain(band, hz, theta, phi, polarisation)
         if radio.tis is None:
             return radio.sensitivity - self._efficiency(band, channel) + needed
         return radio.tis + needed + self._own_efficiency(band, hz)
@@ -93,7 +93,7 @@ class Handset:
         detuning = (uplink_hz(band, channel) / _MIDDLES[band] - 1.004) / 0.02
         return self.truth.radios[band].efficiency - 0.4 * detuning**2
 
-    def _desense(self, band: str, channel: int) -> float:
+    def desense(self, band: str, channel: int) -> float:
         """Return the rise of the noise from the handset's own spurs, each centred on a channel."""
         noise = 1.0
         for spur, decibels in self.truth.radios[band].desense:

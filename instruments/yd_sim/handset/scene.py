@@ -93,16 +93,15 @@ class Scene:
         return Signal((line,), noise, envelope=wandering)
 
     def _from_reference(self) -> tuple[Line, ...]:
-        """Either link, through a dipole that lies along X at the centre."""
+        """Either link, through a reference dipole or loop at the centre."""
         line, described, room = self._lab.sent("generator"), self._lab.bench.range, self.range
         if line is None or not (described and described.ripple and described.reference):
             return ()
-        theta, phi = room.axes
-        field = math.sin(phi) if room.polarisation else math.cos(theta) * math.cos(phi)
-        gain = loss_at(described.reference.gain, line.hz)
+        antenna, reference = self._probe["antenna"], described.reference
+        gain = loss_at((antenna == "loop" and reference.loop_gain) or reference.gain, line.hz)
         gain -= loss_at(described.ripple.cable_loss, line.hz)
         gain -= room.loss(self._probe["link"], room.polarisation, line.hz)
-        share = max(field**2, 10 ** (-_CROSS_POLAR_DB / 10))
+        share = max(room.coupling(antenna, self._probe["along"]), 10 ** (-_CROSS_POLAR_DB / 10))
         return (Line(line.hz, line.mw * share * 10 ** (gain / 10)),)
 
     def _from_probe(self) -> tuple[Line, ...]:

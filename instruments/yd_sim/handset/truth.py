@@ -56,6 +56,7 @@ class Body:
     battery: float = math.inf  # from its fitting until the handset falls silent
     sag: float = 0.0  # of power and sensitivity, through the second half of that
     agc: float = 0.4  # to follow a drop of 50 dB
+    droop: tuple[float, float] = (0.0, 600.0)  # of its power as it warms in a call, and how slowly
     cable: bool = False
     auto_answer: bool = True  # else a GSM call only rings; cdma2000 loopback needs no answer
 
@@ -70,6 +71,11 @@ class Room:
     slipping: Spell = NEVER  # the theta encoder turns, but not the arm
     loose: Spell = NEVER  # the phi axis turns, but not the handset on it
     stuck_switch: Spell = NEVER
+    # Of an arch, each by a probe's theta in degrees.
+    dead_probe: tuple[float, ...] = ()
+    swapped_probes: tuple[float, ...] = ()  # two, whose cables are in each other's place
+    crossed_probe: tuple[float, ...] = ()  # the cables of its two polarisations are
+    drifting_probe: tuple[float, ...] = ()  # with the dB that its loss grows by, and in what time
 
 
 _UNITS = {
@@ -80,6 +86,13 @@ _UNITS = {
         ("burst_width", "call_life", "fade_timer", "battery", "stall", "unplugged", "agc"), "s"
     ),
     **dict.fromkeys(("glitches", "scatter"), "%"),
+}
+# Keys of several fields: an example, and the unit of each field.
+_FIELDS = {
+    "droop": ("0.8dB:10min", ("dB", "s")),
+    **dict.fromkeys(("dead_probe", "crossed_probe"), ("45deg", ("deg",))),
+    "swapped_probes": ("15deg:90deg", ("deg", "deg")),
+    "drifting_probe": ("90deg:-2dB:30min", ("deg", "dB", "s")),
 }
 _POSITIVE = ("slope", "burst_width", "call_life", "agc", "scatter")
 
@@ -110,6 +123,14 @@ def _parse(name: str, text: str, old: object) -> object:
         if _UNITS[name].startswith("dB") and abs(value) > 200:
             raise ValueError(msg("it must be within ±200 dB"))
         return value
+    if name in _FIELDS:
+        (example, each), parts = _FIELDS[name], units.plain(text).split(":")
+        if len(parts) != len(each):
+            raise ValueError(msg("write it as {example}", example=example))
+        limits = {"s": (1, 1e8), "dB": (-200, 200), "deg": (-180, 180)}
+        return tuple(
+            amount(part, unit, *limits[unit]) for part, unit in zip(parts, each, strict=True)
+        )
     if name == "pattern":
         return _measured(Path(text))
     if isinstance(old, Spell):

@@ -1,6 +1,6 @@
 """From a file's layers to patterns, each held against what the file itself states of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class Pattern:
     doubts: tuple[str, ...]  # each keeps the pattern from a pass
     notes: tuple[str, ...] = ()
     own_total: float | None = None  # the TRP or TIS that the file states
+    channel: int | None = None  # where it names that, and no frequency
 
     @property
     def steps(self) -> tuple[float, float]:
@@ -49,23 +50,25 @@ class Pattern:
 
 
 def assemble(table: Table, layers: list[Layer], totals: list[Total]) -> list[Pattern]:
-    groups: dict[tuple[float | None, Kind], dict[str, list[Layer]]] = {}
+    groups: dict[tuple[float | None, Kind, int | None], dict[str, list[Layer]]] = {}
     for layer in layers:
-        groups.setdefault((layer.frequency, layer.kind), {}).setdefault(layer.pol, []).append(layer)
+        key = layer.frequency, layer.kind, None if layer.frequency else layer.channel
+        groups.setdefault(key, {}).setdefault(layer.pol, []).append(layer)
     if not any("total" in pols or len(pols) == 2 for pols in groups.values()):
         cause = msg("holds the {pol} polarisation only", pol=layers[0].pol)
         raise table.error(None, cause, msg("Export both in one file, or their total."))
     computed = [SOLVER] if is_computed(table) else []
     patterns = []
-    for (frequency, kind), pols in groups.items():
+    for (frequency, kind, channel), pols in groups.items():
         alike = [key for key in groups if key[1] == kind]
         own = [total for total in totals if total.kind == kind]
         if len(own) == len(alike) and not any(total.frequency for total in own):  # one for each
-            own = [own[alike.index((frequency, kind))]]
+            own = [own[alike.index((frequency, kind, channel))]]
         own = [
             t for t in own if not (t.frequency and frequency) or abs(t.frequency - frequency) < 50e3
         ]
-        patterns.append(_pattern(table, pols, computed, [total.dbm for total in own]))
+        pattern = _pattern(table, pols, computed, [total.dbm for total in own])
+        patterns.append(replace(pattern, channel=channel))
     return sorted(patterns, key=lambda pattern: pattern.frequency or 0)
 
 

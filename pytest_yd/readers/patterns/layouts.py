@@ -11,7 +11,14 @@ from pytest_yd.readers.headings import aligned, column_names, is_units_row
 from pytest_yd.readers.hints import Hints, add_line
 from pytest_yd.readers.names import HERTZ, name_of, unit_of
 from pytest_yd.readers.patterns.levels import Context, Layer, RangeLoss
-from pytest_yd.readers.patterns.listing import EXAMPLE, MAX_LAYERS, Listing, header_names, is_header
+from pytest_yd.readers.patterns.listing import (
+    EXAMPLE,
+    MAX_LAYERS,
+    Listing,
+    header_names,
+    is_channel,
+    is_header,
+)
 from pytest_yd.readers.patterns.matrix import corner_of, read_matrix
 from pytest_yd.readers.patterns.satenv import is_satenv_matrix, read_satenv_matrix
 from pytest_yd.readers.patterns.stated import Total, loss_in, names_totals, totals_in
@@ -100,6 +107,8 @@ def _titled(table: Table, context: Context, row: Row, frequency_unit: str) -> Co
     about_frequency = "frequency" in title.words or not title.words
     unit = title.unit if title.unit in HERTZ else frequency_unit
     found = re.findall(r"\d+(?:[.,]\d+)?(?:e\+?\d\d?)?", row.text[:200], re.I)
+    if is_channel(title) and len(found) == 1 and found[0].isdecimal():
+        return replace(context, channel=int(found[0]))
     if title.frequency is None and about_frequency and len(found) == 1 and unit:
         return replace(context, frequency=float(found[0].replace(",", ".")) * HERTZ[unit])
     return context

@@ -63,6 +63,7 @@ class Layer:
     doubts: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     losses: tuple[RangeLoss, ...] = ()
+    channel: int | None = None  # where the file names that, and no frequency
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class Context:
     unit: str = ""
     relative: bool = False
     other: bool = False  # the table holds phase, axial ratio or the like
+    channel: int | None = None
     crossed: bool = False  # `pol` stands for the co- or cross-polar level
 
     def after(self, title: Name) -> "Context":

@@ -36,6 +36,12 @@ def _polarised(name: Name) -> Name:
     return replace(name, words=frozenset(short.get(word, word) for word in name.words))
 
 
+def is_channel(name: Name) -> bool:
+    """Say whether a column or a title gives a radio channel's number."""
+    words = name.words - {"no", "number", "test", "traffic"}
+    return bool(words) and words <= {"channel", "ch", "chan", "arfcn", "tch"} and not name.unit
+
+
 def is_header(cells: list[str]) -> bool:
     if len(cells) < 3 or sum(map(looks_numeric, cells[:8])) > 1:
         return False
@@ -65,6 +71,10 @@ class Listing:
                 self.frequency = n
             elif not axes[n] and levels.is_level(name):
                 self.levels.append(n)
+        channels = [n for n, name in enumerate(self.names) if is_channel(name)]
+        self.by_channel = self.frequency is None and len(channels) == 1
+        if self.by_channel:  # it stands in the frequency's place
+            self.frequency = channels[0]
         # ERP, and co- and cross-polar levels, only repeat EIRP, theta and phi where those are given.
         if any("eirp" in self.names[n].words for n in self.levels):
             self.levels = [n for n in self.levels if "erp" not in self.names[n].words]
@@ -155,17 +165,26 @@ class Listing:
             )
             crossed = levels.is_crossed(name) or (context.crossed and not levels.pol_of(name))
             crossed |= any(levels.is_crossed(_polarised(name_of(word))) for word in body.labels)
-            for frequency, pol, rows in groups:
+            for key, pol, rows in groups:
+                channel = round(key) if self.by_channel and key is not None else context.channel
+                frequency = None if self.by_channel else key
+                # A title's one frequency cannot hold for several channels.
+                titled = (
+                    None
+                    if self.by_channel and len({g[0] for g in groups}) > 1
+                    else context.frequency
+                )
                 yield Layer(
                     kind,
                     pol or levels.pol_of(name) or context.pol or "total",
-                    frequency or name.frequency or context.frequency,
+                    frequency or name.frequency or titled,
                     angles[0][rows],
                     angles[1][rows],
                     level[rows],
                     name.text,
                     doubts + more,
                     (levels.CO_AND_CROSS,) if crossed else (),
+                    channel=channel,
                 )
 
     def _doubts(self) -> tuple[str, ...]:
@@ -223,7 +242,9 @@ class Listing:
         if not keys:
             yield None, None, slice(None)
             return
-        unit = body.units[2] or unit_of(self.hints.frequency_unit)
+        unit = (
+            "Hz" if self.by_channel else body.units[2] or unit_of(self.hints.frequency_unit)
+        )  # a scale of 1
         if self.frequency is not None and not unit and numbers[:, 2].min() >= _ONLY_HERTZ:
             unit = "Hz"
         if self.frequency is not None and unit not in HERTZ:

@@ -76,4 +76,18 @@ def read_matrix(table: Table, hints: Hints, row: Row, corner: int, context: Cont
     kind, level, doubts = levels.decibels(table, row, name, numbers[:, 1:].ravel(), context, hints)
     source = msg("the matrix at {place}", place=table.place(row.line))
     pol, notes = context.pol or "total", (levels.CO_AND_CROSS,) if context.crossed else ()
-    return [Layer(kind, pol, context.frequency, theta, phi, level, source, doubts, notes)]
+    return [
+        Layer(
+            kind,
+            pol,
+            context.frequency,
+            theta,
+            phi,
+            level,
+            source,
+            doubts,
+            notes,
+            (),
+            context.channel,
+        )
+    ]

@@ -121,6 +121,7 @@ def test_every_role_can_be_worked_by_hand(simulate):
         f"instruments.{role}.max_input": "30 dBm"
         for role in ("analyser", "power_meter", "counter", "vna")
     }
+    bench["paths.noise_output"] = "20.5 dB"
     tests = f"6.1- 6.3.2 6.5 6.6 6.7 6.8 {ROW} 6.12-rho 6.14-blocking[forward-854 7 8.4-rho 9 10-max-gain"
     run = simulate(tests, "forward.spur=900MHz:-90dBm", "missing_alarm=door", bench=bench)
     assert run.failed == {ROW, "7.3-alarm[door]"}
