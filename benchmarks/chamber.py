@@ -1,4 +1,4 @@
-"""What the TRP and TIS benchmarks share: a call on lab2, and the simulator's truth."""
+"""What the TRP and TIS benchmarks share: a call on lab2 or lab2-arch, and the simulator's truth."""
 
 import argparse
 
@@ -19,16 +19,17 @@ from pytest_yd.handset.patterns import Pattern
 def seeds(description):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--seeds", type=int, default=10)
-    return range(parser.parse_args().seeds)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    given = parser.parse_args()
+    return range(given.first, given.first + given.seeds)
 
 
 class Trial:
     """handset-x in free space. The seed chooses its antenna as well as the noise."""
 
     def __init__(self, band, purpose, seed, settings=(), system="conical", **method):
-        bench = load_bench(
-            "lab2", {f"method.{key}": given for key, given in method.items()}
-        ).content
+        name = "lab2-arch" if system == "multi-probe" else "lab2"
+        bench = load_bench(name, {f"method.{key}": given for key, given in method.items()}).content
         bench = bench.model_copy(
             update={"range": bench.range.model_copy(update={"system": system})}
         )

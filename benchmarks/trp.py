@@ -45,17 +45,27 @@ def main():
     chosen = seeds(__doc__)
     print("| Band | Range | Stepped | Worst error | Continuous | Worst error | Ratio |")
     print("|---" * 7 + "|")
+    stepped = {}
     for band, system in (*((band, "conical") for band in BANDS), ("gsm1800", "great-circle")):
         found = np.array(
             [[scan(band, s, t, system) for s in chosen] for t in ("stepped", "continuous")]
         )
         minutes, errors = found[..., 0].mean(axis=1) / 60, found[..., 1].max(axis=1)
+        stepped.setdefault(band, minutes[0])
         cells = (f"{m:.1f} min | {e:.3f} dB" for m, e in zip(minutes, errors, strict=True))
         print(
             f"| {band} | {system} |",
             " | ".join(cells),
             f"| {minutes[0] / minutes[1]:.2f} |",
             flush=True,
+        )
+    print("| Band | Arch | Worst error | One antenna, stepped | Ratio |")
+    print("|---" * 5 + "|")
+    for band in BANDS:
+        arch = np.array([scan(band, seed, "stepped", "multi-probe") for seed in chosen])
+        took, error = arch[:, 0].mean() / 60, arch[:, 1].max()
+        print(
+            f"| {band} | {took:.1f} min | {error:.3f} dB | {stepped[band]:.1f} min | {stepped[band] / took:.2f} |"
         )
     print(f"SIMULATED. The turning alone takes {TURNING_MINUTES:.1f} min.")
     print("Ripple test, while turning:", ripple())

@@ -127,3 +127,11 @@ def test_one_column_saved_twice_cannot_pass_unless_it_is_isotropic(
         rows += [f"897.6,{theta},{phi},{level},{level}" for phi in range(0, 360, 15)]
     (tmp_path / "p.csv").write_text("\n".join(rows), encoding="utf-8")
     assert judged("handset-x", ENTRY).one("").outcome == verdict
+
+
+def test_a_channel_column_finds_its_tests(judged, dipole, tmp_path):
+    dipole(26.5, [975, 38])
+    text = (tmp_path / "p.csv").read_text("utf-8")
+    (tmp_path / "p.csv").write_text(text.replace("frequency (MHz)", "Channel"), "utf-8")
+    outcomes = judged("handset-x", ENTRY)
+    assert [outcomes.one(f"ch{n}]").outcome for n in (975, 38)] == ["pass", "pass"]

@@ -25,8 +25,9 @@ def until(condition, process):
 @pytest.fixture
 def blocking(command, served):
     """A run that is in the middle of its blocking sweep, with two generators on."""
-    # Started in the background, these tests ignore Ctrl-C, and the run would inherit that.
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Started in the background, these tests ignore Ctrl-C and quit, and the run would inherit that.
+    ignored = [getattr(signal, name) for name in ("SIGINT", "SIGQUIT") if hasattr(signal, name)]
+    before = {each: signal.signal(each, signal.default_int_handler) for each in ignored}
     run = command(
         "--dut=repeater-x",
         f"--bench={served.path}",
@@ -34,7 +35,8 @@ def blocking(command, served):
         "-k",
         "6.1-max or blocking[forward-far]",
     )
-    signal.signal(signal.SIGINT, before)
+    for each, handler in before.items():
+        signal.signal(each, handler)
     until(
         lambda: (
             served.lab.scene.link

@@ -14,7 +14,7 @@ from pytest_yd.running.setup import RunSetup
 
 class Chamber:
     def __init__(self, folder, run_clauses):
-        self.folder, self._run_clauses = folder, run_clauses
+        self.folder, self._run_clauses, self.bench = folder, run_clauses, "lab2.toml"
         shutil.copytree(EXAMPLES / "benches", folder, dirs_exist_ok=True)
         shutil.copy(EXAMPLES / "duts" / "handset-x.toml", folder)
 
@@ -24,13 +24,13 @@ class Chamber:
         (self.folder / file).write_text(text.replace(old, new), "utf-8")
 
     def method(self, line):
-        with (self.folder / "lab2.toml").open("a", encoding="utf-8") as file:
+        with (self.folder / self.bench).open("a", encoding="utf-8") as file:
             file.write(f"\n[method]\n{line}\n")
 
     def setup(self, sim=(), seed=0):
         device = load_device(str(self.folder / "handset-x.toml"))
         return RunSetup(
-            device, load_bench(str(self.folder / "lab2.toml")), seed, ["bench.ideal=true", *sim]
+            device, load_bench(str(self.folder / self.bench)), seed, ["bench.ideal=true", *sim]
         )
 
     def __call__(self, *prefixes, sim=(), seed=0, points=None, tamper=lambda lab: None):

@@ -133,3 +133,11 @@ def test_a_slice_of_the_random_benches(benchmark_module):
     benches = benchmark_module("benches")
     trials = [benches.trial(f"0/{number}", "trp") for number in range(4)]
     assert [how for faulty, verdict, _, how in trials if (verdict == "pass") == faulty] == []
+
+
+@pytest.mark.parametrize(("cold", "verdict"), [("26.5dBm", "fail"), ("28dBm", "pass")])
+def test_a_handset_that_droops_as_it_warms_is_measured_warm(run, cold, verdict):
+    (result,) = run(TRP, sim=["handset.droop=1dB:4min", f"gsm900.trp={cold}"])
+    assert result.verdict == verdict
+    warm = run.annex_a("gsm900", 38, False, 6) - 1
+    assert result.measurements[0].value == pytest.approx(warm, abs=0.25)
