@@ -64,9 +64,8 @@ def main():
     for band in BANDS:
         arch = np.array([scan(band, seed, "stepped", "multi-probe") for seed in chosen])
         took, error = arch[:, 0].mean() / 60, arch[:, 1].max()
-        print(
-            f"| {band} | {took:.1f} min | {error:.3f} dB | {stepped[band]:.1f} min | {stepped[band] / took:.2f} |"
-        )
+        cells = f"{took:.1f} min", f"{error:.3f} dB", f"{stepped[band]:.1f} min"
+        print(f"| {band} |", " | ".join(cells), f"| {stepped[band] / took:.2f} |", flush=True)
     print(f"SIMULATED. The turning alone takes {TURNING_MINUTES:.1f} min.")
     print("Ripple test, while turning:", ripple())
     with patch.object(Chamber, "reads_while_turning", False):
