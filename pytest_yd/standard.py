@@ -175,6 +175,7 @@ class Standard:
     budgets        the uncertainty budget of each key of `[uncertainty]`, or what is lacking for it
     files          the readers for keys of the bench file's `[files]`
     report_tables  the rows of its own tables in the short report, by the table's name
+    main_figures   how the keys begin of the limits whose worst figure the short report always shows
     from_pattern   works a judged value out again from a stored pattern, for `yd verify`
     validation     the module with the `cases()` and `FIGURES` of `yd validate`
     """
@@ -195,6 +196,7 @@ class Standard:
     report_tables: Mapping[str, Callable[[Any], Iterable[dict[str, str]]]] = field(
         default_factory=dict
     )
+    main_figures: tuple[str, ...] = ()
     from_pattern: Callable[[Figure, Array, Measurement], float | None] | None = None
     validation: str = ""
 

@@ -60,6 +60,27 @@ _SPELLINGS = {unicodedata.normalize("NFKC", s).lower(): s for s in _UNITS} | {
     **{"c": "°C", "degc": "°C", "°": "deg", "degree": "deg", "degrees": "deg", "%rh": "%"},
     **{"sec": "s", "hour": "h", "hours": "h", "d": "day", "days": "day", ":1": "VSWR"},
     **{"vac": "V", "vdc": "V", "percent": "%"},
+    **{
+        "度": "°C",
+        "摄氏度": "°C",
+        "伏": "V",
+        "伏特": "V",
+        "毫伏": "mV",
+        "千伏": "kV",
+        "分贝": "dB",
+    },
+    **{"安": "A", "安培": "A", "毫安": "mA", "微安": "µA", "欧": "Ω", "欧姆": "Ω", "毫欧": "mΩ"},
+    **{
+        "瓦": "W",
+        "毫瓦": "mW",
+        "赫": "Hz",
+        "赫兹": "Hz",
+        "千赫": "kHz",
+        "兆赫": "MHz",
+        "吉赫": "GHz",
+    },
+    **{"秒": "s", "毫秒": "ms", "微秒": "µs", "分钟": "min", "小时": "h", "天": "day"},
+    **{"米": "m", "厘米": "cm", "毫米": "mm"},
 }
 _QUANTITY = re.compile(r"([+-]?)\s*([\d.,]*\d[\d.,]*(?:e[+-]?\d{1,3})?)\s*(.*)", re.I | re.A)
 
@@ -158,8 +179,9 @@ def mean_power(levels_dbm: ArrayLike) -> float:
 
 
 def plain(text: str) -> str:
-    """Return text with full-width characters, odd spaces and dashes made ordinary."""
-    return re.sub("[−‒–—]", "-", unicodedata.normalize("NFKC", text)).strip()
+    """Return text with full-width characters, odd spaces, dashes and decimal points made ordinary."""
+    text = re.sub("[−‒–—]", "-", unicodedata.normalize("NFKC", text)).strip()
+    return re.sub(r"(?<=\d)。(?=\d)", ".", text) if "。" in text else text
 
 
 def number(text: str) -> float:
@@ -211,7 +233,7 @@ def parse(text: object, expected: str | None = None) -> Quantity:
                 example=example,
             )
         )
-    unit = unit_named(spelling)
+    unit = "deg" if (spelling, expected) == ("度", "angle") else unit_named(spelling)
     if unit is None:
         known = ", ".join(KINDS[expected] if expected else _UNITS)
         raise UnitError(

@@ -23,6 +23,7 @@ STANDARD = Standard(
     bench_clauses=("4", "B", "C", "D"),
     budgets=budgets.from_files,
     files={"pattern": partial(pattern_files.claims, rows.grid_step)},
+    main_figures=("trp.", "tis."),
     report_tables={"radiated": report.radiated_rows},
     from_pattern=report.from_pattern,
     validation=f"{__name__}.validation",

@@ -22,6 +22,7 @@ STANDARD = Standard(
     ),
     order=ordering.order,
     bench_clauses=("4", "A"),
+    main_figures=("mask.", "spurious.forward.", "spurious.reverse."),
     check_bench=lambda bench: equipment.declared(bench.content, bench.path),
     advice=rows.advice,
     budgets=budgets.evaluate,

@@ -92,7 +92,7 @@ def test_withstand(point: str, dut: Dut, safety_tester: SafetyTester, judge: Jud
             msg("the standard gives no test voltage above {up_to} peak", up_to=show(row["up_to"]))
         )
     held = safety_tester.withstand(row["voltage"], row["time"], point, between)
-    judge(row, Finding(held, source=safety_tester.source))
+    judge(row, Finding(held, between, source=safety_tester.source))
     judge.record(msg("test voltage"), Finding(row["voltage"], source="declared"))
 
 

@@ -19,7 +19,7 @@ SKIP = {"skip", "跳过"}
 BACK = {"back", "返回", "后退", "上一步", "重来"}
 STOP = {"stop", "quit", "停止", "停", "退出"}
 _BETWEEN = r"(?:\s*(?:to|~|\.\.|至|到|[,;/、])\s*|-|\s+-\s+|\s+)"  # " -" is a sign
-_NUMBER = r"([+-]?\d+(?:[.,]\d+)?)(?:\s*(?:°?c|%rh|%))?"
+_NUMBER = r"([+-]?\d+(?:[.,]\d+)?)(?:\s*(?:°?c|度|摄氏度|%rh|%))?"
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,15 @@ class Question:
 
     @property
     def text(self) -> str:
-        return joined(" ", [step.text for step in self.steps])
+        return joined(" ", [*self.troubles, *(step.text for step in self.steps)])
+
+    @property
+    def troubles(self) -> list[str]:
+        return [
+            msg("Something is wrong: {trouble}.", trouble=step.trouble)
+            for step in self.steps
+            if step.trouble
+        ]
 
     @property
     def wiring(self) -> Wiring | None:

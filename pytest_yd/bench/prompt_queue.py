@@ -88,7 +88,8 @@ class PromptQueue:
 
 
 def _in_words(posted: Posted) -> str:
-    question, lines = posted.question, [""]
+    question = posted.question
+    lines = ["", *(f"!!! {tr(trouble)}" for trouble in question.troubles)]
     if posted.complaint:
         lines = [f"    {tr(posted.complaint)}"]
     elif len(question.steps) == 1:

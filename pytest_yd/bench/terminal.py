@@ -11,7 +11,7 @@ from pytest_yd.roles.station import Clock
 
 # Entered around all talk with the terminal; the plugin suspends pytest's capture in it.
 Console = Callable[[], AbstractContextManager[object]]
-PROGRESS_EVERY = 10.0  # seconds of real time
+PACE_EVERY, PROGRESS_EVERY = 0.5, 10.0  # seconds of real time: it is worked out, and printed
 
 
 class WallClock:
@@ -53,16 +53,19 @@ class Progress:
     def __init__(self, clock: Clock, console: Console, modelled: bool) -> None:
         self._clock, self._console, self._modelled = clock, console, modelled
         self._work, self._began, self._first, self._shown = "", 0.0, 0.0, 0.0
+        self._timed = 0.0
         self.pace: Pace | None = None
 
     def __call__(self, work: str, done: float, total: float) -> None:
         if work != self._work or done < self._first:
             self._work, self._began, self._first = work, self._clock.seconds(), done
             self._shown, self.pace = time.monotonic(), None
-        elif done > self._first and time.monotonic() - self._shown >= PROGRESS_EVERY:
-            self._shown = time.monotonic()
+        elif done > self._first and time.monotonic() - self._timed >= PACE_EVERY:
+            self._timed = time.monotonic()
             left = (self._clock.seconds() - self._began) * (total - done) / (done - self._first)
             self.pace = Pace(work, done / total, left)
+        if self.pace and time.monotonic() - self._shown >= PROGRESS_EVERY:
+            self._shown = time.monotonic()
             label = f" ({tr(msg('modelled'))})" if self._modelled else ""
             with self._console():
                 print(f"\n    {tr(self.pace)}{label}", end=" ", flush=True)

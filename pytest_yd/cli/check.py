@@ -124,6 +124,7 @@ def _print_operators_day(estimate: TimeEstimate) -> None:
 def run(args: argparse.Namespace) -> int:
     setup = RunSetup(load_device(args.dut), load_bench(args.bench))
     tests = select(setup.tests, args.clause)
+    setup.check_particulars()
     cautions = [*setup.protect(tests), *contradictions(setup.device, setup.bench, setup.budgets)]
     cautions += setup.standard.advice(setup.device)
     _say(

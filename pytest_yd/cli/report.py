@@ -23,6 +23,7 @@ from pytest_yd.report.html import write_html, write_short_html
 from pytest_yd.report.original import write_original
 from pytest_yd.report.pdf import write_pdf, write_short_pdf
 from pytest_yd.report.short import short
+from pytest_yd.report.tables import DISCLOSED
 from pytest_yd.report.words import Translator
 
 
@@ -205,6 +206,14 @@ def _write_short(args: argparse.Namespace, content: Content, target: Path) -> Pa
         from pytest_yd.report.word import write_docx
 
         if unused := write_docx(content, report, target, args.template, args.fonts):
+            if history and (needed := [name for name in unused if name in DISCLOSED]):
+                target.unlink()
+                cause = msg(
+                    "leaves out what an issued report must show: {tables}", tables=", ".join(needed)
+                )
+                raise InputError(
+                    args.template, "", cause, msg("Copy those tables from the shipped template.")
+                )
             _warn(
                 msg(
                     "the template leaves out these tables, which have rows: {unused}",

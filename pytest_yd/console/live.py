@@ -9,7 +9,7 @@ from pytest_yd.report.plots.line import HEIGHT, WIDTH, line_svg
 from pytest_yd.report.words import Translator
 from pytest_yd.roles.station import Live
 
-_LEFT, _TOP, _ACROSS, _DOWN = 90, 50, 880, 360
+_LEFT, _TOP, _ACROSS, _DOWN = 90, 50, 780, 360
 RANGE_DB = 30.0
 
 
@@ -48,5 +48,14 @@ def _pattern(live: Live, phi: np.ndarray, theta: np.ndarray, levels: np.ndarray)
         parts.append(svg.text(_LEFT + _ACROSS * angle / 360 + width / 2, 445, f"φ {angle}°"))
     for angle in (0, 90, 180):
         parts.append(svg.text(44, _TOP + _DOWN * angle / 180 + 8, f"θ {angle}°"))
+    for k in range(int(RANGE_DB)):  # the scale, with a step for each dB
+        place = f'x="{_LEFT + _ACROSS + 20}" y="{_TOP + 12 * k}" width="22" height="13"'
+        parts.append(f'<rect {place} fill="{svg.shade(1 - k / RANGE_DB)}"/>')
+    for down in (0, 10, 20, 30):
+        words = f"{sign * (good.max() - down):.0f}".replace("-", "−")
+        parts.append(
+            svg.text(_LEFT + _ACROSS + 48, _TOP + 12 * down + 8, words, 'text-anchor="start"')
+        )
+    parts.append(svg.text(_LEFT + _ACROSS + 52, 34, live.unit))
     parts.append(svg.text(WIDTH / 2, 30, f"{live.label} ★ {sign * good.max():.1f} {live.unit}"))
     return svg.document(WIDTH, HEIGHT, parts)

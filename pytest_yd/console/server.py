@@ -59,6 +59,7 @@ class Server:
         self._hosts = {f"{HOST}:{port}", f"localhost:{port}"}
         self.url = f"http://{HOST}:{port}/{self._token}/"
         self.last_seen = float("-inf")  # when a page last asked, by time.monotonic()
+        self.left = float("-inf")  # when one last said that it was being closed or reloaded
         self._channels: dict[Any, Any] = {}
         self._server: Any = create_server(
             self, self._channels, sockets=[listening], max_request_body_size=MOST_BYTES, ident=""
@@ -103,9 +104,13 @@ class Server:
             return 200, self._state.report.read_bytes(), "text/html"
         return _status(404)
 
+    def _leave(self) -> None:
+        self.left = time.monotonic()
+
     def _post(self, name: str, body: bytes) -> Reply:
         state = self._state
         actions = {"stop": state.stop, "pause": state.going.clear, "resume": state.going.set}
+        actions |= {"dismiss": state.dismiss, "leave": self._leave}
         if name in actions:
             actions[name]()
             return _status(200)

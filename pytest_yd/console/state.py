@@ -15,13 +15,21 @@ from pytest_yd.bench.station import Station
 from pytest_yd.bench.terminal import duration
 from pytest_yd.console.live import live_svg
 from pytest_yd.console.time_estimate import TimeEstimate
-from pytest_yd.console.words import page_words
+from pytest_yd.console.words import NEXT_STEPS, WAYS_OUT, page_words
 from pytest_yd.evidence.model import Result
 from pytest_yd.messages import joined, msg, tr
 from pytest_yd.report.plots.wiring import removed, wiring_svg
 from pytest_yd.roles.station import Live
 
 MOST_RESULTS = 12
+_NAMING = (
+    "link",
+    "unit",
+    "band",
+    "position",
+    "channel",
+    "range",
+)  # conditions that tell tests apart
 
 
 class ConsoleState:
@@ -43,7 +51,8 @@ class ConsoleState:
         self.ending: list[str] = []  # the last words of a run that is over
         self.unsafe: list[str] = []
         self.report: Path | None = None
-        self._results: dict[str, tuple[str, str]] = {}
+        self.dismissed = False  # someone has seen the ending, and says so
+        self._results: dict[str, tuple[Result, str]] = {}
         self._test: tuple[str, str, float, int] = "", "", 0.0, 0
         self._drawn: tuple[Live | None, str] = None, ""
         self._lock = threading.Lock()
@@ -57,13 +66,16 @@ class ConsoleState:
 
     def add(self, result: Result, words: str) -> None:
         with self._lock:
-            self._results[result.id] = result.verdict, words
+            self._results[result.id] = result, words
 
     def stop(self) -> None:
         with self._lock:
             if not (self.stopping or self.ending):
                 self.stopping = True
                 self._stop()
+
+    def dismiss(self) -> None:
+        self.dismissed = bool(self.ending)
 
     def end(self, lines: list[str], unsafe: list[str], report: Path | None) -> None:
         with self._lock:
@@ -73,8 +85,11 @@ class ConsoleState:
         t, station, posted = self._t, self._station, self.prompts.posted
         with self._lock:
             results = list(self._results.items())
-        counts = Counter(verdict for _, (verdict, _) in results)
-        bad = [each for each in results if each[1][0] in ("fail", "inconclusive", "error")]
+        counts = Counter(result.verdict for _, (result, _) in results)
+        bad = [each for each in results if each[1][0].verdict in NEXT_STEPS]
+        test, title = self._test[:2]
+        if posted and posted.question.last.safety_critical:
+            test, title = "", msg("Making the bench safe")
         shown = dict(bad[::-1][:MOST_RESULTS] + results[::-1][:MOST_RESULTS])
         pace = station.progress.pace
         return {
@@ -84,7 +99,7 @@ class ConsoleState:
             "simulated": station.config.simulated,
             "rf": bool(station.rack.transmitting),
             "phase": self._phase(),
-            "test": {"id": self._test[0], "title": t(self._test[1])},
+            "test": {"id": test, "title": t(title)},
             "done": len(results),
             "total": self.total,
             "pace": t(pace) if pace else "",
@@ -92,10 +107,22 @@ class ConsoleState:
             "prompt": posted and self._prompt(posted),
             "live": self._live(),
             "counts": [[verdict, t(verdict), count] for verdict, count in counts.most_common()],
-            "results": [[test, code, t(code), t(words)] for test, (code, words) in shown.items()],
+            "results": [self._result(*each) for each in shown.values()],
             "ending": [t(line) for line in self.ending],
             "unsafe": [t(line) for line in self.unsafe],
             "report": str(self.report or ""),
+        }
+
+    def _result(self, result: Result, words: str) -> dict[str, str]:
+        t = self._t
+        named = [result.conditions[name] for name in _NAMING if name in result.conditions]
+        return {
+            "id": result.id,
+            "code": result.verdict,
+            "verdict": t(result.verdict),
+            "title": " · ".join([f"{result.clause} {t(result.title)}", *map(t, named)]),
+            "found": t(words),
+            "next": t(NEXT_STEPS.get(result.verdict, "")),
         }
 
     def _phase(self) -> str:
@@ -108,10 +135,13 @@ class ConsoleState:
         asked = station.checklist.asked[before:]
         elapsed = station.seconds_here() - (asked[-1].ended if asked else began)
         ahead = self.estimate and self.estimate.ahead(test, elapsed, len(asked))
-        needed = msg("now") if waiting else "…"
+        needed = msg("now") if waiting else msg("being worked out")
         if ahead and not waiting:
             needed = msg("not again") if ahead[1] is None else self._clock_time(ahead[1])
-        return {"left": duration(ahead[0]) if ahead else "…", "needed": self._t(needed)}
+        left = duration(ahead[0]) if ahead else msg("being worked out")
+        if not ahead and (pace := station.progress.pace):
+            left = msg("at least {time}", time=duration(pace.seconds_left))
+        return {"left": self._t(left), "needed": self._t(needed)}
 
     def _clock_time(self, seconds: float) -> str:
         if seconds < 30:
@@ -124,16 +154,21 @@ class ConsoleState:
         wiring = question.wiring or self._station.checklist.wiring
         before = question.before if question.wiring else None
         gone = joined(", ", map(msg, removed(wiring, before))) if wiring else ""
+        suspect = next((step.suspect for step in question.steps if step.trouble), "")
+        about = (
+            "safety" if question.last.safety_critical else "test" if self._test[0] else "closing"
+        )
         return {
             "number": posted.number,
+            "troubles": [t(trouble) for trouble in question.troubles],
+            **{key: t(words) for key, words in WAYS_OUT[about].items()},
             "form": question.form,
             "steps": [t(step.text) for step in question.steps],
             "units": units.KINDS[question.kind] if question.form == "read" else [],
             "hint": t(question.hint),
             "shown": t(question.shown),
             "complaint": t(posted.complaint),
-            "safety_critical": question.last.safety_critical,
-            "wiring": wiring_svg(wiring, t, before) if wiring else "",
+            "wiring": wiring_svg(wiring, t, before, suspect) if wiring else "",
             "changes": before is not None and before != wiring,
             "removed": t(msg("Take off: {things}", things=gone)) if gone else "",
         }

@@ -2,6 +2,36 @@
 
 from pytest_yd.messages import msg
 
+# What Back and Skip say that they do, by what a prompt is about. With no words, there is no button.
+WAYS_OUT = {
+    "test": {
+        "back": msg("Back"),
+        "sureBack": msg("Begin this test again, from its cabling?"),
+        "skip": msg("Skip this test"),
+        "sureSkip": msg("Leave this test out?"),
+    },
+    "closing": {
+        "back": msg("Begin this check again"),
+        "sureBack": msg("Begin the closing check of the paths again? No test is repeated."),
+        "skip": msg("Skip the closing check"),
+        "sureSkip": msg(
+            "The results then rest on paths that were not checked again, and the run cannot pass."
+        ),
+    },
+    "safety": {
+        "back": "",
+        "skip": msg("I cannot do this"),
+        "sureSkip": msg("The bench will be reported as not made safe."),
+    },
+}
+NEXT_STEPS = {
+    "fail": msg(
+        "The run goes on. Leave the sample as it is, and tell the engineer, who can void this result."
+    ),
+    "inconclusive": msg("Mend the cause, and resume the run to measure this again."),
+    "error": msg("Check the instrument that is named, and resume the run to measure this again."),
+}
+
 
 def page_words() -> dict[str, str]:
     return {
@@ -16,14 +46,10 @@ def page_words() -> dict[str, str]:
         "yes": msg("Yes"),
         "no": msg("No"),
         "send": msg("Submit"),
-        "skip": msg("Skip this test"),
-        "back": msg("Back"),
         "pause": msg("Pause"),
         "resume": msg("Go on"),
         "stop": msg("Stop"),
         "sureStop": msg("Stop the run and make the bench safe? It can be resumed."),
-        "sureBack": msg("Begin this test again, from its cabling?"),
-        "sureSkip": msg("Leave this test out?"),
         "running": msg("Measuring. Nothing is needed now."),
         "pausing": msg("It will pause when this test ends."),
         "paused": msg("Paused, with RF off."),
@@ -35,5 +61,8 @@ def page_words() -> dict[str, str]:
         "live": msg("Latest reading"),
         "results": msg("Results so far"),
         "report": msg("Open the report"),
+        "dismiss": msg("Finish"),
+        "dismissed": msg("The run has closed. This page can no longer be reloaded."),
+        "suspect": msg("Check the red cables."),
         "unsafe": msg("CHECK BY HAND, not made safe:"),
     }

@@ -156,6 +156,7 @@ class Result(Record):
     prompts: int = 0
     corrections: list[Text] = fresh(list)  # what the operator typed or did, and then took back
     wirings: list[Wiring] = fresh(list)  # its set-ups, on the first test of a clause that uses each
+    setups: list[str] = fresh(list)  # the names of all that it used; edition 2 lacks them
     deviations: list[Text] = fresh(list)  # where the method was not the printed one
     instruments: list[str] = fresh(list)  # the roles that it used
     paths: dict[str, list[tuple[float, float]]] = fresh(

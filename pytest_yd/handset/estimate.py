@@ -28,7 +28,7 @@ from pytest_yd.handset.drift import DriftMonitor, Point
 from pytest_yd.handset.dut import Dut
 from pytest_yd.handset.method import ErrorTarget
 from pytest_yd.handset.patterns import Pattern
-from pytest_yd.handset.route import stop_at
+from pytest_yd.handset.route import order_at_stop, stop_at
 from pytest_yd.handset.scan import Scan
 from pytest_yd.handset.search import Search
 from pytest_yd.handset.sensitivity import learnt_search
@@ -77,11 +77,7 @@ class Estimate:
 
 
 class ReportedLevel:
-    """The handset's own report, as a meter of the pattern's shape. It reads like an EIS.
-
-    Each report takes a second, so only the middle channel is read. Its shape serves all three, and
-    each channel's own anchors show how well.
-    """
+    """The handset's own report, as a meter of the pattern's shape. It reads like an EIS."""
 
     link: Link = "downlink"
     slack, quick = 1.5, True  # RXLEV comes in steps of 1 dB
@@ -91,7 +87,7 @@ class ReportedLevel:
         self._call = call
 
     def order(self, backwards: bool) -> list[tuple[int, int]]:
-        return [(1, 1), (1, 0)] if backwards else [(1, 0), (1, 1)]
+        return order_at_stop(len(self._call.band.channels), backwards)
 
     def read(self, pose: Pose, channel: int, expected: Point) -> Point:
         call = self._call
@@ -123,8 +119,7 @@ def estimate(
     bench = call.chamber.bench
     if call.reports_level:
         monitor = DriftMonitor(call, ReportedLevel(call), bench.checkpoint(name))
-        middle = Scan(monitor, name, step).run(1).found[1, ..., 0]
-        shapes = np.stack([np.nan_to_num(middle, nan=math.inf)] * len(call.band.channels))
+        shapes = np.nan_to_num(Scan(monitor, name, step).run(1).found[..., 0], nan=math.inf)
         source = msg("the level that the handset reports")
     else:
         shapes, source = -transmitted(), msg("the transmit pattern")

@@ -153,7 +153,10 @@ class LossChecks(PathChecks):
         )
         wrong = ""
         for _ in range(_ASKINGS):
-            self._chamber.rearrange(Prompt("reference", wrong + text, details, wiring))
+            prompt = Prompt(
+                "reference", text, details, wiring, trouble=wrong, suspect=placing.antenna
+            )
+            self._chamber.rearrange(prompt)
             excess = {
                 port: self._measure(link, placing, port, frequencies) for port in placing.poses
             }
@@ -161,7 +164,7 @@ class LossChecks(PathChecks):
             if abs(worst) <= asks_over:
                 break
             wrong = msg(
-                "The {link} differs from its stated loss by {excess:+.1f} dB. Look again. ",
+                "the {link} differs from its stated loss by {excess:+.1f} dB",
                 link=msg(link),
                 excess=worst,
             )

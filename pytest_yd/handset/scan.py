@@ -3,7 +3,6 @@
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
@@ -170,16 +169,11 @@ class Scan:
     def _measure(self, number: int) -> bool:
         """Finish a batch of stops; return whether anything was left to do."""
         monitor, batch = self._monitor, self._batches[number]
-        order = monitor.meter.order(backwards=number % 2 == 1)
-        # None is still to be read. A channel that the meter leaves out is kept as nulls.
-        found: dict[Stop, Any] = {
-            stop: monitor.kept.get(_key(stop))
-            or [
-                [None if (c, p) in order else [] for p in (0, 1)]
-                for c in range(len(self._channels))
-            ]
+        found = {
+            stop: monitor.kept.get(_key(stop)) or [[None, None] for _ in self._channels]
             for stop in batch
         }
+        order = monitor.meter.order(backwards=number % 2 == 1)
         steps = [(stop, c, p) for stop in batch for c, p in order]
         if monitor.meter.quick:  # a handover then takes longer than a reading, so make few
             channels = [c for c, _ in order]

@@ -15,6 +15,7 @@ from pytest_yd.evidence.folder import RunFolder
 from pytest_yd.job.ledger import Fields
 from pytest_yd.judging.clause import within
 from pytest_yd.messages import msg
+from pytest_yd.running.particulars import check_pictures
 from pytest_yd.running.plan import clause_number
 from pytest_yd.running.results import lab_fields, pictures, sample_fields
 from pytest_yd.units import plain
@@ -88,6 +89,7 @@ def read_fields(job: Path, known: Collection[str], keep: bool = True) -> Fields:
     if not path.is_file():
         return Fields()
     said = validate(JobFile, read_toml(path), Origin(path))
+    check_pictures(said.sample, said.lab)
     scope = said.scope.clauses if said.scope else ()
     outside = {clause: each.laboratory for each in said.subcontracted for clause in each.clauses}
     for clause in (*scope, *outside):

@@ -17,7 +17,7 @@ from pytest_yd.evidence import folder as names
 from pytest_yd.evidence.folder import RunFolder, safe_name, sha256, write_whole
 from pytest_yd.evidence.model import EDITION, Run, Terms
 from pytest_yd.evidence.replacing import replace_all
-from pytest_yd.evidence.stored import job_head, load_run, stored_edition
+from pytest_yd.evidence.stored import MAX_RESULTS_BYTES, job_head, load_run, stored_edition
 from pytest_yd.evidence.strays import is_stray, without_strays
 from pytest_yd.job.fields import BLANK, JOB_FILE, read_fields
 from pytest_yd.job.ledger import LEDGER, Entry, Ledger
@@ -26,12 +26,15 @@ from pytest_yd.job.results import assemble, in_scope, to_do
 from pytest_yd.job.sample import declared, differences
 from pytest_yd.messages import joined, msg, tr
 from pytest_yd.running.plan import planned
+from pytest_yd.readers.text import MB
 from pytest_yd.running.setup import RunSetup
 from pytest_yd.running.specification import demanded
 
 WORK = "work"  # locks and drafts: no part of the evidence
 _WAIT_SECONDS = 300
 _KINDS = {True: "simulated", False: "real"}
+# Some 25 whole runs of a repeater. It leaves room for one more under the size that can be read.
+FULL_BYTES = MAX_RESULTS_BYTES * 3 // 4
 
 
 def is_job(path: Path) -> bool:
@@ -201,6 +204,11 @@ class Job:
         return list(dict.fromkeys(lacking))
 
     def new_name(self, stem: str) -> str:
+        """Return the name of the next run, if the job has room for one."""
+        results = self.path / names.RESULTS
+        if results.is_file() and results.stat().st_size > FULL_BYTES:
+            cause = msg("is full: its results.json is over {most} MB", most=FULL_BYTES // MB)
+            raise InputError(self.path, "", cause, msg("Begin a new job for further runs."))
         return f"{len(self.ledger.runs('open')) + 1:03}-{safe_name(stem)[-40:]}"
 
     def open(self, name: str, dut: Path, held: ExitStack) -> Path:

@@ -15,6 +15,7 @@ from pydantic import TypeAdapter, ValidationError
 from pytest_yd.audit.verify import Audit
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.account import account
+from pytest_yd.evidence.dates import received_late
 from pytest_yd.evidence.folder import EXPORTS, ISSUES, RESULTS, SUMS, sha256, write_whole
 from pytest_yd.evidence.model import Run
 from pytest_yd.evidence.revision import Revision, record_hash
@@ -77,6 +78,11 @@ def refuse_unfit(folder: Path, run: Run) -> None:
     judged = any(result.verdict in ("pass", "fail", "recorded") for result in run.results)
     if not (judged or issued(folder)):  # an amendment may withdraw every result
         raise InputError(folder, "", msg("nothing was judged"), msg("It cannot be issued."))
+    if late := received_late(run):
+        cure = msg(
+            "Correct sample.received in the job's job.toml; take a single run into a job first."
+        )
+        raise InputError(folder, "sample.received", late, cure)
     missing = [f"lab.{name}" for name in ("report_number", "customer") if not run.lab.get(name)]
     if missing and not run.simulated and run.edition >= 3:  # earlier releases issued without them
         cure = msg("Give them in the job's job.toml; take a single run into a job first.")
@@ -93,11 +99,14 @@ def to_issue(folder: Path, amend: str | None, by: str | None) -> list[Revision]:
         return earlier  # another language or form of the same
     if amend is not None and not earlier:
         raise InputError("--amend", "", msg("no report has been issued yet"), msg("Use --issue."))
+    reason = "" if amend is None else statement("--amend", amend)
+    if earlier and (earlier[-1].reason, earlier[-1].record) == (reason, record):
+        return earlier  # the same amendment again, for another language or form
     new = Revision(
         number=len(earlier) + 1,
         date=str(date.today()),
         record=record,
-        reason="" if amend is None else statement("--amend", amend),
+        reason=reason,
         by=person(by),
         account=account(),
     )
@@ -115,7 +124,9 @@ def keep(folder: Path, revision: Revision, report: Path, by: str | None) -> Path
         ):
             raise InputError(folder, "", msg("another command is using it"), msg("Try again."))
         if known and (report.name in known[0].files or (home / report.name).exists()):
-            cure = msg("It is never overwritten: issue a new revision with --amend REASON.")
+            cure = msg(
+                "It is never overwritten: issue a new revision with --amend and a new reason."
+            )
             raise InputError(home / report.name, "", msg("is issued already"), cure)
         home.mkdir(parents=True, exist_ok=True)
         for name in (RESULTS, SUMS):

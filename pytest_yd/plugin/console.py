@@ -16,14 +16,19 @@ import pytest
 from pytest_yd.console.server import Server
 from pytest_yd.console.state import ConsoleState
 from pytest_yd.console.time_estimate import TimeEstimate
+from pytest_yd.evidence.model import Result
 from pytest_yd.judging.clause import PlannedTest
-from pytest_yd.messages import joined
+from pytest_yd.messages import joined, msg, tell
 from pytest_yd.plugin.collection import planned
 from pytest_yd.plugin.runtest import RESULT
 from pytest_yd.plugin.summary import describe
+from pytest_yd.running.executor import INTERRUPTED
 from pytest_yd.running.setup import RunSetup
 
-LINGER, GONE = 5.0, 2.0  # seconds: for a page that is open; after which one counts as closed
+# Seconds. The ending is served for LINGER at most. A page counts as closed once it has been silent for
+# SILENT (a tab in the background asks once a minute), or has left and not come back within RELOAD.
+LINGER, SILENT, RELOAD = 1800.0, 90.0, 3.0
+MOST_VALUES = 3
 
 
 class OperatorsPage:
@@ -51,19 +56,27 @@ class OperatorsPage:
         threading.Thread(target=wait, daemon=True).start()
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
-    def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, Any, Any]:
+    def pytest_runtest_protocol(
+        self, item: pytest.Item, nextitem: pytest.Item | None
+    ) -> Generator[None, Any, Any]:
         state, test = self.state, planned(item, self._setup)
-        while not state.going.is_set():
-            state.paused = True
-            time.sleep(0.1)
-        state.paused = False
+        self._hold()
         state.begin(test.id, test.title)
         try:
-            return (yield)
+            outcome = yield
         finally:
-            if result := item.stash.get(RESULT, None):
-                failed = [describe(each) for each in result.measurements if each.verdict == "fail"]
-                state.add(result, joined("; ", filter(None, [*failed[:1], result.reason])))
+            if (result := item.stash.get(RESULT, None)) and result.reason != INTERRUPTED:
+                state.add(result, _found(result))
+            state.begin("", msg("The closing check of the paths") if nextitem is None else "")
+        if nextitem is None:
+            self._hold()
+        return outcome
+
+    def _hold(self) -> None:
+        while not self.state.going.is_set():
+            self.state.paused = True
+            time.sleep(0.1)
+        self.state.paused = False
 
     def end(self, lines: list[str], unsafe: list[str], report: Path | None) -> None:
         self.state.end(lines, unsafe, report if report and report.exists() else None)
@@ -73,6 +86,26 @@ class OperatorsPage:
             self._dry_run.kill()
             self._dry_run.wait()
         until = time.monotonic() + (LINGER if self.state.ending else 0)
-        while time.monotonic() < min(until, self.server.last_seen + GONE):
-            time.sleep(0.1)
+        with suppress(KeyboardInterrupt):
+            if self.state.ending and self._is_watched():
+                tell(
+                    msg(
+                        "The bench is free. The console shows the ending until Finish is pressed there."
+                    )
+                )
+            while time.monotonic() < until and self._is_watched() and not self.state.dismissed:
+                time.sleep(0.1)
         self.server.close()
+
+    def _is_watched(self) -> bool:
+        seen, left = self.server.last_seen, self.server.left
+        return time.monotonic() < (left + RELOAD if left > seen - 1 else seen + SILENT)
+
+
+def _found(result: Result) -> str:
+    """Return a result's failed values, or else its first few, so that a slip of typing is seen."""
+    judged = [
+        each for each in result.measurements if each.margin is not None
+    ] or result.measurements
+    shown = [each for each in result.measurements if each.verdict == "fail"] or judged
+    return joined("; ", filter(None, [*map(describe, shown[:MOST_VALUES]), result.reason]))

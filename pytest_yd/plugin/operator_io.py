@@ -32,11 +32,12 @@ class OperatorIO:
     def __init__(
         self, config: pytest.Config, setup: RunSetup, spread: bool, held: ExitStack
     ) -> None:
-        self._config, self._setup, self._held = config, setup, held
+        self._config, self._setup, self._held = config, setup, held  # closed last of all
         self.terminal = partial(private.terminal, config)
         self._train, port = config.option.yd_train, config.option.yd_console
         self._page: OperatorsPage | None = None
         self._listening = None
+        self._asked: set[str] = set()
         if spread and (self._train or port is not None):
             flag = "--yd-train" if self._train else "--yd-console"
             raise InputError(flag, "", msg("one person cannot serve workers"), msg("Leave out -n."))
@@ -75,16 +76,33 @@ class OperatorIO:
 
     def expect(self, tests: Sequence[PlannedTest], undecided: Sequence[PlannedTest]) -> None:
         if self._page:
+            self._asked = {test.id for test in tests}
             self._page.state.total = len(tests)
             self._page.expect(undecided)
 
-    def end(self, run: Run, folder: Path, unsafe: list[str], trouble: str) -> None:
+    def resume_command(self, folder: Path) -> str:
+        """Return how to go on, with the same person answering in the same place."""
+        flags = {"--yd-train": self._train, "--yd-console": self._listening}
+        more = "".join(f" {flag}" for flag, given in flags.items() if given)
+        return msg('go on with: pytest --yd-resume="{folder}"', folder=folder) + more
+
+    def end(
+        self, run: Run, folder: Path, unsafe: list[str], trouble: str, job: tuple[Run, Path] | None
+    ) -> None:
+        """Show the ending. In a job it is the job's verdict that stands, and its report."""
         if self._page is None:
             return
         for result in run.results:  # the last checks may have withdrawn some
             if result.started and result.verdict == "inconclusive":
                 self._page.state.add(result, result.reason)
-        lines = [summary.verdict_line(run), *filter(None, [trouble])]
+        asked = [result for result in run.results if result.id in self._asked]
+        lines = [
+            summary.asked_line(asked),
+            *(summary.job_lines(*job) if job else [summary.verdict_line(run)]),
+        ]
+        if job and job[0].verdict == "fail":
+            lines.insert(0, lines.pop())
+        lines += filter(None, [trouble])
         if run.interrupted or trouble:
-            lines.append(msg('go on with: pytest --yd-resume="{folder}"', folder=folder))
-        self._page.end(lines, unsafe, folder / REPORT)
+            lines.append(self.resume_command(folder))
+        self._page.end(lines, unsafe, (job[1] if job else folder) / REPORT)

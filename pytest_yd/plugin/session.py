@@ -82,6 +82,7 @@ class Session:
         self._held = ExitStack()
         config.add_cleanup(self._held.close)
         self._held.enter_context(speaking(config.option.yd_lang or "en"))
+        last = self._held.enter_context(ExitStack())  # the console's page outlasts every lock
         self._reported: dict[str, Any] = {}
         self._worker = worker = getattr(config, "workerinput", None)
         self._looking = any(config.getoption(name, False) for name in ONLY_LOOKING)
@@ -120,7 +121,7 @@ class Session:
                 else msg("workers cannot share instruments")
             )
             raise InputError(setup.bench_file.path, "pytest-xdist", cause, msg("Leave out -n."))
-        self._operator_io = OperatorIO(config, setup, spread, self._held)
+        self._operator_io = OperatorIO(config, setup, spread, last)
         self._held.enter_context(
             hold(needed, setup.bench.name, msg("testing {device}", device=setup.device.name))
         )
@@ -165,6 +166,8 @@ class Session:
     def _open(self, tests: Sequence[PlannedTest]) -> None:
         """Check the ratings, and only then make the run folder."""
         self.setup.protect(tests)
+        if self._past is None:
+            self.setup.check_particulars()
         if self._worker:
             self.path = Path(self._worker["yd_folder"])
         else:
@@ -323,7 +326,9 @@ class Session:
                 session.exitstatus = pytest.ExitCode.INTERRUPTED
             self._finish_job(session)
             if executor := self.hooks.executor:
-                self._operator_io.end(self.run, self.path, executor.unsafe, self.trouble)
+                in_job, results = self._in_job, self._job_results
+                job = (results, in_job.job.path) if in_job and results else None
+                self._operator_io.end(self.run, self.path, executor.unsafe, self.trouble, job)
 
     def _worker_withdrew(self, run: Run) -> bool:
         """Under xdist the closing checks arrive after pytest has counted the outcomes."""
@@ -380,7 +385,7 @@ class Session:
             )
         write(self.trouble or msg("report: {path}", path=self.path / names.REPORT))
         if run.interrupted or self.trouble:
-            write(msg('go on with: pytest --yd-resume="{path}"', path=self.path))
+            write(self._operator_io.resume_command(self.path))
         colours = {"pass": "green", "fail": "red", "incomplete": "yellow"}
         if second := run.specification:
             *details, verdict = summary.specification_lines(second)

@@ -96,6 +96,10 @@ def _tally(results: list[Result]) -> str:
     )
 
 
+def asked_line(results: list[Result]) -> str:
+    return msg("The {count} tests asked for: {tally}", count=len(results), tally=_tally(results))
+
+
 def verdict_line(run: Run) -> str:
     reasons = msg(" ({reasons})", reasons=joined("; ", run.reasons)) if run.reasons else ""
     marks = [msg(" [by reference]")] * run.by_reference + [msg(" [SIMULATED]")] * run.simulated

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pytest_yd.evidence.model import ClauseEntry, Measurement, Result, Run, Words
+from pytest_yd.evidence.model import ClauseEntry, Figure, Measurement, Result, Run, Words
 from pytest_yd.evidence.stored import inside
 from pytest_yd.judging.clause import clause_order, within
 from pytest_yd.judging.limits import YES_NO, cited
@@ -13,6 +13,7 @@ from pytest_yd.judging.overall import gaps
 from pytest_yd.messages import msg
 from pytest_yd.report import numbers
 from pytest_yd.report.plots import draw
+from pytest_yd.report.plots.mounting import on_the_head, pattern_legend
 from pytest_yd.report.plots.wiring import wiring_svg
 from pytest_yd.report.words import Translator
 
@@ -31,6 +32,22 @@ SOURCES = {
     "file": "file",
     "operator": "operator",
     "declared": "declaration",
+}
+PATH_NAMES = {
+    "input": msg("input path"),
+    "input2": msg("input path 2"),
+    "input3": msg("input path 3"),
+    "blocker": msg("blocker's path"),
+    "interferer": msg("interferer's path"),
+    "output": msg("output path"),
+    "power_meter": msg("power meter's path"),
+    "counter": msg("counter's path"),
+    "vna_input": msg("VNA's input path"),
+    "vna_output": msg("VNA's output path"),
+    "noise_input": msg("noise input path"),
+    "noise_output": msg("noise output path"),
+    "uplink": msg("uplink path"),
+    "downlink": msg("downlink path"),
 }
 
 
@@ -60,6 +77,7 @@ class Picture:
     file: str
     wide: bool
     narrow: bool = False
+    legend: str = ""
 
 
 @dataclass(frozen=True)
@@ -77,6 +95,8 @@ class Test:
     lines: list[Line]
     worst: Line | None
     pictures: list[Picture]
+    setups: list[str]  # the IDs of other tests, which have the pictures of its set-ups
+    checks: list[str]  # the IDs of the path checks that it rests on
     files: list[str]
     notes: list[str]
     attempts: list["Test"]
@@ -111,6 +131,7 @@ class Content:
     ) -> None:
         self.unverified = list(unverified)  # what `yd verify` finds wrong with the folder
         self.folder, self.run, self.t, self._pictures = folder, run, t, pictures
+        self._with_pictures = [result for result in run.results if result.wirings]
 
     def words(self, words: Words) -> str:
         return words.zh if self.t.language == "zh" else words.en
@@ -188,9 +209,10 @@ class Content:
         pictures = [
             Picture(
                 t(figure.title),
-                draw(inside(self.folder, figure.file), figure, t) if self._pictures else "",
+                self.drawn(result, figure) if self._pictures else "",
                 figure.file if inside(self.folder, figure.file) else "",
                 figure.kind == "pattern",
+                legend=pattern_legend(figure, result, t),
             )
             for figure in result.figures
             # Of a repeated test, the worst round and the last.
@@ -214,6 +236,8 @@ class Content:
             lines,
             lines[result.measurements.index(worst)] if worst else None,
             pictures,
+            self._setups(result),
+            result.checks,
             [name for name in (*result.files, result.log) if name and inside(self.folder, name)],
             self._remarks(result)
             + [
@@ -223,6 +247,31 @@ class Content:
             ],
             [self.test(attempt) for attempt in result.attempts],
         )
+
+    def drawn(self, result: Result, figure: Figure) -> str:
+        return draw(inside(self.folder, figure.file), figure, self.t, on_the_head(result))
+
+    def path(self, name: str) -> str:
+        """Return a path's name in the report's language. The lab's own names stay as they are."""
+        way, _, port = name.removeprefix("range.").partition(".")
+        if way not in PATH_NAMES or self.t.language == "en":
+            return name
+        return f"{self.t(PATH_NAMES[way])} {port.replace('theta', 'θ').replace('phi', 'φ')}".strip()
+
+    def _setups(self, result: Result) -> list[str]:
+        """A picture is stored once in a clause. A test that names no set-up takes its link's."""
+        if not any(found.source == "instrument" for found in result.measurements):
+            return []
+        holders = [each for each in self._with_pictures if each.clause == result.clause]
+        wanted = set(result.setups) - {wiring.name for wiring in result.wirings}
+        if result.setups or result.wirings:
+            return [each.id for each in holders if wanted & {w.name for w in each.wirings}]
+        same = [
+            each
+            for each in holders
+            if all(each.conditions.get(n) == result.conditions.get(n) for n in ("link", "position"))
+        ]
+        return [each.id for each in (same or holders)[:1]]
 
     def _made(self, result: Result) -> list[tuple[str, str]]:
         t, made = self.t, result.made
@@ -234,6 +283,7 @@ class Content:
                     (
                         each.name if each.passive else t(each.name),
                         each.asset or each.serial or each.idn,
+                        each.calibration_due and t("(due {date})", date=each.calibration_due),
                     ),
                 )
             )
@@ -269,7 +319,9 @@ class Content:
                 t("Measured before change {number} of the sample", number=result.made.before_change)
             )
         if result.stated_paths:
-            remarks.append(f"{t('Losses taken as stated')}: {', '.join(result.stated_paths)}")
+            remarks.append(
+                f"{t('Losses taken as stated')}: {', '.join(map(self.path, result.stated_paths))}"
+            )
         remarks += [f"{t('Deviation')}: {t(text)}" for text in result.deviations]
         return remarks + [t(text) for text in (*gaps(result), *result.corrections, *result.notes)]
 
@@ -281,7 +333,7 @@ class Content:
                 "" if number is None else f"{number:g}".replace("-", "−"), step
             )
 
-        value = numbers.with_unit(numbers.figures(found.value, found), found.unit)
+        value = numbers.value_of(found)
         requirement = numbers.bounds(found.required_low, found.required_high, found)
         criterion = numbers.bounds(found.low, found.high, found)
         if found.unit == YES_NO:

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from pytest_yd import registry
+from pytest_yd.evidence.dates import days_of_test, received_late
 from pytest_yd.evidence.model import InstrumentRecord, Measurement, Result, Run
 from pytest_yd.judging.clause import clause_order, within
 from pytest_yd.messages import joined, msg
@@ -12,7 +13,7 @@ from pytest_yd.report import numbers
 from pytest_yd.report.approval import NO_SEAL, Signer, signers
 from pytest_yd.report.content import Content, Line
 from pytest_yd.report.disclosures import cautions, disclosures
-from pytest_yd.report.tables import Table
+from pytest_yd.report.tables import Table, table
 from pytest_yd.roles.table import UNCALIBRATED
 
 _STATEMENTS = {
@@ -161,7 +162,7 @@ def cover(content: Content) -> Cover:
         word,
         statement,
         [t(reason) for reason in reasons if not _COUNT.fullmatch(reason)],
-        cautions(content, tables),
+        [*map(t, filter(None, [received_late(run)])), *cautions(content, tables)],
         [(v, content.word(v), counts[v]) for v in numbers.VERDICTS if counts[v]],
         [
             Close(result.id, result.clause, t(result.title), content.line(found))
@@ -170,9 +171,16 @@ def cover(content: Content) -> Cover:
         _fields(content),
         [t(text) for text in (*rules, _RULE, _SCOPE, *seal)],
         equipment_of(content),
-        tables,
+        [each for each in (*standards_tables(content), *tables) if each.rows],
         signed,
     )
+
+
+def standards_tables(content: Content) -> list[Table]:
+    """Return the standard's own tables. A Word template may name "radiated", whatever the standard."""
+    standard = registry.named(content.run.standard)
+    own = {"radiated": lambda _: (), **(standard.report_tables if standard else {})}
+    return [table(name, rows(content), content.t) for name, rows in own.items()]
 
 
 def _conclusion(content: Content) -> tuple[str, str, list[str]]:
@@ -217,8 +225,7 @@ def closest(results: list[Result]) -> list[tuple[Measurement, Result]]:
 
 def _dates(run: Run) -> str:
     """Return the first and last day of measurement."""
-    days = sorted(r.made.date if r.made else r.started[:10] for r in run.results if r.measurements)
-    days = [day for day in days if day] or [run.started[:10]]
+    days = days_of_test(run) or [run.started[:10]]
     return days[0] if days[0] == days[-1] else f"{days[0]} – {days[-1]}"
 
 

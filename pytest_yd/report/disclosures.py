@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from pytest_yd.evidence.model import Change, PathCheck, Result, Run, Void
+from pytest_yd.evidence.model import GROSS_DB, Change, PathCheck, Result, Run, Void
 from pytest_yd.judging.clause import clause_order
 from pytest_yd.messages import msg
 from pytest_yd.report import approval, numbers
@@ -16,7 +16,7 @@ from pytest_yd.units import show_hz
 
 _EARLIER = "every path (an earlier release measured these, and checked none)"
 _FILES = "every path (these come from files or typed readings)"
-_MOST_IDS = 4
+_MOST_IDS, _MOST_FAILS = 4, 8
 
 
 def clauses_of(results: Iterable[Result]) -> str:
@@ -39,12 +39,16 @@ def time_of(stamp: str) -> str:
 def finding(content: Content, result: Result) -> str:
     """Return what a test found, in a line: its failed or worst values, and its reason."""
     failed = [found for found in result.measurements if found.verdict == "fail"]
-    worst = numbers.worst(failed or result.measurements)
+    shown = sorted(failed or result.measurements, key=numbers.urgency)[
+        : _MOST_FAILS if failed else 1
+    ]
     parts = []
-    if worst:
+    for worst in shown:
         line = content.line(worst)
         limit = f" ({line.criterion})" if line.criterion else ""
         parts.append(f"{line.name}{f' @ {line.at}' if line.at else ''}: {line.value}{limit}")
+    if len(failed) > _MOST_FAILS:
+        parts.append(content.t("and {count} more", count=len(failed) - _MOST_FAILS))
     return "; ".join(filter(None, [*parts, content.t(result.reason)]))
 
 
@@ -182,9 +186,11 @@ def _unchecked(content: Content) -> Iterator[Row]:
         elif levels and (result.earlier_release or run.edition == 1):
             found[t(_EARLIER)].append(result)
         for path in result.stated_paths:
-            found[path].append(result)
+            found[content.path(path)].append(result)
         for path in result.open_paths:
-            found[t("{path} (checked before, but not after)", path=path)].append(result)
+            found[t("{path} (checked before, but not after)", path=content.path(path))].append(
+                result
+            )
     for what, results in found.items():
         yield {"what": what, "clauses": clauses_of(results)}
 
@@ -194,10 +200,10 @@ def _worst(check: PathCheck) -> tuple[float, float]:
 
 
 def _checks(content: Content, brief: bool) -> Iterator[Row]:
-    """If `brief`, give only the worst check of each path."""
+    """If `brief`, the checks that are in order share one row, which gives the worst of them."""
     groups = defaultdict(list)
     for check in content.run.checks:
-        groups[tuple(check.paths) if brief else (check.id,)].append(check)
+        groups[check.id if check.bad or not brief else ""].append(check)
     for checks in groups.values():
         check = max(checks, key=lambda each: abs(_worst(each)[0]))
         excess, hz = _worst(check)
@@ -205,10 +211,13 @@ def _checks(content: Content, brief: bool) -> Iterator[Row]:
         yield {
             "id": (among if len(checks) > 1 else check.id)
             + (f" (= {check.borrowed})" if check.borrowed else ""),
-            "paths": " + ".join(check.paths),
+            "paths": " + ".join(map(content.path, check.paths)),
             "time": time_of(check.at),
             "difference": f"{excess:+.2f}\u00a0dB".replace("-", "−") if check.hz else "",
             "where": show_hz(round(hz)) if check.hz else "",
+            "allowed": f"±{GROSS_DB:g}\u00a0dB",
+            "verdict": content.t("At fault" if check.bad else "In order"),
+            "code": "inconclusive" if check.bad else "pass",
         }
 
 

@@ -2,40 +2,28 @@
 
 import base64
 import os
-import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any, Literal
 from urllib.parse import quote
 
 import jinja2
 import pytest
 import pytest_html
-from pytest_html import hooks
-from pytest_html.report_data import ReportData
-from pytest_html.selfcontained_report import SelfContainedReport
-from pytest_metadata.plugin import metadata_key
 
 from pytest_yd.evidence.model import Run
 from pytest_yd.evidence.stored import load_run
 from pytest_yd.report.content import Content, Test
 from pytest_yd.report.cover import cover
 from pytest_yd.report.numbers import VERDICTS
+from pytest_yd.report.pytest_html_private import replay
+from pytest_yd.report.requirements import matrix_rows
 from pytest_yd.report.short import Image, Short
 from pytest_yd.report.words import Translator
 
 TEMPLATES = Path(__file__).parent / "templates"
-_THEIRS = Path(pytest_html.__file__).parent / "resources"
-_HEAD = '<link rel="icon" href="data:,"><meta name="viewport" content="width=device-width">'
-_SETTINGS = {
-    "max_asset_filename_length": 255,
-    "render_collapsed": "all",
-    "initial_sort": "original",
-    "generate_report_on_test": False,
-}
 _OUTCOMES: dict[str, Literal["passed", "failed", "skipped"]] = {
     "pass": "passed",
     "recorded": "passed",
@@ -59,23 +47,9 @@ def write_html(
     run = run or load_run(folder)
     content = Content(folder, run, Translator(language, run), unverified=unverified)
     pages = _Pages(content, _base(folder, target) if base is None else base)
-    plugins = pytest.PytestPluginManager()
-    plugins.add_hookspecs(hooks)
-    plugins.register(pages)
-    config = SimpleNamespace(
-        hook=plugins.hook, getini=_SETTINGS.__getitem__, stash={metadata_key: {}}
-    )
-    session = SimpleNamespace(config=config)
-    styles = "".join(
-        path.read_text(encoding="utf-8")
-        for path in (_THEIRS / "style.css", TEMPLATES / "report.css")
-    )
-    report = _Report(target, config, ReportData(config), _Shell(content), styles)
-    report.pytest_sessionstart(session)
-    for test in pages.tests:
-        for phase in _phases(test, pages.macros.details(test)):
-            report.pytest_runtest_logreport(phase)
-    report.pytest_sessionfinish(session)
+    rows = (_phases(test, pages.macros.details(test)) for test in pages.tests)
+    styles = (TEMPLATES / "report.css").read_text(encoding="utf-8")
+    replay(target, pages, chain.from_iterable(rows), styles, content.t, run.finished)
 
 
 def write_short_html(content: Content, report: Short, target: Path) -> None:
@@ -136,41 +110,6 @@ def _phases(test: Test, details: str) -> list[pytest.TestReport]:
     ]
 
 
-class _Report(SelfContainedReport):  # type: ignore[misc]
-    def __init__(self, target: Path, *rest: object) -> None:
-        self._target = target
-        # pytest-html would expand $NAME and ~ in the path that it is given.
-        super().__init__("report.html", *rest)
-
-    def _write_report(self, page: str) -> None:
-        # pytest-html unescapes the page's address before it stores a sort order in it. Under a
-        # name outside ASCII, or with # or % in it, that throws, and the table is never filled.
-        page = page.replace(
-            "pushState({}, null, unescape(url.href))", "pushState({}, null, url.href)"
-        )
-        self._target.write_text(page, encoding="utf-8", errors="replace", newline="\n")
-
-
-@dataclass
-class _Shell:
-    """pytest-html's own page, dated by the run instead of by the clock, and in our language."""
-
-    content: Content
-
-    def render(self, **values: Any) -> str:
-        t, loader = self.content.t, jinja2.FileSystemLoader(_THEIRS)
-        source = (_THEIRS / "index.jinja2").read_text(encoding="utf-8")
-        source = source.replace("<html>", f'<html lang="{t.language}">')
-        source = source.replace("<head>", f"<head>{_HEAD}")
-        # An unused player in each of several hundred rows would take seconds to open.
-        source = re.sub("<video.*?</video>|<img .*?>", "", source, flags=re.S)
-        for phrase in ("Show all details", "Hide all details"):
-            source = source.replace(phrase, t(phrase))
-        date, _, time = self.content.run.finished.partition("T")
-        template = jinja2.Environment(loader=loader, autoescape=True).from_string(source)
-        return template.render(values | {"date": date, "time": time, "run_count": ""})
-
-
 class _Pages:
     """Our side of pytest-html's hooks."""
 
@@ -179,6 +118,7 @@ class _Pages:
         self.tests = [test for clause in self.clauses for test in clause.tests]
         templates = environment()
         shared = {"t": content.t, "base": base, "cover": self.cover, "clauses": self.clauses}
+        shared["rows"] = matrix_rows(content)
         counts = Counter(test.verdict for test in self.tests)
         filters = [(v, content.word(v), counts[v]) for v in VERDICTS if counts[v]]
         templates.globals.update(shared, filters=filters, version=pytest_html.__version__)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from pytest_yd.evidence.model import Measurement, Verdict
 from pytest_yd.judging.limits import YES_NO
+from pytest_yd.units import show_hz
 
 # From the verdict that most needs attention to the one that least does.
 VERDICTS: tuple[Verdict, ...] = (
@@ -17,6 +18,7 @@ VERDICTS: tuple[Verdict, ...] = (
     "not-applicable",
 )
 _DECIBEL_SCALE = 3.0
+_HERTZ = {"kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 _SHOWN = {"VSWR": "", "rho": "", "eps_r": "", "deg": "°", "day": "d", YES_NO: ""}
 
 
@@ -60,6 +62,13 @@ def difference_unit(unit: str) -> str:
 def with_unit(text: str, unit: str) -> str:
     shown = _SHOWN.get(unit, unit)
     return text + ("\u00a0" if shown not in ("", "°") else "") + shown if text else ""
+
+
+def value_of(found: Measurement) -> str:
+    """Return a value with its unit. A frequency far under its limit's unit gets a smaller one."""
+    if found.unit in _HERTZ and found.value and abs(found.value) < 0.01:
+        return show_hz(found.value * _HERTZ[found.unit]).replace(" ", "\u00a0")
+    return with_unit(figures(found.value, found), found.unit)
 
 
 def figures(number: float | None, found: Measurement, signed: bool = False) -> str:

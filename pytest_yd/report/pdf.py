@@ -11,7 +11,9 @@ from pytest_yd.errors import InputError
 from pytest_yd.messages import msg
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import cover
+from pytest_yd.report.requirements import matrix_rows
 from pytest_yd.report.short import ON_THE_COVER, Short
+from pytest_yd.report.tables import table
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _LATIN = ("Noto Sans", "Segoe UI", "Arial", "Liberation Sans", "Helvetica", "DejaVu Sans")
@@ -64,8 +66,16 @@ class Typesetter:
 
 
 def write_pdf(content: Content, target: Path, font_folders: Sequence[Path] = ()) -> None:
+    rows = [
+        row
+        | {"item": f"{row['item']}\n{row['reference']}", "where": row["test"].partition("::")[2]}
+        for each in matrix_rows(content).values()
+        for row in each
+    ]
+    limits = table("results", rows, content.t)
     data = {
         "cover": asdict(cover(content)),
+        "limits": asdict(limits) | {"title": ""},
         "clauses": [asdict(c) for c in content.clauses(fold=True)],
     }
     Typesetter(target, font_folders).write(content, "report.typ", data)

@@ -4,7 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
 
+from pytest_yd import registry
 from pytest_yd.evidence.model import Measurement, Result
 from pytest_yd.judging.clause import clause_order
 from pytest_yd.judging.limits import YES_NO
@@ -22,6 +25,7 @@ _NAMING, _IMPLIED = (
     ("range", "offset", "interferer"),
     ("uplink", "downlink", "bandwidth", "number of carriers"),
 )
+_MOST_UNFOLDED = 12
 
 
 @dataclass(frozen=True)
@@ -122,17 +126,56 @@ def _family(result: Result) -> str:
     return "|".join([result.id.partition("[")[0] if result.conditions else result.id, *naming])
 
 
-def result_rows(content: Content, own: bool) -> Iterator[Row]:
-    """Yield each clause's heading, as a row whose `code` is "heading", and then its requirements."""
+def _rows(content: Content, own: bool) -> list[tuple[Requirement, Row]]:
     results = [result for result in content.run.results if result.own == own and not result.added]
     partly = {_family(r) for r in results if r.verdict in ("not-run", "error", "inconclusive")}
+    return [(each, _row(content, each, partly)) for each in requirements(results)]
+
+
+def matrix_rows(content: Content) -> dict[str, list[dict[str, Any]]]:
+    """Return, by clause, each row of the standard's tables with the IDs and verdicts of its tests."""
+    found = defaultdict(list)
+    for requirement, row in _rows(content, own=False):
+        line = content.line(requirement.worst[0])
+        tests = list({result.id: result.verdict for _, result in requirement.found}.items())
+        more = {"reference": line.reference, "margin": line.margin, "tests": tests}
+        found[row["clause"]].append(row | more)
+    return found
+
+
+def _folded(content: Content, rows: list[Row]) -> Iterator[Row]:
+    """A chapter that judges the bench gets one row, if it has many and all of them pass."""
+    standard, t = registry.named(content.run.standard), content.t
+    for chapter, each in groupby(rows, lambda row: row["clause"].partition(".")[0]):
+        own = list(each)
+        about_bench = standard and chapter in standard.bench_clauses
+        if about_bench and len(own) > _MOST_UNFOLDED and all(r["code"] == "pass" for r in own):
+            yield dict.fromkeys(own[0], "") | {
+                "clause": chapter,
+                "item": t(
+                    "The bench meets all {count} requirements; the full record has each.",
+                    count=len(own),
+                ),
+                "where": ", ".join(dict.fromkeys(row["clause"] for row in own)),
+                "verdict": content.word("pass"),
+                "code": "pass",
+            }
+        else:
+            yield from own
+
+
+def result_rows(content: Content, own: bool) -> Iterator[Row]:
+    """Yield each clause's heading, as a row whose `code` is "heading", and then its requirements."""
     titles = {entry.clause: content.words(entry.title) for entry in content.run.clauses}
-    last = ""
-    for requirement in requirements(results):
-        row = _row(content, requirement, partly)
+    rows, last = [row for _, row in _rows(content, own)], ""
+    for row in rows if own else _folded(content, rows):
         if row["clause"] != last and not own:
             last = row["clause"]
-            heading = {"clause": last, "item": titles.get(last, ""), "code": "heading"}
+            heading = {
+                "clause": last,
+                "item": titles.get(last, content.t("The bench")),
+                "code": "heading",
+            }
             yield dict.fromkeys(row, "") | heading
         yield row
 

@@ -15,13 +15,13 @@ from pytest_yd.report import numbers
 from pytest_yd.report.approval import person
 from pytest_yd.report.budgets import near_the_limit
 from pytest_yd.report.content import Content
-from pytest_yd.report.cover import LABELS, Cover, closest, cover, particulars
+from pytest_yd.report.cover import LABELS, Cover, closest, cover, particulars, standards_tables
 from pytest_yd.report.disclosures import disclosures, left_out, short_id
-from pytest_yd.report.plots import draw
+from pytest_yd.report.plots.mounting import pattern_legend
 from pytest_yd.report.requirements import equipment_rows, fault_rows, result_rows
 from pytest_yd.report.tables import Table, table
 
-MOST_FIGURES = 6
+MOST_FIGURES = 8
 LONGEST_SIDE = 1400  # pixels; enough for half a page
 ON_THE_COVER = (
     "device",
@@ -93,34 +93,37 @@ def _image(path: Path, caption: str) -> Image:
     return Image(caption, data.getvalue(), upright.width / upright.height)
 
 
-def _images(content: Content) -> dict[str, list[Image]]:
+def _images(content: Content, issued: bool) -> dict[str, list[Image]]:
+    """A draft does not carry the seal."""
     images: dict[str, list[Image]] = {"photograph": [], "logo": [], "seal": []}
     for picture in content.run.pictures:
-        if path := inside(content.folder, picture.file):
+        if (issued or picture.kind != "seal") and (path := inside(content.folder, picture.file)):
             images[picture.kind].append(_image(path, picture.caption))
     return images
 
 
 def _telling(content: Content) -> Iterator[tuple[Result, Figure]]:
-    """Yield the figures of the fails and the smallest margins; for a handset, its worst patterns."""
+    """Yield the worst figure of each of the standard's main quantities, then those nearest to failing."""
     results = [result for result in content.run.results if result.figures and not result.own]
-    for total in ("trp.", "tis."):
-        judged = [(m, r) for r in results for m in r.measurements if m.limit.startswith(total)]
-        if judged:
-            _, result = min(judged, key=lambda pair: numbers.urgency(pair[0]))
-            yield result, result.figures[0]
-    for found, result in closest(results):
-        for figure in result.figures:
-            if figure.worst and figure.worst[1] == found.value:
+    standard, chosen = registry.named(content.run.standard), []
+    for start in standard.main_figures if standard else ():
+        judged = [(m, r) for r in results for m in r.measurements if m.limit.startswith(start)]
+        chosen += sorted(judged, key=lambda pair: numbers.urgency(pair[0]))[:1]
+    main, shown = len(chosen), set()
+    for number, (found, result) in enumerate([*chosen, *closest(results)]):
+        figures = [each for each in result.figures if each.worst and each.worst[1] == found.value]
+        for figure in (figures or (result.figures if number < main else []))[:1]:
+            if figure.file not in shown:
+                shown.add(figure.file)
                 yield result, figure
-                break
 
 
 def _figures(content: Content) -> list[Drawing]:
     t, drawings = content.t, []
     for result, figure in list(_telling(content))[:MOST_FIGURES]:
-        if svg := draw(inside(content.folder, figure.file), figure, t):
+        if svg := content.drawn(result, figure):
             caption = f"{t(figure.title)} · {short_id(result)} · {content.word(result.verdict)}"
+            caption = "\n".join(filter(None, (caption, pattern_legend(figure, result, t))))
             drawings.append(Drawing(caption, svg, figure.kind == "pattern"))
     return drawings
 
@@ -156,13 +159,10 @@ def short(content: Content, revisions: Sequence[Revision] = ()) -> Short:
         }
         for r in revisions
     ]
-    # A Word template may name "radiated", whatever the standard.
-    standard = registry.named(content.run.standard)
-    own = {"radiated": lambda _: (), **(standard.report_tables if standard else {})}
     tables = [
         table("equipment", equipment_rows(content), t),
         table("faults", fault_rows(content), t),
-        *(table(name, rows(content), t) for name, rows in own.items()),
+        *standards_tables(content),
         table("results", result_rows(content, own=False), t),
         table("own_results", result_rows(content, own=True), t),
         table("not_applicable", left_out(content, "not-applicable"), t),
@@ -179,6 +179,6 @@ def short(content: Content, revisions: Sequence[Revision] = ()) -> Short:
         ),
         (t(RECORD), record_hash(content.folder)),
         {each.name: each for each in tables},
-        _images(content),
+        _images(content, bool(revisions)),
         _figures(content),
     )

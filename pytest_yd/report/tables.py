@@ -117,11 +117,13 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
     "checks": (
         "Path checks",
         [
-            ("id", "Check of the path", 38),
-            ("paths", "Path", 26),
+            ("id", "Check of the path", 17),
+            ("paths", "Path", 25),
             ("time", "Time", 15),
             ("difference", "Worst difference", 11),
-            ("where", "Where", 14),
+            ("where", "Where", 13),
+            ("allowed", "Allowed", 9),
+            ("verdict", "Verdict", 10),
         ],
     ),
     "budgets": (
@@ -159,6 +161,11 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
         ],
     ),
 }
+# What qualifies a verdict. No report is issued without those of these that have rows.
+DISCLOSED = (
+    *("faults", "not_tested", "changes", "voids", "retests", "deviations"),
+    *("subcontracted", "files", "unchecked", "rebuilds"),
+)
 
 
 @dataclass(frozen=True)

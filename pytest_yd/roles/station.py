@@ -30,6 +30,8 @@ class Prompt:
     details: Mapping[str, Any] = field(default_factory=dict)
     wiring: Wiring | None = None  # as it is to be afterwards
     safety_critical: bool = False  # it makes something safe, so comes alone and at once
+    trouble: str = ""  # what was found wrong, when the step is asked for again
+    suspect: str = ""  # the key of the box in `wiring` whose cables that points to
 
 
 @dataclass(frozen=True)

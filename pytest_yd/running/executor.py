@@ -182,6 +182,7 @@ class Executor:
         result.corrections = station.checklist.corrections
         drawn = {(result.clause, name): wiring for name, wiring in station.usage.wirings.items()}
         result.wirings = [wiring for at, wiring in drawn.items() if at not in self._drawn]
+        result.setups = list(station.usage.wirings)
         self._drawn |= set(drawn)
         self._accounted = len(station.checklist.asked), attempt.began + result.bench_seconds
         return result

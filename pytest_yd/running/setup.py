@@ -14,6 +14,7 @@ from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.messages import msg
 from pytest_yd.offline import Offline
+from pytest_yd.running import particulars
 from pytest_yd.running.budgets import budgets, with_budgets
 from pytest_yd.running.plan import plan
 from pytest_yd.running.register import register
@@ -70,6 +71,11 @@ class RunSetup:
             and (test.own or not self.offline.covers(test))
             and all(role in self.bench.instruments for role in test.needs)
         ]
+
+    def check_particulars(self) -> None:
+        """Refuse, before a new run, what would keep its report from being issued."""
+        particulars.check_receipt(self.device.sample, self.device_file.path)
+        particulars.check_pictures(self.device.sample, self.bench.lab)
 
     def protect(self, tests: Sequence[PlannedTest]) -> list[str]:
         """Refuse tests that would take the device or an instrument past a rating; return cautions."""

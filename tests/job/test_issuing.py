@@ -1,4 +1,5 @@
 import hashlib
+from pathlib import Path
 
 import pytest
 
@@ -50,3 +51,52 @@ def test_a_jobs_reports_have_chinese(begun, untranslated):
     for form in ("docx", "xlsx", "html"):
         assert begun.yd("report", "--lang=zh", f"--format={form}").code == 0
     assert untranslated == set()
+
+
+def test_one_amendment_in_two_forms_is_one_revision(begun):
+    begun.yd("report", "--issue", "--format=html")
+    begun.yd("job void", VSWR, "--reason=loose cable")
+    for form in ("pdf", "html"):
+        assert begun.yd("report", "--amend=VSWR withdrawn", f"--format={form}").code == 0
+    issued = begun.job / "exports/issued"
+    assert sorted(each.name for each in issued.iterdir()) == ["revision-1", "revision-2"]
+    assert len(list(issued.glob("revision-2/report-*"))) == 2
+
+
+def test_a_template_without_the_voids_is_not_issued(begun):
+    docx = pytest.importorskip("docx")
+    begun.run("YD1596::6.6-delay[forward]")
+    begun.yd("job void", VSWR, "--reason=loose cable")
+    document = docx.Document()
+    document.add_paragraph("{{ verdict }}")
+    document.save(template := begun.home / "ours.docx")
+    done = begun.yd("report", "--issue", f"--template={template}")
+    assert (done.code, "voids" in done.text) == (2, True)
+    assert not (begun.job / "exports/issued").exists()
+
+
+def test_only_an_issued_page_has_the_seal_and_both_have_places_to_sign(begun):
+    Image.new("RGB", (40, 40)).save(begun.job / "seal.png")
+    (begun.job / "job.toml").write_text('[lab]\nseal = "seal.png"')
+    for words, seals in (("--short", 0), ("--issue", 1)):
+        written = begun.yd("report", words, "--format=html").text.splitlines()[-1]
+        page = Path(written).read_text("utf-8")
+        assert (page.count("data:image/"), "Approved by" in page) == (seals, True)
+
+
+def test_a_sample_that_came_after_its_test_is_not_issued(begun):
+    (begun.job / "job.toml").write_text('[sample]\nreceived = "2099-01-05"')
+    done = begun.yd("report", "--issue")
+    assert (done.code, "is after the first test" in done.text) == (2, True)
+
+
+def test_nor_is_it_tested(lab):
+    lab.device(**{"sample.received": "2099-01-05"})
+    done = lab.run(VSWR)
+    assert (done.code, "sample.received" in done.text) == (4, True)
+
+
+def test_a_huge_photograph_is_refused_as_soon_as_it_is_named(begun):
+    Image.new("1", (16320, 12240)).save(begun.job / "Front.png")
+    (begun.job / "job.toml").write_text('[sample]\nphotographs = "Front.png"')
+    assert "more than 170 megapixels" in begun.yd("job status", "--no-time").text

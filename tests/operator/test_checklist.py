@@ -1,5 +1,6 @@
 """What is asked of a person, how seldom, and what becomes of a step that is not done."""
 
+from pytest_yd.units import show
 import json
 
 import pytest
@@ -132,3 +133,11 @@ def test_check_says_how_many_prompts_a_run_asks_and_when_to_walk_away(in_process
     assert f"will get {prompts} prompts" in capsys.readouterr().out
     assert main(["check", *selection[:2], "--clause=8.3"]) == 0
     assert capsys.readouterr().out.count("for 2.1 h (8.3)") == 2  # the heat, and the recovery
+
+
+@pytest.mark.parametrize(
+    ("typed", "kind", "shown"),
+    [("23.3度", "temperature", "23.3 °C"), ("220伏", "voltage", "220 V"), ("23。3 ℃", "temperature", "23.3 °C")],
+)
+def test_a_reading_as_a_chinese_keyboard_types_it(typed, kind, shown):
+    assert show(Question((Prompt("", ""),), "read", kind).understand(typed)) == shown

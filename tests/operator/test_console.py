@@ -48,7 +48,7 @@ def answer(page, words):
     """Wait for a prompt with these words, and answer as the simulated bench shows."""
     page.locator("#prompt:visible #steps", has_text=words).wait_for()
     page.locator("#skip:enabled").wait_for()
-    assert not re.search("[a-z]{4}", page.inner_text("#prompt"))
+    assert not re.search("[a-z]{4}", page.inner_text("#steps") + page.inner_text(".others"))
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     number = page.evaluate("number")
     if page.is_visible("#typed"):
@@ -74,6 +74,7 @@ def test_from_the_first_cabling_to_the_report_with_a_reload_and_a_stop(console, 
     answer(page, "转接头")
     answer(page, "前向输入端")
     page.get_by_role("button", name="暂停").click()
+    page.locator("#pending", has_text="暂停").wait_for()
     answer(page, "打开前向链路")
     page.get_by_text("已暂停").wait_for()
     page.locator("#live svg").wait_for()
@@ -83,15 +84,28 @@ def test_from_the_first_cabling_to_the_report_with_a_reload_and_a_stop(console, 
     page.locator("#left", has_text="min").wait_for()
     page.get_by_role("button", name="停止").click()
     answer(page, "电源：关闭")
-    page.get_by_text("--yd-resume").wait_for()
+    page.get_by_text(re.compile("--yd-resume=.* --yd-train --yd-console")).wait_for()
+    assert page.inner_text("#count") == "1 / 2"  # the interrupted test is not done
+    assert re.search(r"6\.1 .*前向\n.* dBm", page.inner_text("#results"))
     page.goto("about:blank")
     assert run.wait(60) == pytest.ExitCode.INTERRUPTED
 
     run, url = console("--yd-resume=run", "--yd-train", "--yd-console")
     page.goto(url)
-    for words in ("功率探头", "转接头", "反向输入端", "打开反向链路", "转接头", "电源：关闭"):
+    for words in ("功率探头", "转接头", "反向输入端"):
         answer(page, words)
+    page.get_by_role("button", name="暂停").click()  # in the last test
+    answer(page, "打开反向链路")
+    page.get_by_text("已暂停").wait_for()
+    page.get_by_role("button", name="继续").click()
+    page.get_by_role("button", name="跳过结束核查").wait_for()
+    answer(page, "转接头")
+    page.get_by_role("button", name="我无法完成").wait_for()
+    answer(page, "电源：关闭")
     page.get_by_text("打开报告").wait_for()
+    page.reload()
+    assert page.locator("#ending p").first.inner_text() == "所选的 2 项测试：2 合格"
+    page.get_by_role("button", name="结束").click()
     assert run.wait(60) == 0  # the page keeps the report
     with page.expect_popup() as opened:
         page.get_by_text("打开报告").click()
@@ -100,6 +114,29 @@ def test_from_the_first_cabling_to_the_report_with_a_reload_and_a_stop(console, 
     record = json.loads((tmp_path / "run" / "results.json").read_text("utf-8"))
     assert [r["verdict"] for r in record["results"] if r["clause"] == "6.1"] == ["pass", "pass"]
     assert errors == []
+
+
+def test_a_cabling_mistake_stands_out_and_is_marked_in_the_picture(console, page):
+    mistake = "--yd-sim=bench.mistake=no-pad:conducted"
+    options = "--dut=repeater-x", "--bench=lab2", "--yd-train", "--yd-console", "--yd-lang=zh"
+    page.goto(console(*options, mistake, "--yd-out=run", "--clause=6.1")[1])
+    for _ in range(8):
+        page.locator("#skip:enabled").wait_for()
+        if page.is_visible("#suspect"):
+            break
+        answer(page, "")
+    assert page.inner_text("#troubles").startswith("发现异常")
+    assert page.locator("#wiring path[stroke='#dc2626']").count() == 2  # both of the repeater's
+
+
+def test_in_a_job_the_ending_is_the_jobs(console, page, in_process, tmp_path):
+    options = "--dut=repeater-x", "--bench=lab2", f"--yd-job={tmp_path / 'job'}"
+    in_process("pytest", *options, "--yd-sim=forward.delay=40us", "YD1596::6.6-delay[forward]")
+    page.goto(console(*options, "--yd-train", "--yd-console", "--yd-lang=zh", "--clause=6.6")[1])
+    while page.locator("#skip:enabled:visible, #report:visible").first.get_attribute("id") == "skip":
+        answer(page, "")
+    assert "不合格" in page.locator("#ending p").first.inner_text()
+    assert page.inner_text("#report-path") == str(tmp_path / "job" / "report.html")
 
 
 def test_only_its_own_page_may_ask_or_answer_and_only_the_open_prompt(console):

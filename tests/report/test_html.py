@@ -119,7 +119,7 @@ def test_the_cover_shows_gaps_and_the_matrix_every_clause(make_run, visit):
     page = visit(build(make_run()))
     assert page.locator("dt:text-is('Customer') + dd").inner_text() == "not stated"
     assert "the calibration of vna has expired" in page.locator(".verdict").inner_text()
-    rows = {row.split()[0]: row for row in page.locator(".matrix tr").all_inner_texts()}
+    rows = {row.split()[0]: row for row in page.locator(".matrix tr.clause").all_inner_texts()}
     assert "coupled to the base station" in rows["6.8"]
     assert "+0.0004" in rows["6.7"]
     assert "Not run" in rows["6.14"]
@@ -132,7 +132,7 @@ def test_filter_search_and_links(make_run, visit):
         page.locator(f"#yd-filter [value={verdict}]").uncheck()
     assert visible_tests(page) == [RIPPLE]
     page.locator("#yd-filter [value=pass]").check()
-    page.locator("#yd-filter [type=search]").fill("VSWR")
+    page.locator("#yd-search input").fill("VSWR")
     assert visible_tests(page) == ["YD1596::6.7-vswr[forward]"]
 
 
@@ -169,3 +169,64 @@ def test_the_page_fits_a_phone(make_run, visit):
     page.set_viewport_size({"width": 390, "height": 800})
     page.locator("#show_all_details").click()
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+@pytest.fixture(scope="module")
+def spurs(tmp_path_factory, in_process):
+    """The Chinese report of some rows of Tables 5 and 6, with one spur over its limit."""
+    folder = tmp_path_factory.mktemp("spurs") / "run"
+    chosen = "spurious and forward and middle and (880-915 or 930-960 or far) and not overdriven"
+    options = "--dut=repeater-x", "--bench=lab2", "--yd-sim=forward.spur=900.03MHz:-90dBm"
+    in_process("pytest", *options, "-k", chosen, f"--yd-out={folder}", "--yd-lang=zh")
+    return folder / "report.html"
+
+
+SPUR = "YD1596::6.10.2-spurious[forward-880-915-middle]"
+
+
+@pytest.mark.parametrize("words", ["6.10.2 Table 6", "表6", "６.１０.２表 6"])
+def test_a_row_of_a_table_is_found_in_either_language(spurs, visit, words):
+    page = visit(spurs)
+    page.fill("#yd-search input", words)
+    assert visible_tests(page) == [SPUR, SPUR.replace("880-915", "930-960")]
+    first, second = page.locator(".matrix .limit:visible").all_inner_texts()
+    assert ("−98" in first, "−57" in second) == (True, True)
+
+
+def test_a_frequency_on_the_cover_finds_its_test_and_a_miss_says_so(spurs, visit):
+    page = visit(spurs)
+    page.fill("#yd-search input", re.search(r"@ (.*MHz)", page.inner_text("#yd-closest"))[1])
+    assert visible_tests(page) == [SPUR]
+    page.emulate_media(media="print")
+    assert "不是完整报告" in page.locator("#yd-filtered:visible").inner_text()
+    page.emulate_media(media="screen")
+    page.fill("#yd-search input", "表 66")
+    assert "没有匹配" in page.inner_text("#yd-search output")
+
+
+def test_a_result_opens_by_keyboard_and_leads_to_its_checks_and_set_up(spurs, visit):
+    page = visit(spurs)
+    assert not page.locator("#yd-check-1").is_visible()  # all are in order, and folded
+    row = page.locator("#results-table > tbody", has_text="spurious[forward-930-960-middle]")
+    row.locator("tr").first.press("Enter")
+    assert "有效期至" in row.inner_text()
+    row.locator("a.setup").first.click()
+    page.locator("figure.narrow svg:visible").first.wait_for()
+    row.get_by_text(re.compile(r"^check-\d+$")).first.click()
+    assert re.search("路径.*正常", page.inner_text("tr:target"), re.S)
+
+
+def test_back_returns_to_where_the_link_was(spurs, visit):
+    page = visit(spurs)
+    page.locator("#yd-closest a").first.click()
+    page.wait_for_function("scrollY > 1000")
+    page.go_back()
+    page.wait_for_function("scrollY < 300")
+
+
+def test_on_a_phone_each_value_has_its_label(spurs, visit):
+    page = visit(spurs)
+    page.set_viewport_size({"width": 390, "height": 800})
+    cells = page.locator("#yd-closest td.n")
+    labels = cells.evaluate_all("all => all.map(c => getComputedStyle(c, '::before').content)")
+    assert len(set(labels[:3]) - {"none"}) == 3

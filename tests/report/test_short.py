@@ -1,5 +1,7 @@
 """The report to issue, for a result of every test in the shipped devices' plans."""
 
+from pytest_yd.evidence.model import Measurement
+from pytest_yd.report import numbers
 import itertools
 import json
 import re
@@ -247,3 +249,8 @@ def test_every_field_is_documented():
     assert all(f"`{name}`" in page for name in LABELS)
     for name, (_, columns) in LAYOUTS.items():
         assert f"| `{name}` | {', '.join(f'`{column[0]}`' for column in columns)} |" in page
+
+
+def test_a_low_frequency_keeps_its_figures():
+    found = Measurement(name="lowest frequency", value=8e-6, unit="GHz", high=1.9)
+    assert numbers.value_of(found).split() == ["8", "kHz"]

@@ -56,7 +56,11 @@ function ask(prompt) {
   show("done", prompt.form === "do");
   show("yes", prompt.form === "confirm");
   show("no", prompt.form === "confirm");
-  show("back", !prompt.safety_critical);
+  write("back", prompt.back);
+  show("back", prompt.back);
+  write("skip", prompt.skip);
+  fill("troubles", prompt.troubles, (lines) => lines.map((line) => element("p", line)));
+  show("suspect", prompt.troubles.length);
   picture("wiring", prompt.wiring);
   show("changes", prompt.changes);
   write("removed", prompt.removed);
@@ -97,6 +101,7 @@ function draw() {
   show("prompt", prompt);
   show("idle", !prompt && !ended);
   write("phase", words[phase] || "");
+  write("pending", prompt && phase !== "running" ? words[phase] || "" : "");
   write("pace", state.pace);
   show("set-up", prompt && prompt.wiring);
   show("watch", state.live && $("set-up").hidden);
@@ -108,9 +113,10 @@ function draw() {
   write("needed", ended ? "–" : state.needed);
   fill("counts", state.counts, (counts) =>
     counts.map(([code, word, count]) => element("span", `${word} ${count}`, `badge ${code}`)));
-  fill("results", state.results, (results) => results.map(([id, code, word, reason]) => {
+  fill("results", state.results, (results) => results.map((result) => {
     const line = element("li", "");
-    line.append(element("span", word, `badge ${code}`), id, element("small", reason));
+    line.append(element("span", result.verdict, `badge ${result.code}`), result.title, element("b", result.found));
+    line.append(element("small", result.next, "next"), element("small", result.id));
     return line;
   }));
 
@@ -135,7 +141,7 @@ function answer(text) {
   post("answer", { number, text });
 }
 
-// The run's process ends soon after the run, so the page keeps a copy of the report to open.
+// The run's process does not wait for ever, so the page keeps a copy of the report to open.
 async function keepReport() {
   const report = await (await fetch("report.html")).text();
   const still = "<head><script>history.pushState = () => {}</script>"; // a copy has no address to change
@@ -153,7 +159,10 @@ async function poll() {
     state = next;
     draw();
   } catch {
-    if (state && state.phase === "ended") return;
+    if (state && state.phase === "ended") {
+      show("dismiss", false);
+      return notice(state.words.dismissed);
+    }
     if (state) {
       notice(state.words.lost);
       lamp(null);
@@ -165,14 +174,16 @@ async function poll() {
 $("done").onclick = () => answer("");
 $("yes").onclick = () => answer("yes");
 $("no").onclick = () => answer("no");
-$("back").onclick = () => confirm(state.words.sureBack) && answer("back");
-$("skip").onclick = () => confirm(state.words.sureSkip) && answer("skip");
+$("back").onclick = () => confirm(state.prompt.sureBack) && answer("back");
+$("skip").onclick = () => confirm(state.prompt.sureSkip) && answer("skip");
 $("stop").onclick = () => confirm(state.words.sureStop) && post("stop");
+$("dismiss").onclick = () => post("dismiss");
+addEventListener("pagehide", () => fetch("leave", { method: "POST", keepalive: true }).catch(() => {}));
 $("pause").onclick = () => post(state.phase === "running" ? "pause" : "resume");
 $("prompt").onsubmit = (event) => {
   event.preventDefault();
   const typed = $("typed").value;
-  const bare = /^[\s\d.,+−-]+$/.test(typed.normalize("NFKC"));
+  const bare = /^[\s\d.。,+−-]+$/.test(typed.normalize("NFKC"));
   answer(bare && $("unit").value ? `${typed} ${$("unit").value}` : typed);
 };
 addEventListener("keydown", (event) => { if (event.repeat && event.key === "Enter") event.preventDefault(); });

@@ -17,7 +17,7 @@ from pytest_yd.report.plots.pattern import pattern_svg
 from pytest_yd.report.words import Translator
 
 
-def draw(path: Path | None, figure: Figure, t: Translator) -> str:
+def draw(path: Path | None, figure: Figure, t: Translator, head: bool = False) -> str:
     """Return the SVG of a stored figure, or "" if its file is absent or damaged."""
     if path is None:
         return ""
@@ -26,7 +26,7 @@ def draw(path: Path | None, figure: Figure, t: Translator) -> str:
         if figure.kind == "pattern":
             rings = len(np.unique(data[:, 0]))
             theta, phi = (data[:, n].reshape(rings, -1) for n in (2, 3))
-            return pattern_svg(figure.y_label, theta, phi, t)
+            return pattern_svg(figure.y_label, theta, phi, t, head=head)
         names = [re.sub(r" \([^()]*\)$", "", name) for name in header[1:]]
         return line_svg(figure, data[:, 0], dict(zip(names, data.T[1:], strict=True)), t)
     except (InputError, ValueError, IndexError):

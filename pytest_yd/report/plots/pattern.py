@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pytest_yd.report.plots import svg
+from pytest_yd.report.plots.mounting import sketch
 from pytest_yd.report.words import Translator
 from pytest_yd.units import Array, to_db, to_linear
 
@@ -14,8 +15,13 @@ _MOST = (18, 36)  # facets; a finer grid is drawn by the best level in each
 _VIEW = math.radians(62), math.radians(40)  # theta and phi of the eye
 
 
-def pattern_svg(label: str, theta: Array, phi: Array, t: Translator, unit: str = "dBm") -> str:
-    """Draw two polarisations of shape (N-1, M). For EIS, outward and light mean more sensitive."""
+def pattern_svg(
+    label: str, theta: Array, phi: Array, t: Translator, unit: str = "dBm", head: bool | None = None
+) -> str:
+    """Draw two polarisations of shape (N-1, M). For EIS, outward and light mean more sensitive.
+
+    `head` says whether the axes are sketched on a head or on a handset; None leaves that out.
+    """
     sign = -1 if label == "EIS" else 1
     first, second = (np.nan_to_num(to_linear(sign * pol), nan=0, posinf=0) for pol in (theta, phi))
     total = to_db(first + second)
@@ -32,6 +38,7 @@ def pattern_svg(label: str, theta: Array, phi: Array, t: Translator, unit: str =
     note += f", θ = {(i + 1) * 180 / n:.4g}°, φ = {j * 360 / m:.4g}°"
     parts = [
         *_solid(*coarse),
+        *(() if head is None else sketch(head, 1490, 530)),
         *_map(coarse[0], n, f"{t(label)} ({unit})", levels),
         svg.ring(700 + 720 * (j + 0.5) / m, 50 + 360 * (i + 1) / n),
         svg.text(1060, 34, note),

@@ -57,8 +57,8 @@ def _box(box: Box, at: Place, new: bool, t: Words) -> str:
     return frame + label + (_fitted(at.x, at.top + 63, box.detail, room, 22) if box.detail else "")
 
 
-def _cable(cable: Cable, start: Place, end: Place, new: bool, t: Words) -> str:
-    colour, dashed = NEW if new else svg.INK, 'stroke-dasharray="10 8"' if cable.radiated else ""
+def _cable(cable: Cable, start: Place, end: Place, colour: str, t: Words) -> str:
+    new, dashed = colour != svg.INK, 'stroke-dasharray="10 8"' if cable.radiated else ""
     if start.top == end.top:
         y = start.top + BOX_HEIGHT / 2
         moves = f"M{start.x - start.width / 2:.0f} {y:.0f}H{end.x + end.width / 2:.0f}"
@@ -74,16 +74,29 @@ def _cable(cable: Cable, start: Place, end: Place, new: bool, t: Words) -> str:
     return line + svg.text(end.x + 16, middle + 9, words, style)
 
 
-def wiring_svg(wiring: Wiring, t: Words, before: Wiring | None = None) -> str:
-    """What differs from `before` is drawn thick and orange."""
+def wiring_svg(wiring: Wiring, t: Words, before: Wiring | None = None, suspect: str = "") -> str:
+    """What differs from `before` is drawn thick and orange, and the cables of a `suspect` box red."""
     try:
         old, places = before or wiring, _places(wiring)
     except (KeyError, ZeroDivisionError):  # from a damaged record
         return ""
     had = {box.key for row in old.rows for box in row}
     cables = sorted(wiring.cables, key=lambda cable: cable not in old.cables)  # the new on top
-    parts = [_cable(c, places[c.start], places[c.end], c not in old.cables, t) for c in cables]
+
+    def colour(cable: Cable) -> str:
+        return (
+            svg.LIMIT
+            if suspect in (cable.start, cable.end)
+            else svg.INK
+            if cable in old.cables
+            else NEW
+        )
+
+    parts = [_cable(c, places[c.start], places[c.end], colour(c), t) for c in cables]
     parts += [_box(b, places[b.key], b.key not in had, t) for row in wiring.rows for b in row]
+    if at := places.get(suspect):
+        style = f'font-size="56" font-weight="700" fill="{svg.LIMIT}"'
+        parts.append(svg.text(at.x - at.width / 2 - 24, at.top + 58, "?", style))
     return svg.document(WIDTH, 2 * MARGIN + (len(wiring.rows) - 1) * PITCH + BOX_HEIGHT, parts)
 
 

@@ -61,6 +61,9 @@
   )),
 ))
 
+#heading(level: 2, t("Each limit"))
+#section(data.limits)
+
 // A short result stays on one page with its picture.
 #let result(test, prefix: "") = block(
   width: 100%, above: 11pt,
@@ -85,11 +88,15 @@
     )))
   }
   for note in test.notes { block(above: 5pt, below: 4pt, flagged(note)) }
+  for (label, names) in ((t("Path checks"), test.checks), (t("Picture of the set-up"), test.setups)) {
+    if names.len() > 0 { block(above: 4pt, below: 4pt, small(label + ": " + names.join(", "))) }
+  }
   if test.files.len() > 0 { block(above: 5pt, small(t("Source files") + ": " + test.files.join(", "))) }
   let picture(item) = block(breakable: false, {
     text(size: 7.5pt, item.title) + h(4pt) + text(size: 6pt, fill: soft, item.file)
     if item.svg == "" { linebreak() + flagged(t("The data of this figure are missing or damaged.")) } else {
       block(above: 3pt, image(bytes(item.svg), format: "svg", width: if item.wide { 80% } else if item.narrow { 5.5cm } else { 100% }))
+      if item.legend != "" { block(above: 3pt, small(item.legend)) }
     }
   })
   if test.pictures.len() > 0 {
