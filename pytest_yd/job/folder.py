@@ -25,8 +25,8 @@ from pytest_yd.job.members import RUNS, digest, journal_hash
 from pytest_yd.job.results import assemble, in_scope, to_do
 from pytest_yd.job.sample import declared, differences
 from pytest_yd.messages import joined, msg, tr
-from pytest_yd.running.plan import planned
 from pytest_yd.readers.text import MB
+from pytest_yd.running.plan import planned
 from pytest_yd.running.setup import RunSetup
 from pytest_yd.running.specification import demanded
 

@@ -1,6 +1,5 @@
 """What is asked of a person, how seldom, and what becomes of a step that is not done."""
 
-from pytest_yd.units import show
 import json
 
 import pytest
@@ -11,6 +10,7 @@ from pytest_yd.cli import main
 from pytest_yd.config.load import load_bench
 from pytest_yd.errors import GoBack, NotRun
 from pytest_yd.roles.station import Prompt
+from pytest_yd.units import show
 from yd_sim.repeater import facilities
 
 ROLES = ("noise_source", "climate", "supply", "safety_tester", "dut", "dut_remote")
@@ -137,7 +137,11 @@ def test_check_says_how_many_prompts_a_run_asks_and_when_to_walk_away(in_process
 
 @pytest.mark.parametrize(
     ("typed", "kind", "shown"),
-    [("23.3度", "temperature", "23.3 °C"), ("220伏", "voltage", "220 V"), ("23。3 ℃", "temperature", "23.3 °C")],
+    [
+        ("23.3度", "temperature", "23.3 °C"),
+        ("220伏", "voltage", "220 V"),
+        ("23。3 ℃", "temperature", "23.3 °C"),
+    ],
 )
 def test_a_reading_as_a_chinese_keyboard_types_it(typed, kind, shown):
     assert show(Question((Prompt("", ""),), "read", kind).understand(typed)) == shown

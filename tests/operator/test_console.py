@@ -133,7 +133,9 @@ def test_in_a_job_the_ending_is_the_jobs(console, page, in_process, tmp_path):
     options = "--dut=repeater-x", "--bench=lab2", f"--yd-job={tmp_path / 'job'}"
     in_process("pytest", *options, "--yd-sim=forward.delay=40us", "YD1596::6.6-delay[forward]")
     page.goto(console(*options, "--yd-train", "--yd-console", "--yd-lang=zh", "--clause=6.6")[1])
-    while page.locator("#skip:enabled:visible, #report:visible").first.get_attribute("id") == "skip":
+    while (
+        page.locator("#skip:enabled:visible, #report:visible").first.get_attribute("id") == "skip"
+    ):
         answer(page, "")
     assert "不合格" in page.locator("#ending p").first.inner_text()
     assert page.inner_text("#report-path") == str(tmp_path / "job" / "report.html")

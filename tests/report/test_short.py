@@ -1,7 +1,5 @@
 """The report to issue, for a result of every test in the shipped devices' plans."""
 
-from pytest_yd.evidence.model import Measurement
-from pytest_yd.report import numbers
 import itertools
 import json
 import re
@@ -13,9 +11,10 @@ from pathlib import Path
 import pytest
 
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.evidence.model import Run
+from pytest_yd.evidence.model import Measurement, Run
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.limits import YES_NO
+from pytest_yd.report import numbers
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import LABELS
 from pytest_yd.report.pdf import write_pdf, write_short_pdf
