@@ -39,6 +39,15 @@ def run(tmp_path_factory, in_process):
     return home / "run"
 
 
+@pytest.mark.slow
+def test_every_judged_number_has_readings_or_a_curve_to_be_worked_out_from(simulate):
+    chosen = "6.1- 6.2- 6.3. 6.4- 6.5- 6.6- 6.7- 6.8- 6.11- 6.12-rho 9."
+    for each in simulate(chosen).results:
+        numbers = [m for m in each.measurements if m.limit and m.unit != "yes/no"]
+        measured = [found for found in numbers if found.source == "instrument"]
+        assert each.figures or all(found.readings for found in measured), each.id
+
+
 def result(run, test):
     results = json.loads((run / "results.json").read_text("utf-8"))["results"]
     return next(each for each in results if each["id"] == test)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pytest_yd.errors import NoReading, NotRun
-from pytest_yd.finding import Finding, Source
+from pytest_yd.finding import Finding, Reading, Source
 from pytest_yd.messages import msg
 from pytest_yd.repeater.fixtures.analyser import Analyser
 from pytest_yd.repeater.fixtures.dut import Dut
@@ -90,9 +90,14 @@ def frequency_error(sent: float, generator: Generator, most: float) -> Finding:
         own=own,
     )
     others = [] if abs(own) <= LOCKED_HZ else [found.error + times * own for times in (-2, -1, 2)]
+    reader = "analyser" if found.capture else "counter"
     return Finding(
         quantity(found.error, "Hz"),
         source=found.source,
+        readings=(
+            Reading(msg("output frequency"), sent + found.error, "Hz", reader),
+            -Reading(msg("input frequency"), sent, "Hz", generator.role),
+        ),
         alternatives=tuple((quantity(other, "Hz"), unlocked) for other in others),
         tables=(as_table(found.capture, "tone"),) if found.capture else (),
         notes=(*notes, *([unlocked] if others else [])),

@@ -6,7 +6,7 @@ import numpy as np
 
 from pytest_yd import cdma2000
 from pytest_yd.errors import Inconclusive, NoReading, NotRun
-from pytest_yd.finding import Finding
+from pytest_yd.finding import Finding, Reading
 from pytest_yd.messages import joined, msg
 from pytest_yd.repeater.cablings import OUTPUT, Cabling
 from pytest_yd.repeater.declaration import Link
@@ -135,9 +135,13 @@ def rho_loss(load: Load, analyser: Analyser, reference: Rho) -> Finding:
     load.check_carriers(analyser)
     found = _read(load.link, analyser, load.carriers, analyser.attenuation)
     captures = {"through the repeater": found.capture, "bench alone": reference.capture}
+    alone = Reading(
+        msg("waveform quality of the bench alone"), reference.value, "rho", analyser.role
+    )
     return Finding(
         quantity(reference.value - found.value, "rho"),
         source=analyser.source,
+        readings=(alone, -Reading(msg("waveform quality"), found.value, "rho", analyser.role)),
         unproven=load.too_easy() if load.carriers[1:] else "",
         tables=tuple(as_table(each, name) for name, each in captures.items() if each),
         recorded={msg("rho of the bench alone"): quantity(reference.value, "rho")},
