@@ -5,14 +5,16 @@ A result rests on the last check before it and the first after it. One rule hold
 - A difference beyond what a healthy bench may show (`config.allowance`), and beyond the result's
   stated uncertainty, withdraws the result: the bench is not what its file says.
 - A smaller one withdraws only a value that lies nearer its criterion than that, unless the
-  uncertainty already allows for it.
+  uncertainty already allows for it. In the difference of two readings on one path a steady error
+  cancels, so there only the check's scatter counts.
 
 A check of edition 1 or 2 has no allowance of its own. It is held to the rule of its time, so that
 those runs still verify: GROSS_DB at every frequency, for recorded values too.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -24,6 +26,7 @@ from pytest_yd.units import show_hz
 UNSTATED_DB = 0.45  # in the place of an uncertainty, for an item that needs none
 ALLOWED_SHARE = 2 / 3  # of the uncertainty; the rest is the check's own
 SLACK_HZ = 1.5e6  # a sweep reaches this far beyond the band that it is of
+AROUND_HZ = 30e6
 Spans = Sequence[tuple[float, float]]
 
 
@@ -34,6 +37,7 @@ class Difference:
     hz: float
     size: float  # the same without its sign, or from peak to peak if that is more
     gross: bool = False  # it is beyond the check's allowance
+    scatter: float = 0.0  # the largest jump from one point to the next, round about there
 
     def __str__(self) -> str:
         found = msg(
@@ -65,8 +69,10 @@ def difference(check: PathCheck, spans: Spans) -> Difference | None:
     beyond = np.abs(excess) > (np.array(check.allowed)[chosen] if check.allowed else GROSS_DB)
     worst = int((np.abs(excess) * (beyond if beyond.any() else 1)).argmax())
     size = float(max(np.abs(excess).max(), np.ptp(excess)))
+    around = np.array(check.excess)[np.abs(hz - hz[chosen][worst]) <= AROUND_HZ]
+    scatter = float(np.abs(np.diff(around)).max()) if len(around) > 2 else size
     return Difference(
-        check, float(excess[worst]), float(hz[chosen][worst]), size, bool(beyond.any())
+        check, float(excess[worst]), float(hz[chosen][worst]), size, bool(beyond.any()), scatter
     )
 
 
@@ -104,6 +110,15 @@ def _total(side: list[Difference]) -> float:
     )
 
 
+def _cancels(found: Measurement) -> bool:
+    """Return whether each path's loss is taken from a value as often as it is added to it."""
+    net: dict[str, float] = defaultdict(float)
+    for reading in found.readings:
+        for path, db in reading.corrections.items():
+            net[path] += reading.sign * db
+    return bool(net) and not any(net.values())
+
+
 def _doubt(found: Measurement, rounds: list[list[Difference]]) -> str:
     differences = [each for side in rounds for each in side]
     worst = max(differences, key=lambda each: each.size)
@@ -115,6 +130,8 @@ def _doubt(found: Measurement, rounds: list[list[Difference]]) -> str:
         if worst.check.trouble:
             return msg("{worst}: {cause}", worst=worst, cause=worst.check.trouble)
         return msg("{worst}; mend it, or correct the bench file", worst=worst)
+    if worst.check.allowed and _cancels(found):  # a few points show less than the whole scatter
+        rounds = [[replace(each, size=2 * each.scatter) for each in side] for side in rounds]
     total = max(map(_total, rounds))
     near = in_db and found.margin is not None and abs(found.margin) < total
     if near and total > ALLOWED_SHARE * uncertainty:

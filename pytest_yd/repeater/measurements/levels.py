@@ -217,15 +217,32 @@ def _sound_search(link: Link, generator: Generator, analyser: Analyser) -> Drive
         _settling(generator, analyser, loud, nominal - SMALL_SIGNAL_DB)
         if dut.environment.condition is NORMAL:  # in another it has soaked
             _warm_up(generator, analyser, nominal - SMALL_SIGNAL_DB / 2)
-    drive = _search(link, generator, analyser)
+    drive = _steady_search(link, generator, analyser)
     while not dut.bench.by_hand("analyser") and _compresses(generator, analyser, drive):
         if dut.more_attenuation >= 30:
             raise Inconclusive(msg("the analyser compresses at any attenuation; add a pad"))
         dut.more_attenuation += 10
-        drive = _search(link, generator, analyser)
+        drive = _steady_search(link, generator, analyser)
     metered, source = _metered(generator, analyser, drive.reached_at)
     reading = dut.bench.last("power_meter" if _has_meter(dut) else analyser.role)
     return replace(drive, metered=metered, source=source, reading=asdict(reading))
+
+
+def _steady_search(link: Link, generator: Generator, analyser: Analyser) -> Drive:
+    """Search again if the gain moved meanwhile: a step in a cable's loss looks like a knee."""
+    for _ in range(2):
+        drive = _search(link, generator, analyser)
+        if generator.dut.bench.by_hand("analyser"):
+            return drive
+        level, first = drive.curve[0]
+        if abs(moved := output(generator, analyser, level) - first) <= SETTLED_DB:
+            return drive
+    raise Inconclusive(
+        msg(
+            "the gain moved by {moved:.1f} dB while the full output was sought; check the connectors",
+            moved=abs(moved),
+        )
+    )
 
 
 def _search(link: Link, generator: Generator, analyser: Analyser) -> Drive:

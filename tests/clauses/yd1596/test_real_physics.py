@@ -1,6 +1,10 @@
 """Effects of a real bench, each of which gives a wrong verdict unless the method allows for it."""
 
+from itertools import count
+
 import pytest
+
+from pytest_yd.repeater.measurements import levels
 
 LOW_ROW, FAR_ROW = "6.10.2-spurious[forward-880-915-middle]", "6.10.2-spurious[forward-far-middle]"
 SHOULDER, ERROR = "6.10.1-mask[forward-highest-885k", "6.5-frequency-error[forward-middle"
@@ -78,3 +82,20 @@ def test_a_signal_with_few_peaks_cannot_pass_what_the_test_model_fails(simulate)
     assert easy.found.value < easy.found.high
     assert (easy.verdicts, "crest factor" in easy.reason) == ({"inconclusive"}, True)
     assert any("CDMA2000_PILOT" in note for note in easy.results[0].notes)
+
+
+def test_a_steady_error_cancels_in_a_difference_and_a_loose_cable_does_not(simulate):
+    test, near = "6.3.2-gain-range[forward", "forward.gain_range=24.9dB"
+    assert simulate(test, near, "bench.level.generator=0.5dB").verdicts == {"pass"}
+    assert simulate(test, near, "bench.loose.input=0.6dB").verdicts == {"inconclusive"}
+
+
+def test_a_step_of_loss_during_the_search_is_not_taken_for_the_knee(simulate, monkeypatch):
+    readings, output = count(), levels.output
+
+    def slipping(generator, analyser, level, *more, **keywords):
+        found = output(generator, analyser, level, *more, **keywords)
+        return found - 0.7 * (next(readings) >= 8)
+
+    monkeypatch.setattr(levels, "output", slipping)
+    assert simulate("6.1-max-power[forward", "forward.max_power=47.3dBm").verdicts == {"fail"}
