@@ -8,6 +8,7 @@ Write the expected commands and the replies from the instrument's manual. The te
 the driver says what the manual says, which a simulator written beside the driver cannot.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -19,6 +20,14 @@ __all__ = ["Scripted", "scripted"]
 NO_ERROR = b'0,"No error"'
 Reply = str | bytes | None
 AnyDriver = TypeVar("AnyDriver", bound=Driver)
+
+
+def _without_block(data: bytes) -> str:
+    """Return a message as text, with "#" alone in the place of a binary block."""
+    if found := re.search(rb",#([1-9])", data):
+        start = found.end() + int(found[1])
+        data = data[: found.start() + 2] + data[start + int(data[found.end() : start]) :]
+    return data.decode()
 
 
 class Scripted:
@@ -70,7 +79,7 @@ class Scripted:
         if data in self.script:
             self.pending += self._scripted(data) or b""
             return
-        message, replies = data.decode().strip(), []
+        message, replies = _without_block(data).strip(), []
         for unit in [message] if message in self.script else message.split(";"):
             header, _, argument = (unit := unit.lstrip(":")).partition(" ")
             if unit in self.script:
@@ -105,7 +114,7 @@ class Scripted:
 
         The questions for left-over corrections have tests of their own, and are left out.
         """
-        lines = (data.decode().removesuffix("\n") for data in self.written)
+        lines = (_without_block(data).removesuffix("\n") for data in self.written)
         messages = (line.removesuffix(";:SYST:ERR?") for line in lines)
         return [message for message in messages if message not in self.leftover_queries]
 

@@ -1,9 +1,11 @@
 """The RF drivers against a scripted instrument: the bytes that their sources give, no simulator."""
 
+import re
 import struct
 
 import pytest
 
+from pytest_yd.cdma2000 import Carriers
 from pytest_yd.errors import BenchError, Inconclusive, NoReading, NotRun
 from pytest_yd.units import db, dbm, hz, parse, value
 from yd_drivers.commands import CommandsInstrument
@@ -337,3 +339,18 @@ def test_a_password_is_sent_but_not_logged_and_cannot_add_a_command(scripted):
     assert [text for _, _, text in port.log] == ["IN ***", "bad password ***"]
     with pytest.raises(NotRun):
         repeater.act("login", password="x;RESET")
+
+
+def test_a_waveform_is_sent_as_one_block_and_then_chosen(scripted):
+    generator, port = scripted(Mxg, {})
+    generator.play(parse("900 MHz"), parse("-60 dBm"), Carriers("reverse"))
+    assert [re.sub(r"YD_[0-9A-F]{16}", "NAME", each) for each in port.sent[1:9]] == [
+        "*CLS;:RAD:ARB:STAT?",
+        ":RAD:ARB:STAT OFF;*OPC?",
+        ':MMEM:DATA "WFM1:NAME",#',
+        "*OPC?",
+        ':RAD:ARB:WAV "WFM1:NAME";*OPC?',
+        ":RAD:ARB:SCL:RATE 4915200;:RAD:ARB:RSC 70;*OPC?",
+        ":RAD:ARB:SCL:RATE?",
+        ":RAD:ARB:STAT ON;:OUTP:MOD ON;*OPC?",
+    ]

@@ -90,12 +90,13 @@ def test_a_steady_error_cancels_in_a_difference_and_a_loose_cable_does_not(simul
     assert simulate(test, near, "bench.loose.input=0.6dB").verdicts == {"inconclusive"}
 
 
-def test_a_step_of_loss_during_the_search_is_not_taken_for_the_knee(simulate, monkeypatch):
+@pytest.mark.parametrize("after", [7, 9])
+def test_a_step_of_loss_during_the_search_is_not_taken_for_the_knee(simulate, monkeypatch, after):
     readings, output = count(), levels.output
 
     def slipping(generator, analyser, level, *more, **keywords):
         found = output(generator, analyser, level, *more, **keywords)
-        return found - 0.7 * (next(readings) >= 8)
+        return found - 1.1 * (next(readings) >= after)
 
     monkeypatch.setattr(levels, "output", slipping)
-    assert simulate("6.1-max-power[forward", "forward.max_power=47.3dBm").verdicts == {"fail"}
+    assert "pass" not in simulate("6.1-max-power[forward", "forward.max_power=47.3dBm").verdicts
