@@ -129,12 +129,12 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
     "budgets": (
         "Uncertainty budgets",
         [
-            ("item", "Contribution", 25),
+            ("item", "Contribution", 33),
             ("value", "Value", 13),
             ("distribution", "Distribution", 16),
             ("sensitivity", "Sensitivity", 11),
             ("standard", "Standard uncertainty", 12),
-            ("basis", "Basis", 25),
+            ("basis", "Basis", 19),
         ],
     ),
     "rebuilds": (
