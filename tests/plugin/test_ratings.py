@@ -155,7 +155,9 @@ def test_the_generators_add_up_at_the_input():
 def test_a_chambers_receivers_must_take_the_strongest_source(beyond, role, link, source):
     chamber = LAB2.content.range
     probe = chamber.ripple.level.magnitude - chamber.ripple.cable_loss.db.min()
-    level = (33 + 3 if source == "handset" else probe) + PEAK_GAIN - getattr(chamber, link).least
+    losses = getattr(chamber, link)
+    least = min(losses.theta.db.min(), losses.phi.db.min())
+    level = (33 + 3 if source == "handset" else probe) + PEAK_GAIN - least
     band = BANDS["gsm900"] if source == "handset" else None
     with refused_if(beyond, f"range.{link}"):
         check_source(chamber, rated(role, max_input_dbm=level - beyond), band)
