@@ -1,5 +1,7 @@
+import json
 import re
 import runpy
+import shlex
 from pathlib import Path
 
 import pytest
@@ -75,3 +77,29 @@ def test_the_driver_in_the_manual_measures(simulate, tmp_path, monkeypatch):
         bench={"instruments.power_meter.driver": "acme-pm1"},
     )
     assert run.found.value == pytest.approx(42, abs=0.2)
+
+
+def blocks(name):
+    return re.findall(r"```\w*\n(.*?)```", text(name), re.S)
+
+
+@pytest.mark.parametrize(
+    "page", ["guide", "building-a-bench", "troubleshooting", "operator", "job"]
+)
+def test_the_chinese_page_has_the_commands_of_the_english(page):
+    assert blocks(f"docs/{page}.zh.md") == blocks(f"docs/{page}.md") != []
+
+
+@pytest.mark.slow
+def test_the_guide_leads_to_an_issued_report(in_process, tmp_path, monkeypatch):
+    pytest.importorskip("typst")
+    monkeypatch.chdir(tmp_path)
+    for block in blocks("docs/guide.md"):
+        if block.startswith("[lab]"):
+            Path("job/job.toml").write_text(block, "utf-8")
+        elif not block.startswith("pip") and "--yd-train" not in block:
+            for line in block.splitlines():
+                done = in_process(*shlex.split(line))
+                assert done.code == 0, (line, done.text)
+    assert Path("job/exports/issued/revision-1/report-short-en.pdf").is_file()
+    assert json.loads(text(tmp_path / "job/results.json"))["job"]["scope"]["verdict"] == "pass"

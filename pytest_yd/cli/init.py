@@ -21,8 +21,21 @@ def _benches() -> dict[str, str]:
     return {k.type: k.bench_name for k in kinds if (EXAMPLES / f"templates/{k.type}.toml").exists()}
 
 
+def _whole_benches() -> list[Path]:
+    """Return the shipped benches that are one file. Those with a chamber name further files."""
+    shipped = sorted((EXAMPLES / "benches").glob("*.toml"))
+    return [path for path in shipped if "\nrange = " not in path.read_text("utf-8")]
+
+
+def _copied(shipped: str, name: str) -> str:
+    text = (EXAMPLES / "benches" / f"{shipped}.toml").read_text("utf-8")
+    return text.replace(f'name = "{shipped}"', f'name = "{name}"', 1)
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("type", nargs="?", choices=_benches(), help=tr("default: both"))
+    whole = [path.stem for path in _whole_benches()]
+    parser.add_argument("--like", choices=whole, help=tr("start from this simulated bench"))
     parser.add_argument(
         "--dut", metavar="NAME", help=tr("write this device's blank table of readings")
     )
@@ -57,6 +70,8 @@ def run(args: argparse.Namespace) -> int:
             (f"{_benches()[kind]}-bench.toml", Path("benches", f"{bench}.toml")),
         ):
             if _free(path):
-                path.write_text(template(name), "utf-8", newline="\n")
+                like = args.like and kind == "repeater" and path.stem == bench
+                text = _copied(args.like, bench) if like else template(name)
+                path.write_text(text, "utf-8", newline="\n")
         tell(msg("Edit the two, then: yd check --dut {dut} --bench {bench}", dut=dut, bench=bench))
     return 0

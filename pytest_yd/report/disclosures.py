@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import repeat
 
 from pytest_yd.evidence.model import GROSS_DB, Change, PathCheck, Result, Run, Void
 from pytest_yd.judging.clause import clause_order
@@ -195,8 +196,10 @@ def _unchecked(content: Content) -> Iterator[Row]:
         yield {"what": what, "clauses": clauses_of(results)}
 
 
-def _worst(check: PathCheck) -> tuple[float, float]:
-    return max(zip(check.excess, check.hz, strict=False), key=lambda p: abs(p[0]), default=(0, 0))
+def _worst(check: PathCheck) -> tuple[float, float, float]:
+    """Return the excess, the hertz and the allowance of the point that uses most of its allowance."""
+    points = zip(check.excess, check.hz, check.allowed or repeat(GROSS_DB), strict=False)
+    return max(points, key=lambda point: abs(point[0]) / point[2], default=(0, 0, GROSS_DB))
 
 
 def _checks(content: Content, brief: bool) -> Iterator[Row]:
@@ -205,8 +208,8 @@ def _checks(content: Content, brief: bool) -> Iterator[Row]:
     for check in content.run.checks:
         groups[check.id if check.bad or not brief else ""].append(check)
     for checks in groups.values():
-        check = max(checks, key=lambda each: abs(_worst(each)[0]))
-        excess, hz = _worst(check)
+        check = max(checks, key=lambda each: abs(_worst(each)[0]) / _worst(each)[2])
+        excess, hz, allowed = _worst(check)
         among = content.t("{check}, the worst of {count}", check=check.id, count=len(checks))
         yield {
             "id": (among if len(checks) > 1 else check.id)
@@ -215,7 +218,7 @@ def _checks(content: Content, brief: bool) -> Iterator[Row]:
             "time": time_of(check.at),
             "difference": f"{excess:+.2f}\u00a0dB".replace("-", "−") if check.hz else "",
             "where": show_hz(round(hz)) if check.hz else "",
-            "allowed": f"±{GROSS_DB:g}\u00a0dB",
+            "allowed": f"±{allowed:.2f}\u00a0dB",
             "verdict": content.t("At fault" if check.bad else "In order"),
             "code": "inconclusive" if check.bad else "pass",
         }
