@@ -58,6 +58,7 @@ def log(run, test):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_a_gain_keeps_both_levels_and_their_corrections(run):
     output, sent = result(run, GAIN)["measurements"][0]["readings"]
     paths = load_bench("lab2").content.paths
@@ -77,6 +78,7 @@ def test_every_step_hot_and_cold_and_both_sides_of_a_query_are_kept(run):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "source"), [(GAIN, "its readings give"), (STATED, "files declare 1.0")]
 )
@@ -110,6 +112,7 @@ def test_an_item_in_no_known_path_is_refused():
         RunSetup(load_device("repeater-x"), bench)
 
 
+@pytest.mark.slow
 def test_the_original_record_has_it_all_in_chinese(run, in_process, untranslated):
     assert in_process("yd", "report", run, "--raw", "--lang=zh").code == 0
     page = (run / "exports/original-record-zh.html").read_text("utf-8")

@@ -63,6 +63,7 @@ def first(result):
     return result["measurements"][0]
 
 
+@pytest.mark.slow
 def test_an_untouched_run_verifies_also_with_exports_and_a_signature(folder, verify):
     (folder / "exports").mkdir()
     (folder / "exports" / "note.txt").touch()
@@ -72,6 +73,7 @@ def test_an_untouched_run_verifies_also_with_exports_and_a_signature(folder, ver
     assert "fail (SIMULATED)" in text
 
 
+@pytest.mark.slow
 def test_changed_missing_and_added_files_are_named(folder, verify):
     changed, missing, *_ = sorted(folder.glob("data/*.csv"))
     changed.write_bytes(changed.read_bytes() + b"\n")
@@ -88,6 +90,7 @@ def test_changed_missing_and_added_files_are_named(folder, verify):
     assert "missing: SHA256SUMS" in verify(reseal=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "finding"),
     [

@@ -77,6 +77,7 @@ def test_the_crest_factors_are_those_of_an_independent_model():
     assert cdma2000.crest_factor(noise) == pytest.approx(9.64, abs=0.15)
 
 
+@pytest.mark.slow
 @seeded
 @given(
     name=names,
@@ -94,6 +95,7 @@ def test_a_perfect_signal_has_a_rho_of_one(name, rate, start, error, phase, size
     assert cdma2000.rho(capture.conj() if mirrored else capture, rate, name) > 0.9999
 
 
+@pytest.mark.slow
 @seeded
 @given(name=names, power=st.floats(0.001, 0.5), chips=st.integers(8, 200), phase=st.floats(0, 7))
 def test_an_echo_gives_one_over_one_plus_its_power(name, power, chips, phase):

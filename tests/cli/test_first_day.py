@@ -7,6 +7,8 @@ from pytest_yd.cli import main
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.running.setup import RunSetup
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):

@@ -9,6 +9,8 @@ from pytest_yd.cli import main
 from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.running.setup import RunSetup
 
+pytestmark = pytest.mark.slow
+
 LAB1 = load_bench("lab1").path.read_text("utf-8")
 READERS = {
     ".bin": lambda data: np.frombuffer(data, ">i2").astype(float).view(complex),
@@ -80,7 +82,6 @@ def as_bought(number, line):
     )
 
 
-@pytest.mark.slow
 def test_what_check_says_to_buy_is_enough(tmp_path, capsys):
     start, end = LAB1.index("# Each filter path"), LAB1.index("[uncertainty]")
     text = checked(tmp_path, capsys, LAB1[:start] + LAB1[end:], "6.10.2")

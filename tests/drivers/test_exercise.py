@@ -10,6 +10,8 @@ from pytest_yd.cli import main
 from pytest_yd.units import parse
 from yd_drivers.rs_fsw import Fsw
 
+pytestmark = pytest.mark.slow
+
 OWN_RHO = '\n[method]\nrho = "analyser"\n'
 
 

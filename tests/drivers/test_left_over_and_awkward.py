@@ -90,6 +90,7 @@ def test_dc_coupling_waits_for_the_operators_word(rack, driver):
     assert (len(asked), bench.lab.damaged) == (1, set())
 
 
+@pytest.mark.slow
 def test_a_run_asks_about_dc_and_an_exercise_never_couples_it(simulate, rack):
     bench = {"instruments.analyser.options": {}}
     assert simulate("6.10.2-spurious[forward-9k", "bench.dc=12V", bench=bench).verdicts == {"pass"}

@@ -7,6 +7,8 @@ import pytest
 from pytest_yd.bench import drivers
 from yd_drivers.repeater import Repeater
 
+pytestmark = pytest.mark.slow
+
 BINARY = {f"instruments.{role}.driver": "cmcc-repeater" for role in ("dut", "dut_remote")}
 METER = {
     "instruments.noise_figure_analyser": {

@@ -10,6 +10,8 @@ from pytest_yd.job.folder import Job
 from pytest_yd.judging.overall import combine
 from pytest_yd.running import executor
 
+pytestmark = pytest.mark.slow
+
 VSWR, REVERSE = "YD1596::6.7-vswr[forward-input]", "YD1596::6.7-vswr[reverse-input]"
 ROOM, EMC, BOND = "YD1596::4.1-ambient", "YD1596::11-emc", "YD1596::9.1-earth-bond"
 STEP, STATED = "YD1596::6.5-frequency-step[forward]", "YD1596::4.3-uncertainty[mask]"
@@ -141,7 +143,6 @@ def room(request):
 """
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("scope", "first"), [("function", "pass"), ("session", "error")])
 def test_a_failed_teardown_withdraws_its_tests_in_the_run_and_the_job(
     lab, run_pytest, scope, first
@@ -168,7 +169,6 @@ def test_a_job_is_no_pass_while_a_run_is_going(passed):
     )
 
 
-@pytest.mark.slow
 def test_no_history_passes_where_a_new_job_would_not(tmp_path, benchmark_module):
     jobs = benchmark_module("jobs")
     seen = jobs.history(jobs.Lab(tmp_path), seed=3, steps=4)

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 Image = pytest.importorskip("PIL.Image")
 pypdf = pytest.importorskip("pypdf")
 VSWR = "YD1596::6.7-vswr[forward-input]"

@@ -8,6 +8,8 @@ from pytest_yd.evidence.folder import RunFolder
 from pytest_yd.evidence.model import InstrumentRecord
 from pytest_yd.running.results import on_the_day
 
+pytestmark = pytest.mark.slow
+
 VSWR, OTHER = "YD1596::6.7-vswr[forward-input]", "YD1596::6.7-vswr[reverse-input]"
 
 

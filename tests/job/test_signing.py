@@ -10,6 +10,8 @@ from pytest_yd.evidence.account import account
 from pytest_yd.evidence.folder import RunFolder
 from pytest_yd.job.signing import _ssh
 
+pytestmark = pytest.mark.slow
+
 VSWR, OTHER = "YD1596::6.7-vswr[forward-input]", "YD1596::6.7-vswr[reverse-input]"
 ISSUE = "--issue", "--format=html"
 

@@ -9,6 +9,8 @@ import pytest
 from pytest_yd.evidence.folder import RunFolder, safe_name
 from pytest_yd.evidence.strays import is_stray
 
+pytestmark = pytest.mark.slow
+
 VSWR = "YD1596::6.7-vswr[forward-input]"
 STRAYS = (
     *("Thumbs.db", "desktop.ini", ".DS_Store", "._00001.json", "._6.7.toml", "._scpi.log.1"),

@@ -7,6 +7,8 @@ from pytest_yd.console.live import live_svg
 from pytest_yd.running import rounds
 from yd_sim.repeater.truth import LinkTruth
 
+pytestmark = pytest.mark.slow
+
 INPUT = "6.7-vswr[forward-input]"
 
 

@@ -11,6 +11,8 @@ from pytest_yd.evidence.folder import RunFolder
 from pytest_yd.resources import EXAMPLES
 from pytest_yd.series.statistics import Point, Spread
 
+pytestmark = pytest.mark.slow
+
 POWER = "YD1596::6.1-max-power[forward]"
 
 
@@ -32,7 +34,6 @@ def test_the_statistics_are_the_textbooks():
     assert Spread(False, "t", "n", "dB", "", 0, 8, points[:1]).cpk is None
 
 
-@pytest.mark.slow
 def test_ten_800_mhz_units_go_through_a_specification_to_the_table(maker):
     spec = EXAMPLES / "specifications" / "buyer-800.toml"
     powers = [43.0, 43.2, 42.9, 43.4, 41.6, 43.1, 42.7, 43.3, 43.0, 42.8]
@@ -71,7 +72,6 @@ def test_ten_800_mhz_units_go_through_a_specification_to_the_table(maker):
     assert (maker.home / "units.html").read_text("utf-8").count("<svg") >= len(summary) - 2
 
 
-@pytest.mark.slow
 def test_a_path_that_goes_bad_withdraws_the_unit_and_ends_the_sharing(maker):
     def unit(name, *more):
         return maker.run(POWER, f"--yd-serial={name}", *more, out=f"reports/{name}")
@@ -87,7 +87,6 @@ def test_a_path_that_goes_bad_withdraws_the_unit_and_ends_the_sharing(maker):
     assert not borrowed(unit("4", "YD1596::6.1-max-power[reverse]"))  # other frequencies
 
 
-@pytest.mark.slow
 def test_what_the_opening_check_showed_of_a_generator_is_shared_too(maker):
     """A generator whose modulated level is off would otherwise put its error into the gain."""
     words = "YD1596::6.3.1-max-gain[forward]", "--yd-sim=bench.modulated.generator=1dB"
@@ -97,7 +96,6 @@ def test_what_the_opening_check_showed_of_a_generator_is_shared_too(maker):
     assert gains == pytest.approx([90.4] * 3, abs=0.2)
 
 
-@pytest.mark.slow
 def test_text_stays_text_and_odd_folders_are_named(maker, untranslated):
     serial = '=HYPERLINK("x")<b>'
     run = maker.run(POWER, f"--yd-serial={serial}", out="reports/a").folder

@@ -54,6 +54,7 @@ def fields(template):
     return {piece[1:] for piece in pieces(template) if piece[1] is not None}
 
 
+@pytest.mark.slow
 def test_every_message_has_its_chinese(extracted):
     known = catalogue("zh")
     missing = {text: at for at, text, _ in extracted if text not in known and not wordless(text)}

@@ -46,6 +46,7 @@ def test_a_narrow_notch_fails_the_channel_limit(judged, sweep):
     ]
 
 
+@pytest.mark.slow
 def test_out_of_band_gain_adds_the_pads_back(judged, sweep):
     sweep(lambda f: shaped(leak=40)(f) - 30)
     outcomes = judged("repeater-x", entry("max", 'loss = "30 dB"'))
@@ -123,6 +124,7 @@ def test_an_entry_that_does_not_fit_is_refused(judged, sweep, more, message):
         judged("repeater-x", entry("max", more))
 
 
+@pytest.mark.slow
 def test_no_real_file_of_something_else_passes_as_this_repeater(judged, shared_data):
     paths = sorted(shared_data.glob("networks/*"))
     files = "".join(entry(gain, name=p.as_posix()) for p in paths for gain in ("min", "max"))

@@ -33,6 +33,7 @@ def _possible(row):
     return f"{units.value(units.quantity(most, unit), row['unit']) * (0.5 if most > 0 else 1.5):f}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("device", ["repeater-x", "handset-x"])
 def test_the_blank_table_judges_nothing_until_it_is_filled_in(judged, tmp_path, device):
     write_blank(plan(load_device(device).content), tmp_path / "r.csv")

@@ -2,8 +2,12 @@
 
 import json
 
+import pytest
+
 from pytest_yd.cli import main
 from pytest_yd.resources import EXAMPLES
+
+pytestmark = pytest.mark.slow
 
 
 def run(pytester, device, bench, *options):

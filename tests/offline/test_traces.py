@@ -118,6 +118,7 @@ def test_rows_missing_from_the_middle_of_a_peak_trace_are_a_gap(judged, trace, t
     assert "no trace covers 939.8" in judged("repeater-x", entry()).one("930-960").reason
 
 
+@pytest.mark.slow
 def test_the_loss_is_counted_once_and_never_assumed(judged, trace):
     trace(-30, head="Ref Level Offset,30\n")  # displayed as -60 dBm, which is the port's level
     for more in ("", 'loss = "30 dB"'):

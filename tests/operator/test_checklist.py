@@ -66,6 +66,7 @@ def test_the_example_is_lab2_with_these_roles_by_hand():
     assert repr(shipped.paths) == repr(made.paths)
 
 
+@pytest.mark.slow
 def test_a_prompt_for_each_state_that_the_method_needs(simulate, asked):
     tests = "6.3.3-gain-steps[forward 6.8-noise-figure[forward 6.10.2-spurious[forward-8"
     run = simulate(tests, bench=BY_HAND | {"method.check_paths": False})
@@ -81,6 +82,7 @@ def test_a_prompt_for_each_state_that_the_method_needs(simulate, asked):
     }
 
 
+@pytest.mark.slow
 def test_a_skipped_list_is_asked_again_whole_and_nothing_is_measured_on_it(simulate, asked):
     def once(keys):
         if "dut.amplifier_on" in keys and "cabling" in keys:
@@ -117,6 +119,7 @@ def test_a_soak_by_hand_is_one_wait_and_one_log(simulate, asked):
     assert result.bench_seconds > 2 * 3600
 
 
+@pytest.mark.slow
 def test_a_log_with_an_excursion_begins_the_soak_again(simulate, asked, monkeypatch):
     logs = iter(["50.0 55.1", "54.2 55.1"])
     monkeypatch.setattr(facilities.Chamber, "panel_log", lambda *_, **__: next(logs))
@@ -125,6 +128,7 @@ def test_a_log_with_an_excursion_begins_the_soak_again(simulate, asked, monkeypa
     assert result.bench_seconds > 4 * 3600
 
 
+@pytest.mark.slow
 def test_check_says_how_many_prompts_a_run_asks_and_when_to_walk_away(in_process, tmp_path, capsys):
     selection = "--dut=repeater-x", "--bench=lab2-manual", "--clause=6.7"
     assert main(["check", *selection]) == 0

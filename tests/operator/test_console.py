@@ -9,6 +9,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 TRAINING = "--dut=repeater-x", "--bench=lab2-manual", "--yd-train", "--yd-console"
 
 
@@ -139,6 +141,17 @@ def test_in_a_job_the_ending_is_the_jobs(console, page, in_process, tmp_path):
         answer(page, "")
     assert "不合格" in page.locator("#ending p").first.inner_text()
     assert page.inner_text("#report-path") == str(tmp_path / "job" / "report.html")
+
+
+def test_the_ending_tells_of_a_missed_specification(console, page, tmp_path):
+    (spec := tmp_path / "buyer.toml").write_text('name = "Buyer"\n[vswr.input]\nhigh = "1.01 VSWR"')
+    options = "--dut=repeater-x", "--bench=lab2", f"--yd-spec={spec}", "--yd-train", "--yd-console"
+    page.goto(console("YD1596::6.7-vswr[forward-input]", "--yd-lang=zh", *options)[1])
+    while (
+        page.locator("#skip:enabled:visible, #report:visible").first.get_attribute("id") == "skip"
+    ):
+        answer(page, "")
+    assert re.search("Buyer.*不合格", page.inner_text("#ending"))
 
 
 def test_only_its_own_page_may_ask_or_answer_and_only_the_open_prompt(console):

@@ -60,6 +60,7 @@ def terminal(command, tmp_path):
         os.close(each.keyboard)
 
 
+@pytest.mark.slow
 def test_only_a_done_typed_after_the_prompt_lets_rf_on(terminal, served):
     options = f"--bench={served.path}", "--yd-train", "--yd-lang=zh", "--clause=6.1"
     run = terminal(*options, typed_ahead="\n\n\n")
@@ -73,6 +74,7 @@ def test_only_a_done_typed_after_the_prompt_lets_rf_on(terminal, served):
     assert "OUTP:STAT ON" not in (run.folder / "scpi.log").read_text()
 
 
+@pytest.mark.slow
 def test_back_asks_for_the_cabling_again_and_stop_makes_the_bench_safe(terminal):
     run = terminal("--bench=lab2-manual", "--yd-train", "--clause=6.1")
     run.answers("the power sensor", "\n")  # a doubled Enter
@@ -89,6 +91,7 @@ def test_back_asks_for_the_cabling_again_and_stop_makes_the_bench_safe(terminal)
     assert "went back at" in results[POWER]["corrections"][0]
 
 
+@pytest.mark.slow
 def test_a_doubtful_reading_is_shown_back_and_the_record_keeps_its_correction(terminal, tmp_path):
     (tmp_path / "empty.toml").write_text("")
     run = terminal("--bench=empty.toml", "--clause=4.1")

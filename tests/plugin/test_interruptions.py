@@ -12,6 +12,8 @@ import pytest
 
 from pytest_yd.resources import EXAMPLES
 
+pytestmark = pytest.mark.slow
+
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 

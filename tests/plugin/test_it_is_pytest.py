@@ -36,6 +36,7 @@ def ids(done):
     return [line for line in done.outlines if "::" in line]
 
 
+@pytest.mark.slow
 def test_arguments_select_as_in_any_project(inline, pytester):
     pytester.makepyfile(**{"own/test_mine": "def test_mine():\n    assert False"})
     pytester.mkdir("empty")
@@ -65,6 +66,7 @@ def test_a_wrong_argument_is_a_usage_error_and_leaves_no_run(inline, pytester, a
     assert not (pytester.path / "run").exists()
 
 
+@pytest.mark.slow
 def test_last_failed_runs_what_failed_of_both_kinds(inline, pytester):
     pytester.makepyfile(test_mine="def test_bad():\n    assert False\ndef test_good():\n    pass")
     chosen = "test_mine.py", "YD1596::6.3.1-max-gain", *X[:2], "--yd-sim=forward.gain=94dB"
@@ -73,6 +75,7 @@ def test_last_failed_runs_what_failed_of_both_kinds(inline, pytester):
     inline(*chosen[2:], "--lf").assert_outcomes(failed=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", [".", "below"])
 def test_a_conftest_applies_to_the_standard(inline, pytester, monkeypatch, folder):
     pytester.makeini("[pytest]")
@@ -100,6 +103,7 @@ def test_the_fixtures_exist_only_with_a_device(inline):
     assert inline("--dut=repeater-x", "--setup-plan", "--clause=6.1").ret == 0
 
 
+@pytest.mark.slow
 def test_the_debugger_stops_in_the_clause_with_rf_off(command):
     options = "--pdb", "YD1596::6.3.1-max-gain[forward]", "--yd-sim=forward.gain=94dB"
     process = command(*X, *options, stdin=subprocess.PIPE)
@@ -109,6 +113,7 @@ def test_the_debugger_stops_in_the_clause_with_rf_off(command):
     assert "(94, [])" in text
 
 
+@pytest.mark.slow
 def test_the_manuals_example_is_evidence_that_stands_apart(inline, pytester):
     pytester.makepyfile(test_lab=EXAMPLE)
     done = inline(*X, "test_lab.py", "--yd-sim=forward.gain=97dB")
@@ -122,6 +127,7 @@ def test_the_manuals_example_is_evidence_that_stands_apart(inline, pytester):
     assert "FREQ" not in (pytester.path / "run" / "scpi.log").read_text()[len(log) :]
 
 
+@pytest.mark.slow
 def test_a_labs_tests_are_protected_and_cannot_pass_on_nothing(inline, pytester):
     body = """
 pytestmark = pytest.mark.clause("6.1")

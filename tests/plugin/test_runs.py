@@ -10,6 +10,8 @@ import pytest
 from pytest_yd.report import write_html
 from pytest_yd.resources import EXAMPLES
 
+pytestmark = pytest.mark.slow
+
 X = ("--dut=repeater-x", "--bench=lab2", "--yd-out=run")
 GAIN = "YD1596::6.3.1-max-gain[forward]"
 

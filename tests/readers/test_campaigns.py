@@ -3,9 +3,12 @@
 import runpy
 from pathlib import Path
 
+import pytest
+
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
 
+@pytest.mark.slow
 def test_a_garbled_file_gives_a_result_or_a_clear_error(tmp_path):
     counts, faults = runpy.run_path(str(BENCHMARKS / "fuzz_readers.py"))["campaign"](
         tmp_path, 80, 1

@@ -127,6 +127,7 @@ def save(rows, layout, folder):
     return folder / "pattern.txt"
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(layout=layouts)
 def test_every_layout_gives_the_total_of_annex_a(tmp_path_factory, layout):

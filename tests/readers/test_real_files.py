@@ -30,6 +30,7 @@ def inspect(path, capsys):
     return json.loads(capsys.readouterr().out)
 
 
+@pytest.mark.slow
 def test_patterns(shared_data, capsys):
     for path, expected in entries(shared_data, "patterns"):
         facts = inspect(path, capsys)
@@ -55,6 +56,7 @@ def test_traces(shared_data, capsys):
         assert len(facts["traces"]) == expected.get("traces_with_data", len(facts["traces"]))
 
 
+@pytest.mark.slow
 def test_networks(shared_data, capsys):
     for path, expected in entries(shared_data, "networks"):
         facts = inspect(path, capsys)
@@ -109,6 +111,7 @@ def test_a_10_db_attenuator_is_a_loss_of_10_db(shared_data):
     assert np.interp(2e9, frequency, loss) == pytest.approx(10, abs=0.3)
 
 
+@pytest.mark.slow
 def test_a_cut_off_export_is_refused_or_gives_only_what_is_whole(shared_data, tmp_path):
     cut_files = 0
     for source in [*shared_data.glob("patterns/*"), *shared_data.glob("traces/*")]:

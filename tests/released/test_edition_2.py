@@ -9,6 +9,8 @@ from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.evidence.folder import RunFolder
 from pytest_yd.running.plan import plan
 
+pytestmark = pytest.mark.slow
+
 FILES = Path(__file__).with_name("edition-2") / "files"
 IDS = sorted((FILES.parent / "ids").glob("*.txt"))
 GIVEN = f"--dut={FILES}/repeater-x.toml", f"--bench={FILES}/lab2.toml"

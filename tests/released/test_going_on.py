@@ -7,6 +7,8 @@ import pytest
 
 from pytest_yd.evidence.folder import RunFolder
 
+pytestmark = pytest.mark.slow
+
 FILES = Path(__file__).with_name("format-1") / "files"
 GIVEN = f"--dut={FILES}/repeater-x.toml", f"--bench={FILES}/lab2.toml"
 POWER = "YD1596::6.1-max-power[forward]"

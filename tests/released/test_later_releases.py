@@ -14,6 +14,8 @@ from pytest_yd.evidence.model import EDITION
 from pytest_yd.judging.limits import Tables
 from pytest_yd.running.plan import planned as todays
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_edition_has_its_data():
     for standard in ("yd1596", "yd1484"):

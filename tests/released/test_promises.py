@@ -22,6 +22,7 @@ def test_every_released_test_id_is_still_there(listed):
         assert released - {test.id for test in plan(load_device(name).content)} == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["repeater-shifting", "handset-x"])
 def test_pytest_collects_the_released_ids(run_pytest, name):
     run = run_pytest(f"--dut={FILES / name}.toml", "--collect-only", "-q")
@@ -35,6 +36,7 @@ def test_a_released_bench_file_opens(name):
     assert bench.instruments or bench.files.readings
 
 
+@pytest.mark.slow
 def test_the_released_files_still_run(run_pytest):
     files = f"--dut={FILES}/repeater-x.toml", f"--bench={FILES}/lab2.toml"
     run = run_pytest(*files, "--yd-out=run", "--clause=6.1", "--clause=6.7", "--clause=6.8")

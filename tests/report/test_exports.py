@@ -26,6 +26,7 @@ def typst():
     return pytest.importorskip("typst")
 
 
+@pytest.mark.slow
 def test_every_pdf_page_is_a4_numbered_and_labelled(make_run, typst, hostile):
     pages = pdf_pages(export(make_run(hostile), "pdf"))
     texts = ["".join(page.extract_text().split()) for page in pages]
@@ -39,6 +40,7 @@ def test_every_pdf_page_is_a4_numbered_and_labelled(make_run, typst, hostile):
     assert "Contents" in texts[1]
 
 
+@pytest.mark.slow
 def test_a_chinese_pdf(make_run, typst):
     if not set(typst.Fonts().families()) & set(pdf._CHINESE):
         pytest.skip("no Chinese font is installed")

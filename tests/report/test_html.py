@@ -9,6 +9,8 @@ import pytest
 from pytest_yd.cli import main
 from pytest_yd.report import write_html
 
+pytestmark = pytest.mark.slow
+
 RIPPLE = "YD1596::6.4-ripple[forward]"
 
 

@@ -88,6 +88,7 @@ def pages_of(path):
     return texts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "language", "form", "most"),
     [
@@ -122,6 +123,7 @@ def test_it_is_short_and_every_cell_is_printed_whole(tmp_path, name, language, f
     assert "".join(content.t("End of report").split()) in pages[-1]
 
 
+@pytest.mark.slow
 def test_a_long_word_stays_in_its_cell_in_the_full_report(tmp_path):
     run = whole("handset-x").model_copy(deep=True)
     run.results, run.clauses = run.results[:2], []

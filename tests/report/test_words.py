@@ -36,6 +36,7 @@ def test_every_planned_test_has_chinese_and_a_line_in_the_matrix(name):
     assert {test.clause for test in tests} == {entry.clause for entry in clauses}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["repeater-faulty", "small.toml"])
 def test_what_a_run_records_has_chinese(pytester, untranslated, name):
     small = 'type = "handset"\nbands = "gsm900"\nuse = "vehicle"\nantenna = "fixed"'

@@ -125,6 +125,7 @@ CHINESE = """噪声系数不确定度评定;;;;
 """
 
 
+@pytest.mark.slow
 def test_a_run_goes_by_typed_figures_files_and_evaluations_and_shows_each(
     bench, tmp_path, in_process
 ):
@@ -201,6 +202,7 @@ def test_a_chambers_budget_in_chinese_is_the_same_budget(tmp_path):
     assert known_as("插入损耗：测量天线端衰减器和校准参考天线端衰减器") == "attenuator-loss"
 
 
+@pytest.mark.slow
 def test_a_healthy_benchs_errors_lie_within_the_budget(benchmark_module):
     shares = benchmark_module("budgets").coverage(range(6), ("output_power", "gain"))
     assert all(len(each) == 6 and 0.05 < np.median(each) < 1 for each in shares.values())

@@ -10,6 +10,8 @@ from pytest_yd.judging.limits import YES_NO
 from pytest_yd.validation import proof
 from pytest_yd.validation.figures import disagreements
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_bound_has_a_case_and_every_number_is_the_standards():
     assert list(proof.faults_in_tables()) == []

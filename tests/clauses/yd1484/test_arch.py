@@ -4,6 +4,8 @@ import pytest
 
 from pytest_yd.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 TRP, TIS = "5.4-trp[gsm900-free-space-ch38]", "6.2-tis[gsm900-free-space-ch38]"
 BAD = "gsm900.trp=25.7dBm"  # Table 5 asks for 26 dBm
 
@@ -21,13 +23,11 @@ def test_trp_is_the_sum_of_the_true_pattern_and_only_the_table_turns(arch):
     assert not any("DT1" in text for name, text in arch.sent if name == "positioner")
 
 
-@pytest.mark.slow
 def test_tis_is_too(arch):
     (result,) = arch(TIS)
     assert result.measurements[0].value == pytest.approx(arch.annex_a("gsm900", 38, True), abs=0.1)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "fault",
     [

@@ -3,6 +3,8 @@ import pytest
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.journal import Points
 
+pytestmark = pytest.mark.slow
+
 GSM = "5.4-trp[gsm900-free-space"
 CDMA = "5.3-trp[cdma800-free-space"
 

@@ -2,6 +2,8 @@ import pytest
 
 from pytest_yd.evidence.journal import Points
 
+pytestmark = pytest.mark.slow
+
 GSM = "6.2-tis[gsm900-free-space"
 CDMA = "6.1-tis[cdma800-free-space"
 

@@ -15,6 +15,7 @@ def traces(run):
     return sum("TRAC:DATA?" in text for _, text in run.sent)
 
 
+@pytest.mark.slow
 def test_ripple_enters_the_budgets_and_is_kept_until_it_expires(run, coarse):
     run.edit(*KEEP)
     *cuts, trp, tis = run("C.4", "D")
@@ -46,6 +47,7 @@ def test_ripple_enters_the_budgets_and_is_kept_until_it_expires(run, coarse):
     assert traces(run) > 100
 
 
+@pytest.mark.slow
 def test_too_much_ripple_fails_annex_d_and_no_handset_result_passes(run, coarse):
     run.edit(*KEEP)
     handset, *budgets = run(TRP, "D", sim=["range.reflection=-15dB"])
@@ -58,6 +60,7 @@ def test_too_much_ripple_fails_annex_d_and_no_handset_result_passes(run, coarse)
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", ["conical", "great-circle"])
 def test_a_perfect_room_has_no_ripple_at_any_position(run, system):
     run.edit('system = "conical"', f'system = "{system}"')
@@ -69,6 +72,7 @@ def test_a_perfect_room_has_no_ripple_at_any_position(run, system):
     assert max(ripples.values()) < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("driver", ["maturo-ncd", "ets-emcenter"])
 def test_a_cut_read_while_turning_is_the_cut_read_at_rest(run, coarse, driver):
     def ripples():
@@ -114,6 +118,7 @@ def test_a_file_that_is_not_a_ripple_record_is_left_alone(run):
         run.setup()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "file", "reason"),
     [

@@ -21,6 +21,7 @@ def unchecked(run):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("setting", "reason"),
     [
@@ -48,12 +49,14 @@ def test_it_is_found_while_the_axis_turns_too(run, setting):
     assert (result.verdict, result.measurements) == ("inconclusive", [])
 
 
+@pytest.mark.slow
 def test_a_handset_loose_on_a_great_circle_range_does_not_pass(unchecked):
     unchecked.edit('system = "conical"', 'system = "great-circle"')
     (result,) = unchecked(TRP, sim=["range.loose=yes"])
     assert (result.verdict, "with phi" in result.reason) == ("inconclusive", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", [TRP, TIS])
 def test_a_whip_passes_once_it_is_seen_to_turn(run, test):
     (result,) = run(test, sim=[WHIP])
@@ -62,6 +65,7 @@ def test_a_whip_passes_once_it_is_seen_to_turn(run, test):
     assert {m.source for m in result.measurements} == {"instrument"}
 
 
+@pytest.mark.slow
 def test_what_a_sagging_battery_gave_is_measured_again(unchecked):
     (result,) = unchecked(TRP, sim=["handset.battery=6min", "handset.sag=6dB"])
     assert any("Changes of battery" in note for note in result.notes)
@@ -69,6 +73,7 @@ def test_what_a_sagging_battery_gave_is_measured_again(unchecked):
     assert result.measurements[0].value == pytest.approx(true, abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_fault_is_found_once_and_a_resumed_run_begins_anew(unchecked):
     points, tests = Points(), "5.4-trp[gsm900-free-space"
     results = unchecked(tests, sim=["bench.loss.uplink.phi=-6dB@4min"], points=points)
@@ -80,6 +85,7 @@ def test_a_fault_is_found_once_and_a_resumed_run_begins_anew(unchecked):
     assert result.measurements[0].value == pytest.approx(true, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "device", "fault", "reason"),
     [
@@ -98,12 +104,14 @@ def test_a_loss_that_is_not_as_stated_withdraws_the_result(run, test, device, fa
     assert reason in result.reason
 
 
+@pytest.mark.slow
 def test_a_healthy_range_is_checked_before_and_after(run):
     (result,) = run(TRP, sim=["bench.ideal=false", "bench.mistake=skip:reference"])
     assert (result.verdict, result.stated_paths, result.open_paths) == ("pass", [], [])
     assert len(result.checks) == 4
 
 
+@pytest.mark.slow
 def test_without_a_reference_antenna_the_losses_are_said_to_be_taken_as_stated(run):
     run.edit("[reference]\ngain", "# gain")
     (result,) = run(TRP)
@@ -129,12 +137,14 @@ def test_the_settings_are_bounded(setting):
         load_bench("lab2", {f"method.{key}": given})
 
 
+@pytest.mark.slow
 def test_a_slice_of_the_random_benches(benchmark_module):
     benches = benchmark_module("benches")
     trials = [benches.trial(f"0/{number}", "trp") for number in range(4)]
     assert [how for faulty, verdict, _, how in trials if (verdict == "pass") == faulty] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cold", "verdict"), [("26.5dBm", "fail"), ("28dBm", "pass")])
 def test_a_handset_that_droops_as_it_warms_is_measured_warm(run, cold, verdict):
     (result,) = run(TRP, sim=["handset.droop=1dB:4min", f"gsm900.trp={cold}"])

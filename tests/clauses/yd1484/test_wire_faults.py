@@ -33,6 +33,7 @@ def unreliable(lab):
         lab.instruments[role].answer = spoil(lab.instruments[role].answer)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("prefix", "receiving"),
     [

@@ -3,6 +3,8 @@ import pytest
 from pytest_yd.repeater.measurements import levels
 from yd_sim.repeater import facilities
 
+pytestmark = pytest.mark.slow
+
 HOUR = 3600
 
 

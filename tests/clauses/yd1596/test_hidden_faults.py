@@ -11,6 +11,7 @@ from yd_sim.repeater.port import Port
 from yd_sim.repeater.wiring import Wiring
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stuck_on", ["output", "forward-reject"])
 def test_a_stuck_switch_does_not_hide_a_spur(simulate, monkeypatch, stuck_on):
     select = facilities.Switch.panel_select
@@ -23,6 +24,7 @@ def test_a_stuck_switch_does_not_hide_a_spur(simulate, monkeypatch, stuck_on):
     assert (run.verdicts, "check the switch" in run.reason) == ({"inconclusive"}, True)
 
 
+@pytest.mark.slow
 def test_a_carrier_that_its_neighbour_would_hide_has_its_cable_tried(simulate, monkeypatch):
     sent = Wiring.sent
     monkeypatch.setattr(
@@ -36,6 +38,7 @@ def test_a_carrier_that_its_neighbour_would_hide_has_its_cable_tried(simulate, m
     assert (run.verdicts, "generator2" in run.reason) == ({"inconclusive"}, True)
 
 
+@pytest.mark.slow
 def test_a_vna_without_its_correction_gives_no_vswr(simulate, monkeypatch):
     monkeypatch.setattr(vnas.Vna, "corrected", False)
     assert simulate("6.7").verdicts == {"inconclusive"}

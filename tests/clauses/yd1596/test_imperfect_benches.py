@@ -7,6 +7,8 @@ from yd_sim.repeater import facilities
 from yd_sim.repeater.scene import Scene
 from yd_sim.repeater.wiring import Wiring
 
+pytestmark = pytest.mark.slow
+
 ROW = "6.10.2-spurious[forward-880-915-middle]"
 
 

@@ -115,6 +115,7 @@ def test_supply_voltages(dut, volts):
     assert {t.args["condition"].volts for t in planned(dut).values() if t.clause == "10"} == volts
 
 
+@pytest.mark.slow
 def test_each_class_has_exactly_its_exemptions():
     assert exempt(planned("repeater-x")) == {}
     assert exempt(planned("repeater-channel")) == {"7.3": 1}

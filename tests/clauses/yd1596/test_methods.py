@@ -12,6 +12,8 @@ from pytest_yd.judging.plausible import implausible
 from pytest_yd.running.plan import plan
 from pytest_yd.running.setup import RunSetup
 
+pytestmark = pytest.mark.slow
+
 CASES = Path(__file__).parents[1] / "cases"
 ADJACENT = "6.10.1-mask[forward-low-pair-2250k"
 

@@ -6,6 +6,8 @@ import pytest
 
 from pytest_yd.repeater.measurements import levels
 
+pytestmark = pytest.mark.slow
+
 LOW_ROW, FAR_ROW = "6.10.2-spurious[forward-880-915-middle]", "6.10.2-spurious[forward-far-middle]"
 SHOULDER, ERROR = "6.10.1-mask[forward-highest-885k", "6.5-frequency-error[forward-middle"
 GSM_TIMING = "0.577ms:4.615ms"  # its mean is 9.03 dB under its peak

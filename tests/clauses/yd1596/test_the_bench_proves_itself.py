@@ -8,6 +8,8 @@ from pytest_yd.config.load import load_bench
 from pytest_yd.errors import InputError, NoReading
 from pytest_yd.repeater.checks.paths import Checks
 
+pytestmark = pytest.mark.slow
+
 GAIN, POWER = "6.3.1-max-gain[forward", "6.1-max-power[forward"
 SPUR_500, SPUR_900 = (f"6.10.2-spurious[forward-{row}-middle]" for row in ("30m-1g", "880-915"))
 NOISE, BLOCKING = "6.8-noise-figure[reverse-max", "6.14-blocking[forward-930-960"

@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 CHEAP = "6.1- 6.2 6.3 6.4 6.5 6.6 6.7 6.8 6.11"
 
 

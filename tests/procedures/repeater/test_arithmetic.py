@@ -30,6 +30,7 @@ def test_without_an_alc_the_knee_is_the_1_db_compression_point():
     assert walk(lambda x: x) is None
 
 
+@pytest.mark.slow
 @given(st.floats(0, 90e-6))
 def test_a_long_delay_does_not_alias_into_a_short_one(delay):
     hz = 2e9 + 1e4 * np.arange(50)
