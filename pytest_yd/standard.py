@@ -149,7 +149,7 @@ class DeviceKind(ABC, Generic[Declared]):
         bench: BenchFile,
         ratings: Callable[[str], Ratings],
     ) -> Sequence[Lack]:
-        """Return what to get for the tests that a rehearsal did not pass, for `yd check`."""
+        """Return what to get for the tests that a dry run did not pass, for `yd check`."""
         return ()
 
 

@@ -63,7 +63,7 @@ class Rack:
     """Holds the driver, or the operator's stand-in, for each role, from its first use to `close`.
 
     `transmitting` are the roles whose RF may be on, for the console's lamp. `told` is for a
-    rehearsal: by role and ability, why the real instrument lacks what its simulated copy has.
+    dry run: by role and ability, why the real instrument lacks what its simulated copy has.
     """
 
     def __init__(

@@ -81,7 +81,7 @@ def _say(text: str, indent: str = "") -> None:
     print(indent + tr(text), flush=True)
 
 
-def _exercise(setup: RunSetup, rehearsed: session.RecordingStation, path: Path) -> bool:
+def _exercise(setup: RunSetup, simulated: session.RecordingStation, path: Path) -> bool:
     """Return whether the instruments took everything."""
     _say(msg("Exercising the instruments, with RF off and nothing moving..."))
     parts = []
@@ -89,7 +89,7 @@ def _exercise(setup: RunSetup, rehearsed: session.RecordingStation, path: Path) 
         hold(instruments_of(setup.bench, setup.bench_file.path), setup.bench.name, "yd check"),
         closing(Station(setup.bench, setup.device, setup.simulation())) as station,
     ):
-        for part in session.exercise(station, rehearsed.scripts):
+        for part in session.exercise(station, simulated.scripts):
             parts.append(part)
             _say(session.describe(part))
     session.write(path, parts, setup.bench, setup.device)
@@ -147,16 +147,16 @@ def run(args: argparse.Namespace) -> int:
         for in_order, line in _instruments(setup, not args.no_connect, lacking):
             _say((msg("ok    ") if in_order else msg("FAULT ")) + line, "  ")
             sound &= in_order
-    _say(msg("Rehearsing on a simulated copy of this bench, with a good device..."))
+    _say(msg("Dry run on a simulated copy of this bench, with a good device..."))
     if args.no_connect:
         _say(msg("Each instrument is taken to have its options and waveforms."), "  ")
     copy = simulated_copy(setup)
     station = session.RecordingStation(
         copy.bench, copy.device, copy.simulation(), console=lambda: redirect_stdout(None)
     )
-    rehearsed = station if args.exercise else quiet_station(copy)
-    rehearsed.rack.told = lacking
-    results, estimate = estimate_time(copy, tests, rehearsed)
+    simulated = station if args.exercise else quiet_station(copy)
+    simulated.rack.told = lacking
+    results, estimate = estimate_time(copy, tests, simulated)
     for line in hindrances.lines(copy, tests, results):
         _say(line)
     _print_operators_day(estimate)

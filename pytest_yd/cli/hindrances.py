@@ -1,4 +1,4 @@
-"""What `yd check` says of the tests that its rehearsal did not pass: the blockers first."""
+"""What `yd check` says of the tests that its dry run did not pass: the blockers first."""
 
 import re
 from collections import defaultdict

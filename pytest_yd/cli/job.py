@@ -134,7 +134,7 @@ def _add(job: Job, folders: Sequence[Path]) -> None:
 
 
 def _timer(job: Job, bench: str) -> Timer:
-    """Rehearse on a simulated copy of a bench, with a good device."""
+    """Make a dry run on a simulated copy of a bench, with a good device."""
     device, file = job.device.model_copy(update={"simulation": ()}), find(bench, "benches")
     loaded = load_bench(bench)
 

@@ -17,7 +17,7 @@ from pytest_yd.config.bench import BenchFile
 
 LEAST_DB = 1.0  # for the instruments together; also where the bench file states no accuracy
 PATH_DB_PER_GHZ = 0.1  # assumed: mismatch, and connectors that are made again
-# role -> its table under [equipment], and the keys there that bear on a level
+# role -> its table under [equipment], and the keys there that affect a level
 _STATED = {
     **dict.fromkeys(
         ("generator", "generator2", "generator3"), ("cdma_generator", "level_accuracy")

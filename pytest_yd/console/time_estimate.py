@@ -1,4 +1,4 @@
-"""When a run will need a person. It is modelled, by a rehearsal on a simulated copy of the bench."""
+"""When a run will need a person. It is modelled, by a dry run on a simulated copy of the bench."""
 
 from collections import Counter
 from collections.abc import Sequence

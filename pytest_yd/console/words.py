@@ -28,7 +28,7 @@ NEXT_STEPS = {
     "fail": msg(
         "The run goes on. Leave the sample as it is, and tell the engineer, who can void this result."
     ),
-    "inconclusive": msg("Mend the cause, and resume the run to measure this again."),
+    "inconclusive": msg("Fix the cause, and resume the run to measure this again."),
     "error": msg("Check the instrument that is named, and resume the run to measure this again."),
 }
 

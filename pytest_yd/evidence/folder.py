@@ -147,7 +147,7 @@ class RunFolder:
 
 
 class NoFolder:
-    """A `DataStore` that keeps nothing, for rehearsals."""
+    """A `DataStore` that keeps nothing, for dry runs."""
 
     def table(self, name: str, columns: Mapping[str, Array]) -> str:
         return ""

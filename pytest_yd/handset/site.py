@@ -80,8 +80,9 @@ class Site:
             record = read_site_record(self.described.ripple.results)
             if record and record.site == self._identity:
                 days = value(self.described.ripple.valid_for, "day")
+                # A cut may be dated tomorrow: by another time zone, or by the simulator's clock.
                 self._stored = {
-                    n: c for n, c in record.cuts.items() if 0 <= self._age(c.day) <= days
+                    n: c for n, c in record.cuts.items() if -1 <= self._age(c.day) <= days
                 }
 
     @property

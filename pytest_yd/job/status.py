@@ -39,7 +39,7 @@ def _state(result: Result, scope: Sequence[str]) -> str:
 
 
 def remembered(job: Job, bench: str, timer: Timer) -> Timer:
-    """Return a timer that keeps its answers, since each is a rehearsal."""
+    """Return a timer that keeps its answers, since each is a dry run."""
     path, known = job.path / WORK / "times.json", {}
     with suppress(OSError, ValueError, TypeError):
         known = dict(json.loads(path.read_text("utf-8")))

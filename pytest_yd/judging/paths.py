@@ -89,7 +89,7 @@ def _covered(spans: Spans, checks: Sequence[PathCheck]) -> bool:
 
 
 def _nearest_round(checks: Sequence[PathCheck], path: str, spans: Spans) -> list[Difference]:
-    """Return what the first round of `checks` that bears on a path shows of it."""
+    """Return what the first round of `checks` that includes a path shows of it."""
     found = [d for check in checks if path in check.paths and (d := difference(check, spans))]
     found = [each for each in found if each.check.round == found[0].check.round]
     whole = [each for each in found if _covered(spans, [each.check])]
@@ -129,7 +129,7 @@ def _doubt(found: Measurement, rounds: list[list[Difference]]) -> str:
         worst = max(gross, key=lambda each: each.size)
         if worst.check.trouble:
             return msg("{worst}: {cause}", worst=worst, cause=worst.check.trouble)
-        return msg("{worst}; mend it, or correct the bench file", worst=worst)
+        return msg("{worst}; fix it, or correct the bench file", worst=worst)
     if worst.check.allowed and _cancels(found):  # a few points show less than the whole scatter
         rounds = [[replace(each, size=2 * each.scatter) for each in side] for side in rounds]
     total = max(map(_total, rounds))

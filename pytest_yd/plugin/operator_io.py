@@ -102,6 +102,8 @@ class OperatorIO:
         ]
         if job and job[0].verdict == "fail":
             lines.insert(0, lines.pop())
+        if run.specification and not job:
+            lines += summary.specification_lines(run.specification)
         lines += filter(None, [trouble])
         if run.interrupted or trouble:
             lines.append(self.resume_command(folder))

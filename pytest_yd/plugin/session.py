@@ -188,12 +188,12 @@ class Session:
         offset = recorder.bench_seconds if recorder else 0.0
         self.log = ScpiLog(self.path / log, offset, not setup.bench.in_process)
         points = Points(recorder.journal, self._past) if recorder else None
-        attendance = self._operator_io
-        person, console = attendance.person(self._simulation), attendance.terminal
+        operator_io = self._operator_io
+        person, console = operator_io.person(self._simulation), operator_io.terminal
         station = Station(
             setup.bench, setup.device, self._simulation, points, self.log, console, person
         )
-        attendance.open_page(station, self.interrupts.request)
+        operator_io.open_page(station, self.interrupts.request)
         if recorder:
             self._borrow(recorder, station)
             station.path_use = PathUse(recorder.past.checks, recorder.add_check)

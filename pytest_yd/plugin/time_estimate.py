@@ -1,6 +1,6 @@
-"""Rehearse tests on a simulated copy of their bench, with a good device.
+"""Dry-run tests on a simulated copy of their bench, with a good device.
 
-Run as a module, it reads [device file, bench file, test IDs] and prints the forecast, as JSON.
+Run as a module, it reads [device file, bench file, test IDs] and prints the time estimate, as JSON.
 """
 
 import json

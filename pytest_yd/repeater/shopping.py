@@ -202,7 +202,7 @@ def lacks(
     config: BenchFile,
     ratings: Callable[[str], Ratings],
 ) -> list[Lack]:
-    """Return the paths and filters for want of which these tests did not pass in a rehearsal."""
+    """Return the paths and filters for want of which these tests did not pass in a dry run."""
     not_run = [test for test, result in hindered if result.verdict == "not-run"]
     found = list(_missing_paths(not_run, config, ratings))
     if "analyser" in config.instruments and config.paths.output:

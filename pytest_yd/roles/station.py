@@ -109,7 +109,7 @@ class Checkpoint(Protocol):
 
 @dataclass(frozen=True)
 class Ratings:
-    """What an instrument can do and bear, by its driver and the bench file."""
+    """What an instrument can do and is rated for, by its driver and the bench file."""
 
     hz: tuple[float, float]
     dbm: tuple[float, float]  # of a source

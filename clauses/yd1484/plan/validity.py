@@ -1,4 +1,4 @@
-"""What is known of the range itself, as it bears on a result that was measured in it."""
+"""What is known of the range itself, as it affects a result that was measured in it."""
 
 from dataclasses import replace
 

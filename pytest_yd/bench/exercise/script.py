@@ -1,4 +1,4 @@
-"""The calls that a rehearsal makes on each role, cut down to one of each kind and the extremes."""
+"""The calls that a dry run makes on each role, cut down to one of each kind and the extremes."""
 
 from collections import defaultdict
 from collections.abc import Iterator

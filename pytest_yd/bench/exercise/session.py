@@ -1,4 +1,4 @@
-"""An exercise of a whole bench: record a rehearsal, play it to the instruments, write the file."""
+"""An exercise of a whole bench: record a dry run, play it to the instruments, write the file."""
 
 import json
 from collections import defaultdict

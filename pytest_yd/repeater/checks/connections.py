@@ -110,7 +110,7 @@ class ConnectionCheck:
         return bool(self._bench.has("generator") and self._bench.has("analyser") and paths.input)
 
     def _weak(self, roles: list[str]) -> float:
-        """Return an output that these instruments bear through any path, and through none."""
+        """Return an output that these instruments are rated for through any path, and through none."""
         link, paths = self._dut.link, self._dut.config.paths
         ratings = [
             self._bench.ratings(role).max_input_dbm for role in roles if self._bench.has(role)
@@ -134,7 +134,7 @@ class ConnectionCheck:
         return max(level, source.lowest(link.middle))
 
     def _levels_off(self, allowed: float, room: float) -> bool:
-        """Raise the tone while the instruments bear it; return whether the output stops rising."""
+        """Raise the tone within the instruments' ratings; return whether the output stops rising."""
         link, source = self._dut.link, Generator(self._dut, "generator")
         most = min(dbm(link.max_power) + allowed, dbm(link.ratings.saturated_power) + room - 1)
         start, excess = self._input(source) + self._dut.gain, self._first

@@ -168,7 +168,7 @@ class Checks(PathChecks):
         )
         text = msg(
             "RF is off. {fault} Results on it will be inconclusive. "
-            "Have you mended it, so that it may be checked again?",
+            "Have you fixed it, so that it may be checked again?",
             fault=fault,
         )
         return self._bench.operator.confirm(Prompt("mended", text))

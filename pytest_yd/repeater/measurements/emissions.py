@@ -151,11 +151,11 @@ def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: fl
     carrier = _carriers(load, analyser, PRECISE) if relative else 0.0
     ratings = dut.bench.ratings(analyser.role)
     enough = tolerable_loss(dut, load.link, region)
-    parted = [split(span, load.link, dut.config.paths, ratings, enough) for span in region.spans]
-    pieces = [piece for found, _ in parted for piece in found]
+    divided = [split(span, load.link, dut.config.paths, ratings, enough) for span in region.spans]
+    pieces = [piece for found, _ in divided for piece in found]
     gaps = [
         msg("{low} to {high}", low=show_hz(a), high=show_hz(b))
-        for _, missing in parted
+        for _, missing in divided
         for a, b in missing
     ]
     unproven = (
