@@ -69,6 +69,8 @@ def write(folder: Path) -> dict[str, Path]:
         bench = tomllib.loads(text) | {"name": name}
         for role, entry in changes.items():
             bench["instruments"].setdefault(role, {}).update(entry)
+        if "noise_figure_analyser" in changes:  # it is rated for less than a spectrum analyser
+            bench["paths"]["noise_output"] = "16.5 dB"
         paths[name] = folder / f"{name}.toml"
         paths[name].write_text(tomli_w.dumps(bench), "utf-8")
     return paths
