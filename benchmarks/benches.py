@@ -41,14 +41,16 @@ def signed(rng: random.Random, most: float) -> float:
     return rng.choice((-1, 1)) * 0.2 * (most / 0.2) ** rng.random()
 
 
-def path(*names: str, near_mhz: float = 2137.5) -> Draw:
+def path(*names: str, near_mhz: float = 2137.5, to_ghz: float = 2.2) -> Draw:
+    """`to_ghz` is how far up the path is used. No fault takes over 20 dB off its loss there."""
+
     def draw(rng: random.Random) -> str:
         name, size = rng.choice(names), signed(rng, 20)
         return rng.choice(
             (
                 f"bench.loss.{name}={size:.2f}dB",
                 f"bench.loss.{name}={size:.2f}dB@{rng.uniform(0, 15):.1f}min",
-                f"bench.slope.{name}={size / 4:.2f}dB",
+                f"bench.slope.{name}={max(size / 4, -20 / to_ghz):.2f}dB",
                 f"bench.drift.{name}={size:.2f}dB",
                 f"bench.loose.{name}={abs(size):.2f}dB",
                 f"bench.mismatch.{name}={size / 5:.2f}dB",
@@ -124,7 +126,8 @@ def emission(name: str, mhz: float) -> tuple[Draw, ...]:
             )
         )
 
-    return path(name, near_mhz=mhz), path(name, near_mhz=mhz), at_full_power, at_full_power, *LEVELS
+    of_path = path(name, near_mhz=mhz, to_ghz=12.75)
+    return of_path, of_path, at_full_power, at_full_power, *LEVELS
 
 
 def blocker(mhz: float) -> tuple[Draw, ...]:

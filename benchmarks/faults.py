@@ -12,6 +12,7 @@ import faulthandler
 import random
 import sys
 import tempfile
+import time
 from collections import Counter
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
@@ -33,7 +34,7 @@ from yd_drivers.wire import Wire
 from yd_sim.lab import Lab
 from yd_sim.world import Instrument
 
-TIMEOUT = 0.15
+TIMEOUT = 0.25
 HANG = 300
 AT_START_AND_END = 4  # exchanges with an instrument that a test does not use
 # How far a value may move: a repeated reading draws other noise.
@@ -131,6 +132,23 @@ def _listen(instrument: Instrument) -> list[tuple[bytes, bytes]]:
     return heard
 
 
+@dataclass
+class _BehindTheSocket:
+    """The simulator's clock, for a wire that keeps a gap between its messages.
+
+    That clock jumps, so it must not pass the gap while an unanswered message is still on its way.
+    """
+
+    clock: Any
+
+    def seconds(self) -> float:
+        return self.clock.seconds()
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(0.005)
+        self.clock.sleep(seconds)
+
+
 def run(scenario: Scenario, role: str = "", fault: Fault | None = None) -> Trial:
     """Run a test or a drill, with one role on a socket behind a proxy and the rest in process."""
     setup = _setup(scenario)
@@ -146,8 +164,9 @@ def run(scenario: Scenario, role: str = "", fault: Fault | None = None) -> Trial
             wire = Wire(
                 role, proxy.address, pyvisa.ResourceManager("@py"), TIMEOUT, real_time=False
             )
-            for setting in ("terminator", "any_ending", "gap", "clock"):
+            for setting in ("terminator", "any_ending", "gap"):
                 setattr(wire, setting, getattr(driver.wire, setting))
+            wire.clock = _BehindTheSocket(station.clock)
             driver.wire = wire
         outcome = (_drill if scenario.test in DRILLS else _test)(scenario, station)
     return Trial(*outcome, lab, exchanges)
