@@ -49,6 +49,13 @@ def test_every_setting_of_the_simulated_repeater_is_documented(simulate):
     assert simulate("4.1", *settings).verdicts == {"fail"}
 
 
+def test_the_manuals_test_of_its_driver_passes():
+    driver, its_test = re.findall(r"```python\n(.*?)```", text("docs/drivers.md"), re.S)
+    names = {}
+    exec(driver + its_test, names)
+    assert "UNIT:POW DBM" in " ".join(names["instrument"].sent)
+
+
 def test_the_driver_in_the_manual_measures(simulate, tmp_path, monkeypatch):
     (tmp_path / "acme_yd.py").write_text(
         re.search(r"```python\n(.*?)```", text("docs/drivers.md"), re.S)[1]
