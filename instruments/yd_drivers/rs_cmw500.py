@@ -3,7 +3,8 @@
 Commands, parameters, reply fields and reliability codes: the vendor's packages RsCmwGsmSig 3.7.30
 and RsCmwCdma2kSig 3.8.10. Each cell starts from a reset, so it uses the default connector and
 network identity; the options `gsm_setup` and `cdma_setup` are sent after it, to change those.
-The vendor's help says that BER mode and loop B need option KS210.
+The vendor's help says that BER mode and loop B need option KS210. The command that deactivates the
+frequency-dependent correction tables is from the vendor's RsCmwBase.
 """
 
 from collections.abc import Mapping
@@ -126,6 +127,8 @@ class Cmw500(ScpiCallBox):
         self.make_safe()
         self._application = application = CDMA if cell.band == "cdma800" else GSM
         self.cell_on, self._by_burst = True, cell.burst_by_burst
+        # An active table would raise the output by a loss that is ours to add, and flatter TIS.
+        self.command("CONF:FDC:DEAC:ALL")
         self.lab_setup(application.name)
         # The band goes first, since it bounds the channels.
         if application is GSM:

@@ -3,7 +3,9 @@
 None is ever reset, because that would discard the lab's calibration.
 Commands: PNA from QCoDeS' N52xx and scikit-rf's PNA; ENA from PyMeasure's AgilentE5062A, with the
 data query from public E5071C drivers; ZNB from QCoDeS' ZNB. The query of the correction's state is
-from public drivers, mostly for the ENA, and for the ZNB from RsaToolbox.
+from public drivers, mostly for the ENA, and for the ZNB from RsaToolbox. The time gate and the
+fixture simulator are from the PNA's help and public ENA programs, and the ZNB's de-embedding is from
+a public program for it. That the ZNB's time gate has the same header is unconfirmed.
 """
 
 from collections.abc import Mapping
@@ -21,12 +23,19 @@ IF_BANDWIDTH = 1000
 MOST_GAIN = 1e5  # 100 dB between the ports
 MAX_POINTS = 1601  # what the smallest of them can do in one sweep
 
-# Smoothing would hide ripple and a peak of VSWR, and averaging would mix in older sweeps.
-PROCESSING = {"SENS1:AVER": "OFF", "CALC1:SMO:STAT": "OFF", "CALC1:MATH:FUNC": "NORM"}
+# Smoothing or a time gate would hide ripple and a peak of VSWR. Averaging would mix in older sweeps.
+PROCESSING = {
+    "SENS1:AVER": "OFF",
+    "CALC1:SMO:STAT": "OFF",
+    "CALC1:FILT:TIME:STAT": "OFF",
+    "CALC1:TRAN:TIME:STAT": "OFF",
+    "CALC1:MATH:FUNC": "NORM",
+}
 KEYSIGHT_OFFSETS = {
     "CALC1:CORR:EDEL:TIME": "0",
     "CALC1:CORR:OFFS:PHAS": "0",
     "SENS1:CORR:EXT": "OFF",  # port extensions
+    "CALC1:FSIM:STAT": "OFF",  # de-embedding, port matching and impedance conversion
 }
 
 Correction = Literal["on", "interpolated", "off"]
@@ -142,7 +151,12 @@ class Znb(ScpiVna):
     hz_range = (9e3, 4.5e9)
     dbm_range = (-55.0, 10.0)
     output = "OUTP1"
-    leftovers: ClassVar[Mapping[str, str]] = {**PROCESSING, "SENS1:CORR:OFFS:STAT": "OFF"}
+    leftovers: ClassVar[Mapping[str, str]] = {
+        **PROCESSING,
+        "SENS1:CORR:OFFS:STAT": "OFF",
+        "CALC1:TRAN:VNET:SEND:DEEM1": "OFF",
+        "CALC1:TRAN:VNET:SEND:DEEM2": "OFF",
+    }
     setting_up = ("INIT:CONT:ALL OFF", "TRIG1:SEQ:SOUR IMM", "FORM REAL,64")
     selecting = ("CALC1:PAR:SDEF 'YD','{}'", "CALC1:PAR:SEL 'YD'")
     sweeping = ("INIT1:IMM", "*WAI")

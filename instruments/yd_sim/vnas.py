@@ -11,8 +11,16 @@ from yd_sim.scpi import ScpiError, ScpiInstrument, block, choice, number, on, sw
 
 AVERAGING, SMOOTHING = "SENSe:AVERage:[STATe]", "CALCulate:SMOothing:[STATe]"
 DELAY, PORT_OFFSET = "CALCulate:CORRection:EDELay:TIME", "SENSe:CORRection:OFFSet:[STATe]"
-PROCESSING = {AVERAGING: "1", SMOOTHING: "1", "CALCulate:MATH:FUNCtion": "NORM"}
-APERTURE = 0.1  # of the span, when smoothing
+GATE, FIXTURE = "CALCulate:FILTer:[GATE]:TIME:STATe", "CALCulate:FSIMulator:STATe"
+DEEMBEDDING = "CALCulate:TRANsform:VNETworks:SENDed:DEEMbedding"  # the ZNB's, port by port
+PROCESSING = {
+    AVERAGING: "1",
+    SMOOTHING: "1",
+    GATE: "1",
+    "CALCulate:TRANsform:TIME:STATe": "0",
+    "CALCulate:MATH:FUNCtion": "NORM",
+}
+APERTURE = 0.1  # of the span, when smoothing; a time gate smooths the response too
 
 
 class Vna(ScpiInstrument):
@@ -20,6 +28,7 @@ class Vna(ScpiInstrument):
     left_on: ClassVar[dict[str, str]] = {
         **PROCESSING,
         DELAY: "1e-6",
+        FIXTURE: "1",
         "CALCulate:CORRection:OFFSet:PHASe": "0",
         "SENSe:CORRection:EXTension:[STATe]": "0",
     }
@@ -49,10 +58,11 @@ class Vna(ScpiInstrument):
         if self.rf:
             self.data += self.lab.scene.network(self.parameter, hz, self.dbm)
         self.data *= np.exp(2j * np.pi * hz * self.kept_number(DELAY))
-        self.data *= 10 ** (self.kept_number(PORT_OFFSET) / 20)  # an offset of 1 dB
+        offsets = PORT_OFFSET, FIXTURE, f"{DEEMBEDDING}1", f"{DEEMBEDDING}2"
+        self.data *= 10 ** (sum(map(self.kept_number, offsets)) / 20)  # each adds 1 dB
         if self.kept_number(AVERAGING) and len(before) == self.points:
             self.data = (self.data + before) / 2
-        if self.kept_number(SMOOTHING):
+        if self.kept_number(SMOOTHING) or self.kept_number(GATE):
             smooth = uniform_filter1d(np.abs(self.data), max(int(APERTURE * self.points), 1))
             self.data = smooth * np.exp(1j * np.angle(self.data))
         self.lab.spend(costs.SWEEP + self.points / self.bandwidth)
@@ -157,7 +167,12 @@ class Ena(Vna):
 
 class Znb(Vna):
     model = "Rohde-Schwarz,ZNB8-2Port"
-    left_on: ClassVar[dict[str, str]] = {**PROCESSING, PORT_OFFSET: "1"}
+    left_on: ClassVar[dict[str, str]] = {
+        **PROCESSING,
+        PORT_OFFSET: "1",
+        f"{DEEMBEDDING}1": "0",
+        f"{DEEMBEDDING}2": "1",
+    }
 
     @on("SENSe:CORRection:SSTate?")
     def _label(self, _: str) -> str:

@@ -71,6 +71,14 @@ def test_smoothing_hides_no_peak_of_vswr(rack, driver):
     assert worst(careless) < 1.5
 
 
+@pytest.mark.parametrize("driver", ["keysight-pna", "keysight-ena", "rs-znb"])
+def test_a_vna_takes_no_fixture_out_of_its_reading(rack, driver):
+    bench = rack(vna=driver)
+    bench.lab.scene.wiring.recable("vna-through", "")
+    through = bench.vna.measure("S21", parse("2110 MHz"), parse("2170 MHz"), 101, parse("0 dBm")).s
+    assert 20 * np.log10(np.abs(through).mean()) == pytest.approx(-30.6 - 40.7, abs=0.3)  # lab2's
+
+
 def test_a_psa_is_dc_coupled_under_20_mhz(rack):
     assert level_read(rack(analyser="keysight-psa"), 12e6) == pytest.approx(-20, abs=0.15)
 
@@ -162,6 +170,12 @@ def test_a_call_box_is_ranged_for_the_path_and_an_unheard_uplink_is_no_sensitivi
     )
     with pytest.raises(NoReading, match="cannot receive the handset"):
         box.count_errors(10)
+
+
+def test_no_correction_table_of_a_cmw_raises_its_output(rack):
+    bench = rack(dut="handset-x", call_box="rs-cmw500")
+    in_a_call(bench).set_level(parse("-45 dBm"))
+    assert bench.sim.call_box._link.level == -45
 
 
 def test_the_cmu200s_level_changes_in_a_call_and_holds_for_the_next(rack):

@@ -58,6 +58,7 @@ def test_a_gsm_call_byte_for_byte(gsm_call):
     assert port.sent == [
         done("*CLS"),
         done("*RST"),
+        done(":CONF:FDC:DEAC:ALL"),
         done(f"{G}BAND:BCCH G09"),
         done(*(G + setting for setting in settings.split(","))),
         "*CLS;*OPT?",
@@ -119,6 +120,7 @@ def test_a_cdma_call_byte_for_byte(scripted):
         "RXQ:FERF:REP SING,RXQ:FERF:SCON NONE"
     )
     assert port.sent[2:] == [
+        done(":CONF:FDC:DEAC:ALL"),
         done(f"{C}RFS:BCL USC"),
         done(*(C + setting for setting in settings.split(","))),
         f"{C}RFS:CHAN?;{C}RFP:LEV:PICH?;{C}RFP:LEV:FCH?",

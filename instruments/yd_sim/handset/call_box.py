@@ -51,15 +51,17 @@ class Cmw500(CallBox):
     model = "Rohde&Schwarz,CMW"
     options: tuple[str, ...] = ("KS200", "KS210", "KS880")
     reports: ClassVar[dict[str, str]] = {
-        G + "RFSettings:LEVel:TCH": "_link.level",
+        G + "RFSettings:LEVel:TCH": "_dbm",
         G + "RFSettings:PCL:TCH:CSWitched": "_link.power_level",
-        C + "RFPower:CDMA": "_link.level",
+        C + "RFPower:CDMA": "_dbm",
         C + "RFPower:LEVel:FCH": "_link.traffic",
         C + "RFPower:LEVel:PICH": "_pilot_db",
     }
+    table_db = 3.0  # the last user's correction table, which raises the output and outlasts a reset
 
     def reset(self) -> None:
         self._link.reset()
+        self._dbm = self._link.level
         self._frames, self._handoff, self._pilot_db, self._gives_up = 100, 283, -7.0, 0.0
         self._class_ii = self._loopback = self._reclose = False
         self._loop_setting = "OFF"
@@ -92,8 +94,13 @@ class Cmw500(CallBox):
 
     @on(G + "RFSettings:LEVel:TCH", C + "RFPower:CDMA")
     def _level(self, text: str) -> None:
-        self._link.level = number(text, -130, 0)
+        self._dbm = number(text, -130, 0)
+        self._link.level = self._dbm + self.table_db
         self.lab.spend(costs.LEVEL)
+
+    @on("CONFigure:FDCorrection:DEACtivate:ALL")
+    def _no_tables(self, _: str) -> None:
+        self.table_db = 0.0
 
     @on(C + "RFPower:LEVel:FCH")
     def _traffic(self, text: str) -> None:
