@@ -312,10 +312,12 @@ class Term(Record):
     low: float | None = None
     high: float | None = None
     numbers: dict[str, str] = {}  # of a row that it adds: where and how to measure
+    like: str = ""  # and the row of the standard whose method it follows
 
     @property
     def method(self) -> str:
-        return ", ".join(f"{name} = {text}" for name, text in self.numbers.items())
+        stated = ({"like": self.like} if self.like else {}) | self.numbers
+        return ", ".join(f"{name} = {text}" for name, text in stated.items())
 
 
 class Terms(Record):

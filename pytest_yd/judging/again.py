@@ -15,14 +15,17 @@ _NUMBERS = ("required_low", "required_high", "tolerance", "low", "high", "margin
 def differences(criteria: Criteria, result: Result) -> Iterator[str]:
     """Yield a line for each stored criterion, margin or verdict that does not follow."""
     for attempt in (result, *result.attempts):
-        # A row that a specification added is in no table, and carries its own bounds.
-        stored = [
-            m.model_copy(update={"limit": ""}) if attempt.added else m for m in attempt.measurements
-        ]
+        stored = [_with_own_bounds(m) if attempt.added else m for m in attempt.measurements]
         lines = [line for m in stored for line in _measurement(criteria, m)]
         yield from (
             msg("{id}: {line}", id=result.id, line=line) for line in [*lines, *_result(attempt)]
         )
+
+
+def _with_own_bounds(found: Measurement) -> Measurement:
+    """A row that a specification added is in no table, so it is held to the criteria that it carries."""
+    bounds = {"required_low": found.low, "required_high": found.high, "tolerance": None}
+    return found.model_copy(update={"limit": "", **bounds})
 
 
 def _measurement(criteria: Criteria, stored: Measurement) -> Iterator[str]:

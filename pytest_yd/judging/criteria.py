@@ -8,7 +8,7 @@ from pathlib import Path
 from pytest_yd import units
 from pytest_yd.evidence.model import Measurement, Term, Verdict
 from pytest_yd.judging.limits import YES_NO, Limit, Tables
-from pytest_yd.judging.terms import read_overlay, with_term
+from pytest_yd.judging.terms import WITH_TOLERANCE, read_overlay, with_term
 from pytest_yd.messages import msg
 from pytest_yd.units import Quantity
 
@@ -61,7 +61,7 @@ class Criteria:
     def tolerance(self, limit: Limit) -> Tolerance:
         """Return U_TS of Table 2, less what the bench's uncertainty exceeds Table 1 by."""
         added = limit.key and limit.key not in self.tables  # by a specification
-        if added or not limit.tolerance:
+        if (added and WITH_TOLERANCE not in limit.tags) or not limit.tolerance:
             return Tolerance()
         row = self.tables[f"tolerance.{limit.tolerance}"]
         unit = units.symbol(row["value"])

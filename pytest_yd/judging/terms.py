@@ -6,6 +6,14 @@ Both name rows of the standard's tables by their keys, and give them another `lo
     high = 1.3
 
 A row that stands around a declared value takes a difference from it, as the standard's own does.
+A specification may also add a row to a table. `like` names the row from which it takes all that it
+does not state:
+
+    [spurious.forward.2500-2690]
+    like = "spurious.forward.2300-2400"
+    start = "2500 MHz"
+    stop = "2690 MHz"
+    high = "-80 dBm"
 """
 
 import math
@@ -27,6 +35,7 @@ from pytest_yd.readers.text import as_text
 
 SIDES = ("low", "high")
 MOST_ADDED = 50
+WITH_TOLERANCE = "with-tolerance"  # the tag of an added row whose specification asks for U_TS
 LARGEST_OFFSET_DB = 20  # beyond this, someone has written the value itself for its tolerance
 _KEYS = msg("`yd list` prints the keys.")
 
@@ -76,9 +85,9 @@ def with_term(row: Limit, term: Term) -> Limit:
     return replace(row, low=low, high=row.high if term.high is None else term.high)
 
 
-def added_row(term: Term, tables: Tables) -> Limit:
-    """Return the row that a term adds. It is measured as the last row of its table is."""
-    like = _siblings(term.key, tables)[-1]
+def added_row(term: Term, tables: Tables, tolerances: bool) -> Limit:
+    """Return the row that a term adds. It is measured as its `like` is, or its table's last row."""
+    like = tables[term.like] if term.like else _siblings(term.key, tables)[-1]
     numbers = {name: units.parse(text) for name, text in term.numbers.items()}
     return replace(
         like,
@@ -86,9 +95,9 @@ def added_row(term: Term, tables: Tables) -> Limit:
         table="",
         low=term.low,
         high=term.high,
-        tolerance="",
         numbers=numbers,
-        tags=(*like.tags, term.method),  # rows compare without their numbers
+        # The method is among the tags, since rows compare without their numbers.
+        tags=(*like.tags, term.method, *([WITH_TOLERANCE] if tolerances else [])),
     )
 
 
@@ -109,12 +118,22 @@ def _terms(path: Path, content: dict[str, Any], tables: Tables, may_add: bool) -
         seen.add(key)
         siblings = _siblings(key, tables) if may_add and set(given) - set(SIDES) else []
         if key not in tables and not siblings:
-            raise InputError(path, written, msg("no such limit"), did_you_mean(key, tables))
+            cure = did_you_mean(key, tables)
+            if may_add and (table_of := str(given.get("like", "")).rpartition(".")[0]):
+                cure = msg("A new row goes into a table, as [{table}.NAME].", table=table_of)
+            raise InputError(path, written, msg("no such limit"), cure)
+        like = ""
+        if key not in tables and "like" in given:
+            like = _like(path, f"{written}.like", given.pop("like"), siblings, tables)
+            siblings = [tables[like]]
         row = tables[key] if key in tables else siblings[-1]
         if row.unit in ("", YES_NO):
             raise InputError(path, written, msg("only a limit on a number can be changed"), _KEYS)
         bounds = {s: _bound(path, f"{written}.{s}", given.pop(s), row) for s in SIDES if s in given}
-        term = Term(key=key, unit=row.unit, low=bounds.get("low"), high=bounds.get("high"))
+        if like:
+            bounds = {s: getattr(row, s) for s in SIDES if getattr(row, s) is not None} | bounds
+        low, high = (bounds.get(side) for side in SIDES)
+        term = Term(key=key, unit=row.unit, low=low, high=high, like=like)
         if key not in tables:
             term.numbers = _numbers(path, written, given, siblings)
         elif given:
@@ -127,6 +146,20 @@ def _terms(path: Path, content: dict[str, Any], tables: Tables, may_add: bool) -
             cure = msg("It would ask for {low:g} to {high:g}.", low=both.low, high=both.high)
             raise InputError(path, written, msg("low is above high"), cure)
         yield term
+
+
+def _like(path: Path, place: str, given: object, siblings: list[Limit], tables: Tables) -> str:
+    """Return the key that `like` names. It must be a row of the same clause as the new one."""
+    key = units.plain(str(given)).strip().lower()
+    fitting = [
+        row.key
+        for row in tables.values()
+        if row.clause == siblings[-1].clause and row in _siblings(row.key, tables)
+    ]
+    if key not in fitting:
+        cause = msg("{given!r} is not a row of this clause's tables", given=str(given))
+        raise InputError(path, place, cause, did_you_mean(key, fitting))
+    return key
 
 
 def _bound(path: Path, place: str, text: object, row: Limit) -> float:
@@ -158,11 +191,11 @@ def _numbers(
             path, written, msg("is not a plain name"), msg("Use letters, digits and + - _ only.")
         )
     kinds = {name: units.symbol(q) for row in siblings for name, q in row.numbers.items()}
-    numbers = {}
+    numbers, known = {}, [*kinds, *SIDES, "like"]
     for name, text in given.items():
         place = f"{written}.{name}"
         if name not in kinds:
-            raise InputError(path, place, msg("unknown key"), did_you_mean(name, [*kinds, *SIDES]))
+            raise InputError(path, place, msg("unknown key"), did_you_mean(name, known))
         try:
             numbers[name] = units.parse(text)
             size = units.value(numbers[name], kinds[name])

@@ -37,11 +37,12 @@ def read_terms(file: str | Path, device: Device) -> Terms:
 def added_tests(device: Device, terms: Terms | None) -> list[PlannedTest]:
     """Return the tests of a specification's new rows: those that the plan gains with them."""
     new = {term.key: term for term in (terms.rows if terms else ()) if term.numbers}
-    if not new:
+    if not (terms and new):
         return []
-    if (name := repr((device.model_copy(update={"serial": ""}), new))) not in _ADDED:
+    name = repr((device.model_copy(update={"serial": ""}), new, terms.tolerances))
+    if name not in _ADDED:
         tables, standard = standard_of(device).limits, {test.id for test in planned(device)}
-        with tables.extended([added_row(term, tables) for term in new.values()]):
+        with tables.extended([added_row(each, tables, terms.tolerances) for each in new.values()]):
             extended = plan(device)
         _ADDED[name] = [
             replace(test, added=new[test.limits[0].key].method)

@@ -7,7 +7,7 @@ import pytest
 from pytest_yd.clauses.yd1596.plan.rows import LIMITS
 
 from pytest_yd import Q
-from pytest_yd.config.load import load_device
+from pytest_yd.config.load import load_bench, load_device
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import NoFolder
 from pytest_yd.evidence.model import PathCheck, Result, Run, Term, Terms
@@ -15,7 +15,7 @@ from pytest_yd.finding import Finding, Plot
 from pytest_yd.judging.criteria import Criteria
 from pytest_yd.judging.judge import Judge
 from pytest_yd.judging.specified import under_terms
-from pytest_yd.running.specification import read_terms
+from pytest_yd.running.specification import added_tests, read_terms
 
 STATED = {name: Q(0.2, "dB") for name in ("ripple", "output_power", "spurious_above_4ghz")}
 RIPPLE, VSWR = LIMITS["ripple.channel"], LIMITS["vswr.input"]  # 2 dB with a U_TS of 0.7, and 1.5
@@ -149,6 +149,10 @@ def test_a_path_that_was_off_matters_once_the_margin_is_small():
         ("[vswr.input]\nhigh = 1.3\n[VSWR.input]\nhigh = 1.9", "twice"),
         ('[spurious.forward.gps]\nhigh = "-70 dBm"\nstart = "1570 MHz"', "gps.stop: missing"),
         ('[touch.case]\nhigh = "1 mA"\nwidth = "1 MHz"', "touch.case"),
+        ('[spurious.forward.x]\nlike = "spurious.forward.2300"', "spurious.forward.2300-2400"),
+        ('[spurious.forward.x]\nlike = "blocking.far"', "x.like"),
+        ('[lte]\nlike = "spurious.forward.2300-2400"', "[spurious.forward.NAME]"),
+        ('[vswr.input]\nlike = "vswr.output"\nhigh = 1.3', "Use low or high"),
     ],
 )
 def test_a_fault_in_the_file_is_named(maker, text, said):
@@ -193,6 +197,48 @@ def test_a_miss_gives_exit_code_1_and_leaves_the_standards_verdict(maker):
     done.record["specification"]["verdict"] = "pass"
     (done.folder / "results.json").write_text(json.dumps(done.record), "utf-8")
     assert "by the specification is not what" in maker.yd("verify", done.folder).text
+
+
+LTE = """name = "Purchase specification 2026"
+tolerances = true
+[power.normal]
+low = "-1 dB"
+high = "1 dB"
+[spurious.forward.2500-2690]
+like = "spurious.forward.2300-2400"
+start = "2500 MHz"
+stop = "2690 MHz"
+high = "-80 dBm"
+"""
+
+
+def added(maker, text):
+    device = load_device("repeater-x").content
+    return added_tests(device, read_terms(maker.spec(text), device))[0].limits[0]
+
+
+def test_a_new_row_takes_what_it_does_not_state_from_its_like(maker):
+    row = added(maker, LTE.replace("forward.2300-2400", "general.far"))
+    assert (row["bandwidth"], row["beyond"], row.high) == (Q("1 MHz"), Q("19.2 MHz"), -80)
+    near = added(maker, '[blocking.own]\nlike = "Blocking.Near"\nlevel = "-30 dBm"')
+    assert ("cdma2000" in near.tags, near.high) == (True, 6)
+
+
+@pytest.mark.parametrize(("heading", "high"), [("", 40), ("tolerances = true", 40.5)])
+def test_a_new_row_has_the_test_tolerance_only_if_asked(maker, heading, high):
+    row = added(maker, f'{heading}\n[out_of_band.own]\nlike = "out_of_band.first"\nhigh = "40 dB"')
+    assert Criteria(LIMITS, load_bench("lab2").content.uncertainty).assess(row, 0).high == high
+
+
+@pytest.mark.slow
+def test_a_spur_in_a_new_row_fails_only_the_specification(maker):
+    chosen = "-k", "forward-2500-2690-middle] or forward-far-middle]"
+    done = maker.run(*chosen, "--yd-spec", maker.spec(LTE), "--yd-sim=forward.spur=2600MHz:-70dBm")
+    verdicts = done.record["verdict"], done.record["specification"]["verdict"]
+    assert (done.code, verdicts) == (1, ("incomplete", "fail"))
+    (found, *_) = done.results["6.10.2-spurious[forward-2500-2690-middle]"]["measurements"]
+    assert (found["value"], found["high"]) == (pytest.approx(-70, abs=0.5), -80)
+    assert maker.yd("verify", done.folder).code == 0
 
 
 GPS = """clauses = ["6.7"]
