@@ -91,7 +91,7 @@ def declaration(rng: random.Random) -> dict[str, Any]:
 
 
 def linearity(device: Any) -> list[str]:
-    """Return what makes a strong unit with far-parted channels good.
+    """Return what makes a strong unit with widely separated channels good.
 
     Their product lies in the last row of Table 5, -30 dBm in 1 MHz, and the default one is near it.
     """

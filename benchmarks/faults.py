@@ -4,7 +4,7 @@
 
 Each trial runs one test twice over, unharmed and with one fault. The faulty run must give the same
 verdict and values, or `error` or `inconclusive` with a reason; and must end with RF off.
-The drivers take turns. A handset's tests are long, so most of their trials are short drills.
+The drivers take turns. A handset's tests are long, so most of their trials are short smoke tests.
 """
 
 import argparse
@@ -22,8 +22,8 @@ from typing import Any
 
 import other_benches
 import pyvisa
-from drills import DRILLS
 from fault_proxy import FAULTS, Fault, Proxy
+from smoke_tests import SMOKE_TESTS
 
 from pytest_yd.bench.station import Station
 from pytest_yd.config.load import load_bench, load_device
@@ -107,9 +107,9 @@ def _test(scenario: Scenario, station: Station) -> tuple[str, str, list]:
     return result.verdict, result.reason, values
 
 
-def _drill(scenario: Scenario, station: Station) -> tuple[str, str, list]:
+def _smoke_test(scenario: Scenario, station: Station) -> tuple[str, str, list]:
     try:
-        return "pass", "", list(DRILLS[scenario.test](station, station.clock.lab))
+        return "pass", "", list(SMOKE_TESTS[scenario.test](station, station.clock.lab))
     except NotRun as error:
         return "not-run", str(error), []
     except (BenchError, Inconclusive) as error:
@@ -150,7 +150,7 @@ class _BehindTheSocket:
 
 
 def run(scenario: Scenario, role: str = "", fault: Fault | None = None) -> Trial:
-    """Run a test or a drill, with one role on a socket behind a proxy and the rest in process."""
+    """Run a test or a smoke test, with one role on a socket behind a proxy and the rest in process."""
     setup = _setup(scenario)
     station = quiet_station(setup)
     lab = station.clock.lab
@@ -168,7 +168,7 @@ def run(scenario: Scenario, role: str = "", fault: Fault | None = None) -> Trial
                 setattr(wire, setting, getattr(driver.wire, setting))
             wire.clock = _BehindTheSocket(station.clock)
             driver.wire = wire
-        outcome = (_drill if scenario.test in DRILLS else _test)(scenario, station)
+        outcome = (_smoke_test if scenario.test in SMOKE_TESTS else _test)(scenario, station)
     return Trial(*outcome, lab, exchanges)
 
 
@@ -194,7 +194,7 @@ def _places(scenario: Scenario, role: str, kind: str) -> list[int]:
     if kind == "stalled positioner":
         return list(range(len(exchanges) - 30)) if role == "positioner" else []
     if kind == "device disconnected":
-        whole_test = scenario.dut == "repeater-x" and scenario.test not in DRILLS
+        whole_test = scenario.dut == "repeater-x" and scenario.test not in SMOKE_TESTS
         return list(range(len(exchanges))) if whole_test else []
     return [n for n, exchange in enumerate(exchanges) if FAULTS[kind].fits(*exchange)]
 

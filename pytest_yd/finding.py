@@ -67,6 +67,13 @@ class Reading:
 
 @dataclass(frozen=True)
 class Finding:
+    """A measured value with its evidence, before any limit has been applied.
+
+    A measurement returns one, and the clause hands it to the `Judge`. Besides the value it carries
+    whatever weakens it: a `doubt`, a reason why it is `unproven`, or `alternatives` such as the
+    reading less the bench's noise. Only the judge knows the limit, and so whether those matter.
+    """
+
     value: Quantity | bool
     at: str = ""  # where it lay
     name: str = ""  # where the limit's own name does not fit

@@ -11,6 +11,8 @@ ABSENT = "absent"
 
 @dataclass(frozen=True)
 class Shift:
+    """One measurement that both runs have, and how far its value moved between them."""
+
     id: str
     before: Measurement
     after: Measurement

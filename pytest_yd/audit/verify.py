@@ -59,6 +59,8 @@ _COVER = (
 
 @dataclass
 class Audit:
+    """What `yd verify` found in one folder, and how many of its values it worked out again."""
+
     findings: list[str] = field(default_factory=list)  # with any, it does not verify
     notes: list[str] = field(default_factory=list)
     judged: int = 0  # measurements

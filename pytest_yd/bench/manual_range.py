@@ -8,6 +8,8 @@ from pytest_yd.units import Quantity, value
 
 
 class ManualRange(Manual):
+    """A positioner that the operator turns by hand. A call box cannot be worked that way."""
+
     def move(self, theta: Quantity, phi: Quantity) -> None:
         angles = {"theta": value(theta, "deg"), "phi": value(phi, "deg")}
         self._do("move", msg("turn to theta {theta:g}° and phi {phi:g}°.", **angles), **angles)

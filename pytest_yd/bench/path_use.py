@@ -10,6 +10,13 @@ JOINED_HZ = 12e6  # frequencies nearer than this count as one span
 
 
 class PathUse:
+    """Links each result to the path checks that it rests on.
+
+    One lives as long as a run. While a test runs, its fixtures report each path that they use, and
+    over which frequencies; the executor takes that list when the test ends. The run's checks are
+    numbered and journalled here too.
+    """
+
     def __init__(
         self,
         earlier: Sequence[PathCheck] = (),

@@ -8,7 +8,7 @@ from pytest_yd.bench.checklist import SHOWN_BACK
 from pytest_yd.bench.simulation import Simulation
 from pytest_yd.messages import msg
 
-DECISIONS = (SHOWN_BACK, "mended", "safety", "blocker")  # on which the bench has nothing to show
+DECISIONS = (SHOWN_BACK, "fixed", "safety", "blocker")  # on which the bench has nothing to show
 
 
 class Trainee:

@@ -26,6 +26,8 @@ SKIRT_MHZ = 30
 
 @dataclass(frozen=True)
 class Measured:
+    """One path's loss in dB over frequency, as `yd calibrate` measured it."""
+
     name: str  # as in the bench file: "range.uplink.theta", "paths.output"
     hz: Array
     loss: Array

@@ -75,6 +75,12 @@ class SerialPort(Section):
 
 
 class Instrument(Registered):
+    """An entry of `[instruments]`: the driver and address that fill one role.
+
+    The ratings and the range are optional. Where they are left out the driver's own hold, which are
+    those of the smallest model of its family.
+    """
+
     driver: Annotated[str, Word]
     address: str = ""
     timeout: Duration = quantity(10.0, "s")
@@ -124,6 +130,8 @@ class Budgets(Section):
 
 
 class Lab(Section):
+    """`[lab]`: the laboratory's and the customer's particulars, for the report's cover."""
+
     name: str = ""
     address: str = ""
     accreditation: str = ""
@@ -138,6 +146,8 @@ class Lab(Section):
 
 
 class Ambient(Section):
+    """`[ambient]`: the room's conditions. Without it the operator is asked for them."""
+
     temperature: Temperature
     humidity: Fraction
 
@@ -167,6 +177,12 @@ class Method(Section):
 
 
 class BenchFile(Section):
+    """A whole bench file, validated. docs/bench.md explains each key.
+
+    It is read once, before any RF is on, and does not change during a run. All of it is what the
+    lab claims: the run measures the paths, and asks the instruments who they are.
+    """
+
     name: str = ""
     simulated: bool = False
     simulator: str = ""  # where `yd sim` serves the clock and the operator

@@ -63,6 +63,8 @@ class TableFile(Stated):
 
 
 class PatternFile(TableFile):
+    """`[[files.pattern]]`: a chamber program's export, and what the file itself does not say."""
+
     position: Annotated[Literal["free-space", "left-ear", "right-ear"], Word]
     antenna: Annotated[Literal["", "out", "in"], Word] = ""
     quantity: Annotated[Literal["", "eirp", "eis", "gain"], Word] = ""
@@ -81,6 +83,8 @@ class PatternFile(TableFile):
 
 
 class TraceFile(TableFile):
+    """`[[files.trace]]`: an analyser's export, with the load under which it was swept."""
+
     link: Annotated[Literal["forward", "reverse"], Word]
     carriers: Annotated[
         Literal["middle", "lowest", "highest", "two", "low-pair", "high-pair"], Word
@@ -95,6 +99,8 @@ class TraceFile(TableFile):
 
 
 class NetworkFile(Stated):
+    """`[[files.network]]`: a VNA's export of one link, at its maximum or minimum gain."""
+
     file: File
     link: LinkName
     gain: Annotated[Literal["max", "min"], Word]
@@ -105,6 +111,8 @@ class NetworkFile(Stated):
 
 
 class Files(Stated):
+    """`[files]`: all the exports and typed readings of a bench."""
+
     pattern: Annotated[tuple[PatternFile, ...], OneOrMore] = ()
     trace: Annotated[tuple[TraceFile, ...], OneOrMore] = ()
     network: Annotated[tuple[NetworkFile, ...], OneOrMore] = ()

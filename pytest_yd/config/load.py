@@ -19,6 +19,8 @@ Content = TypeVar("Content")
 
 @dataclass(frozen=True)
 class Loaded(Generic[Content]):
+    """A validated file with where it came from, so that a run can keep copies of its inputs."""
+
     content: Content
     path: Path
     files: tuple[Path, ...]  # the other files that it names

@@ -39,6 +39,12 @@ class Filter(SignalPath):
 
 
 class Paths(Section):
+    """`[paths]`: the stated loss between each instrument and the device.
+
+    A path is everything on the way: cables, pads, the combiner, a filter. One that is left out is
+    None, and the tests that need it are not run.
+    """
+
     input: SignalPath | None = None  # generator to the device's input
     input2: SignalPath | None = None  # generator2, through the combiner
     input3: SignalPath | None = None

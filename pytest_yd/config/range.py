@@ -87,6 +87,8 @@ class Port(NamedTuple):
 
 
 class Liquid(Section):
+    """The dielectric properties of the head phantom's liquid, as last measured in one band."""
+
     permittivity: Annotated[
         float, BeforeValidator(lambda given: units.number(str(given))), Field(gt=0)
     ]
@@ -94,6 +96,8 @@ class Liquid(Section):
 
 
 class Recipe(Section):
+    """The ingredients of the head phantom's liquid, as shares of the whole."""
+
     water: Fraction
     sugar: Fraction
     cellulose: Fraction
@@ -101,6 +105,8 @@ class Recipe(Section):
 
 
 class Head(Section):
+    """`[range.head]`: the head phantom as the lab states it. It is judged, but cannot be measured."""
+
     ieee_1528: bool
     recipe: Recipe
     liquid_900: Liquid
@@ -114,6 +120,8 @@ class Head(Section):
 
 
 class Ripple(Section):
+    """`[range.ripple]`: how the quiet zone's ripple is measured, or where its cuts are kept."""
+
     probe_asymmetry: Annotated[Ratio, AfterValidator(_not_negative)]
     cable_loss: Loss  # generator to the probe antenna
     level: Power = quantity(0.0, "dBm")  # of the generator
@@ -134,6 +142,12 @@ class Ripple(Section):
 
 
 class Range(Section):
+    """`[range]`: an anechoic chamber. Only `length` and `system` are required.
+
+    A range with one measurement antenna states `uplink` and `downlink`. A multi-probe arch states
+    them for each of its `probes`. `ports` and `loss` hide that difference from the scans.
+    """
+
     length: Annotated[Quantity, of_kind("length", positive=True)]
     system: Annotated[Literal["conical", "great-circle", "multi-probe"], Word]
     polarisation: Annotated[Literal["switch", "positioner"], Word] = "switch"

@@ -28,6 +28,8 @@ Key: TypeAlias = tuple[str, float, str, tuple[int, ...]]
 
 @dataclass(frozen=True)
 class Cuts:
+    """The readings of an imported table, grouped into cuts."""
+
     path: Path
     readings: dict[
         Key, dict[float, tuple[float, float]]

@@ -14,6 +14,8 @@ _MAX_BYTES = 5_000_000
 
 
 class Cut(BaseModel):
+    """One ripple cut as it was read, with the day on which it was measured."""
+
     model_config = ConfigDict(allow_inf_nan=False)
 
     day: date
@@ -24,6 +26,8 @@ class Cut(BaseModel):
 
 
 class SiteRecord(BaseModel):
+    """All the kept cuts of one range, by name."""
+
     content: Literal["pytest-yd ripple cuts"]
     site: str  # what was measured; the cuts say nothing of another range
     cuts: dict[str, Cut]

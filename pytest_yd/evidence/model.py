@@ -87,6 +87,8 @@ class Figure(Record):
 
 
 class InstrumentRecord(Record):
+    """An instrument, or a passive item such as a pad, with its calibration on the day of use."""
+
     name: str
     driver: str
     idn: str = ""
@@ -117,7 +119,7 @@ class Provenance(Record):
     operator: str = ""
 
 
-class Made(Record):
+class RunProvenance(Record):
     """Where, when and by whom one of a job's results was measured."""
 
     run: str
@@ -129,6 +131,8 @@ class Made(Record):
 
 
 class Void(Record):
+    """Who set a job's result aside, when and why. The result itself is kept."""
+
     target: str  # a test's ID, a run's name, or RUN/check-3
     reason: str
     by: str
@@ -137,6 +141,14 @@ class Void(Record):
 
 
 class Result(Record):
+    """The outcome of one attempt at one test, with all that it rests on.
+
+    It is written to the journal as soon as the test ends, and that line is never changed. What
+    happens later, such as a bad closing check or a void, is applied to a copy whenever
+    `results.json` is built. There the attempt that counts stands on top, with the others under
+    `attempts`.
+    """
+
     id: str
     nodeid: str
     clause: str
@@ -174,7 +186,7 @@ class Result(Record):
     provenance: list[Provenance] = fresh(list)  # of the files that stood in for instruments
     earlier_release: bool = False  # measured by edition 1, which checked no path
     edition: int = 0  # where a later release resumed the run: that which measured this
-    made: Made | None = None  # in a job
+    made: RunProvenance | None = None  # in a job
     void: Void | None = None  # in a job; only ever on one of `attempts`
     attempts: list["Result"] = fresh(list)  # earlier attempts at this test, oldest first
 
@@ -228,6 +240,8 @@ class BudgetRecord(Record):
 
 
 class Words(Record):
+    """A text in both of the report's languages."""
+
     en: str
     zh: str
 
@@ -249,6 +263,8 @@ class Interpretation(Record):
 
 
 class Picture(Record):
+    """An image that the folder keeps for its report."""
+
     kind: Literal["photograph", "logo", "seal"]
     file: str
     caption: str = ""
@@ -284,6 +300,8 @@ class Rebuild(Record):
 
 
 class JobRun(Record):
+    """One of a job's runs, as the job's report lists it."""
+
     name: str
     state: Literal["finished", "interrupted", "killed", "running", "lost"]
     bench: str = ""
@@ -345,6 +363,8 @@ class Specification(Record):
 
 
 class JobRecord(Record):
+    """What a job's `results.json` has beyond a run's. It is derived from the ledger each time."""
+
     entries: int  # of the ledger, from which all this follows
     head: str  # the hash of the last of them
     runs: list[JobRun] = []

@@ -8,6 +8,8 @@ from pytest_yd.evidence.folder import SUMS, sha256
 
 
 class Revision(BaseModel):
+    """One issued revision: who issued it and when, from which record, and its files' hashes."""
+
     number: int  # the first issue is 1
     date: str
     record: str  # the hash of SHA256SUMS

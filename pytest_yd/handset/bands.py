@@ -10,6 +10,8 @@ from pytest_yd.units import show_hz
 
 @dataclass(frozen=True)
 class Technology:
+    """How GSM or CDMA counts errors. A trial is one bit in GSM, and one frame in CDMA."""
+
     name: Literal["gsm", "cdma"]
     cap: int  # the most trials at one level (6.1.1, 6.2.1)
     per_frame: int  # trials in a frame
@@ -24,6 +26,8 @@ CDMA = Technology("cdma", cap=2000, per_frame=1, ceiling=1.0, usual_slope=2.5)
 
 @dataclass(frozen=True)
 class Band:
+    """A band's channel plan. `uplink` and `downlink` turn a channel number into hertz."""
+
     name: BandName
     technology: Technology
     channels: tuple[int, int, int]  # low, middle and high, from Table 1 or 4

@@ -19,6 +19,8 @@ _POSITIONS = ("free-space", "left-ear", "right-ear")
 
 @dataclass(frozen=True)
 class Mounting:
+    """One way in which the handset stands in the chamber. Each needs a visit by the operator."""
+
     position: str  # free-space, left-ear or right-ear
     antenna: str = ""  # out or in, where it retracts
 
@@ -40,6 +42,8 @@ MOUNTINGS = tuple(
 
 
 class Handset(Device):
+    """A handset's device file, validated. docs/yd1484.md explains each key."""
+
     specific = (*Device.specific, "bands", "use", "antenna", "radio_configuration")
 
     bands: tuple[BandName, ...]

@@ -29,6 +29,8 @@ _LONGEST = 1200.0  # seconds between two
 
 
 class Meter(Protocol):
+    """What a scan reads at each point: EIRP by the analyser, or EIS by the call box."""
+
     link: Link
     slack: float  # dB by which two readings of one point may differ by chance
     quick: bool  # a reading takes a moment, and not a search
@@ -42,6 +44,8 @@ class Meter(Protocol):
 
 
 class Reference(NamedTuple):
+    """The direction that is read again and again, its first readings, and what they showed since."""
+
     theta: float
     phi: float
     points: list[Point]  # of the two polarisations
@@ -56,6 +60,8 @@ class RangeFault(Inconclusive):
 
 
 class Drifted(RangeFault):
+    """The reference direction no longer reads as it did at the start of the scan."""
+
     def __init__(self, message: str, stronger: bool = False) -> None:
         super().__init__(message)
         self.stronger = stronger  # in both polarisations alike, as after a weak battery

@@ -16,7 +16,7 @@ from pytest_yd.handset.site import Site, SiteRules
 from pytest_yd.messages import msg
 from pytest_yd.roles.station import Bench
 
-Made = TypeVar("Made")
+Scans = TypeVar("Scans")
 
 
 class Dut:
@@ -33,10 +33,10 @@ class Dut:
         self.mounting = device.mountings[0]
         self.wanted: Wanted = set()  # the losses on which the run's tests will rest
 
-    def once(self, name: str, make: Callable[[], Made]) -> Made:
+    def once(self, name: str, make: Callable[[], Scans]) -> Scans:
         """One scan serves the tests of all three channels; so does a fault that it finds."""
 
-        def attempt() -> Made | RangeFault:
+        def attempt() -> Scans | RangeFault:
             try:
                 return make()
             except RangeFault as fault:

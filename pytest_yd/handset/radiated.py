@@ -34,7 +34,9 @@ _RAISE = 10.0  # dB more of it, where the handset stops sending
 _SWEEP, _LEAD, _POINTS = quantity(0.8, "ms"), quantity(-0.08, "ms"), 1001
 
 
-class Reading(NamedTuple):
+class EirpPoint(NamedTuple):
+    """One point of a TRP scan: its EIRP in dBm, and how well the analyser was ranged for it."""
+
     eirp: float
     above_floor: float  # of the trace's peak
     under_reference: float
@@ -126,7 +128,7 @@ class Receiver:
         return order_at_stop(len(self._band.channels), backwards)
 
     def read(self, pose: Pose, channel: int, expected: Point) -> Point:
-        """Return a Reading, unless the signal is too weak for one."""
+        """Return a EirpPoint, unless the signal is too weak for one."""
         self._call.visit(*pose, channel)
         try:
             if isinstance(self._reading, BurstReading):
@@ -137,7 +139,7 @@ class Receiver:
         except OutOfReach:
             return []
 
-    def _read_at_forward_level(self, polarisation: Polarisation, wanted: float) -> Reading | None:
+    def _read_at_forward_level(self, polarisation: Polarisation, wanted: float) -> EirpPoint | None:
         """The handset's gain, and so what it receives, is known only from its own EIRP."""
         call = self._call
         level, least = wanted - self._gains.get(polarisation, -10.0), -math.inf
@@ -154,7 +156,7 @@ class Receiver:
             # Never back to a level that has been left for a higher one.
             level, least = better, better if better > level else least
 
-    def _read(self, forward: float) -> Reading | None:
+    def _read(self, forward: float) -> EirpPoint | None:
         """Return the EIRP where the range now points; None if it is silent with the call up."""
         call, hz = self._call, self._band.uplink(self._call.channel)
         problem, silent = "", False
@@ -174,7 +176,7 @@ class Receiver:
                 level = self._power(trace, strict=peak >= self._floor + _CHECKED_ABOVE)
                 eirp = level + call.chamber.loss("uplink", call.chamber.pose[2], hz)
                 margins = round(peak - self._floor, 2), round(self._reference - peak, 2)
-                return Reading(round(eirp, 3), *margins, repeats, round(offered, 2))
+                return EirpPoint(round(eirp, 3), *margins, repeats, round(offered, 2))
             except NoTrigger:
                 if forward < call.reach[1] and call.up:
                     return None
@@ -251,7 +253,7 @@ def scan_power(
     receiver = Receiver(call, analyser, settings)
     monitor = DriftMonitor(call, receiver, call.chamber.bench.checkpoint(name))
     turning = call.chamber.method.turning == "continuous" and call.chamber.reads_while_turning
-    scanned = Scan(monitor, name, step, turning).run(len(Reading._fields))
+    scanned = Scan(monitor, name, step, turning).run(len(EirpPoint._fields))
     channels = enumerate(call.band.channels)
     return {channel: _summary(scanned, n, call.band, settings) for n, channel in channels}
 

@@ -36,6 +36,8 @@ Readings = list[list[Point]]  # of a stop, by channel and polarisation
 
 @dataclass(frozen=True)
 class Scanned:
+    """A finished scan of all three channels, with the checks that held while it was made."""
+
     found: Array  # by channel, polarisation, ring, cut and what is kept of a point; NaN in a null
     reference: Reference
     system: str

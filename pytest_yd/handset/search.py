@@ -36,6 +36,8 @@ class Trial(NamedTuple):
 
 
 class Bracket(NamedTuple):
+    """Two counted levels, one on each side of the target error rate. The EIS lies between them."""
+
     failing: Trial
     passing: Trial
 

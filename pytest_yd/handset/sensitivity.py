@@ -43,6 +43,8 @@ _BY_BURST = msg(
 
 @dataclass(frozen=True)
 class SensitivityScan:
+    """One channel's EIS pattern, with the error counts behind each point."""
+
     pattern: Pattern
     scanned: Scanned
     counts: Mapping[str, Array]  # a table with one row a point

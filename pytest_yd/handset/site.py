@@ -32,6 +32,8 @@ Part = TypeVar("Part")
 
 @dataclass(frozen=True)
 class RippleResult:
+    """The ripple test at one frequency and polarisation, over all positions of the probe."""
+
     above_floor: Finding  # with the rest of what C.4.1 (5) asks to be recorded
     uncertainties: dict[str, Quantity]  # by position
     plot: Plot
@@ -39,6 +41,8 @@ class RippleResult:
 
 @dataclass(frozen=True)
 class Uncertainty:
+    """A TRP or TIS budget, added up with the range's ripple, and the contributions that it lacks."""
+
     budget: Budget
     standard: dict[str, Quantity]  # by contribution
     missing: list[str]

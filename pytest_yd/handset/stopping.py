@@ -34,6 +34,8 @@ class Count(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A boundary of a sequential test, in errors against the number of trials."""
+
     slope: float
     start: float
 

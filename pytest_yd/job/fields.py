@@ -66,16 +66,22 @@ Clauses = Annotated[tuple[str, ...], BeforeValidator(_clauses)]
 
 
 class AgreedScope(Section):
+    """`[scope]`: the clauses of a partial test, and a reference to the customer's agreement."""
+
     clauses: Clauses
     agreed: str = ""
 
 
 class Subcontract(Section):
+    """`[[subcontracted]]`: clauses that another laboratory tested."""
+
     clauses: Clauses
     laboratory: str
 
 
 class JobFile(Section):
+    """A whole job.toml, validated. docs/job.md explains each key."""
+
     lab: Lab = Lab()
     sample: Sample = Sample()
     deviations: Annotated[tuple[str, ...], OneOrMore] = ()

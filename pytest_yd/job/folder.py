@@ -56,6 +56,14 @@ def own_files(job: Path) -> list[str]:
 
 
 class Job:
+    """One sample's folder of runs, as a command or a pytest session works on it.
+
+    It keeps no verdict of its own. The ledger and the runs' journals are the record, and `publish`
+    derives `results.json` and the report from them. A run calls `open` before it measures and
+    `close` when it ends. Everything that writes does so within `locked()`, so that several runs can
+    share a job.
+    """
+
     def __init__(self, path: Path) -> None:
         if path.exists() and not (is_job(path) or (path / JOB_FILE).is_file()):
             if (path / names.JOURNAL).is_file():

@@ -7,7 +7,7 @@ from pathlib import Path
 from pytest_yd.audit.inputs import StoredRun
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import JOURNAL, SIGNATURE, SUMS, RunFolder
-from pytest_yd.evidence.model import Made, Provenance, Result, Run
+from pytest_yd.evidence.model import Provenance, Result, Run, RunProvenance
 from pytest_yd.evidence.strays import is_stray
 from pytest_yd.job.basis import Inputs
 from pytest_yd.job.ledger import Entry
@@ -41,6 +41,8 @@ def digest(run: Path, with_strays: bool = False) -> str:
 
 @dataclass(frozen=True)
 class Member:
+    """One run of a job: its attempts at each test, and the files that it was given."""
+
     name: str
     run: Run  # its cover; the files that it names are relative to the run's folder
     inputs: Inputs
@@ -80,7 +82,7 @@ def _in_the_job(attempt: Result, name: str, run: Run, before_change: int) -> Res
             provenance = [Provenance(file=file.rpartition("/")[2]) for file in files]
         measured = sources & {"instrument", "operator"} and not provenance
         roles = [each.name for each in run.instruments] if measured else []
-    made = Made(
+    made = RunProvenance(
         run=name,
         bench=run.bench,
         operator=", ".join(dict.fromkeys(p.operator for p in provenance if p.operator))

@@ -15,6 +15,8 @@ Findings = Iterable[tuple[Limit, Finding]]
 
 @dataclass(frozen=True)
 class Claim:
+    """The files that stand in for one test's instruments. `findings` reads them when it runs."""
+
     test: PlannedTest
     files: Sequence[Path]
     findings: Callable[[Ceiling], Findings]

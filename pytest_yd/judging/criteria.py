@@ -43,6 +43,12 @@ def _widened(limit: Limit, by: float) -> tuple[float | None, float | None]:
 
 @dataclass(frozen=True)
 class Tolerance:
+    """The test tolerance U_TS that a limit gets on this bench, and the uncertainty behind it.
+
+    `u_ts` is negative where the bench is so much worse than the standard allows that the limit
+    tightens.
+    """
+
     u_ts: float | None = None
     uncertainty: float | None = None
     unstated: str = ""  # the line that the bench file lacks

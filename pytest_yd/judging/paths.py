@@ -32,6 +32,8 @@ Spans = Sequence[tuple[float, float]]
 
 @dataclass(frozen=True)
 class Difference:
+    """How far one check found its paths from their stated loss, where a result used them."""
+
     check: PathCheck
     excess: float  # dB, where it is furthest from zero
     hz: float

@@ -12,6 +12,8 @@ from pytest_yd.running.setup import RunSetup
 
 
 class InJob:
+    """Chooses the tests that a job still lacks, enters the run in its ledger, and closes it there."""
+
     def __init__(self, path: Path) -> None:
         self.job, self._going = Job(path), ExitStack()
         self.complete = False  # it lacks nothing, and nothing was selected

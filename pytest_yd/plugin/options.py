@@ -21,6 +21,8 @@ LONGEST_SERIAL = 80
 
 @dataclass(frozen=True)
 class Selection:
+    """Which tests were asked for. It is journalled, so that a resumed run selects the same ones."""
+
     clauses: list[str] = field(default_factory=list)
     keyword: str = ""
     markers: str = ""
@@ -46,6 +48,8 @@ class Selection:
 
 @dataclass(frozen=True)
 class Options:
+    """The plugin's options for one run. `settings` are those of `--yd-sim`."""
+
     dut: str
     bench: str
     seed: int | None

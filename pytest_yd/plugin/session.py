@@ -127,9 +127,9 @@ class Session:
         )
         self._simulation = setup.simulation()
         if worker:
-            config.pluginmanager.register(xdist.Sender(), "yd-relay")
+            config.pluginmanager.register(xdist.Sender(), "yd-xdist")
         elif spread:  # the workers collect, and must be told the folder before they do
-            config.pluginmanager.register(xdist.Receiver(self._keep), "yd-relay")
+            config.pluginmanager.register(xdist.Receiver(self._keep), "yd-xdist")
             self._open(chosen)
 
     def _terms(self, device: Device) -> Terms | None:

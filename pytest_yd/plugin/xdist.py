@@ -16,6 +16,8 @@ def send(item: pytest.Item, record: Record) -> None:
 
 
 class Sender:
+    """The plugin in each worker: it attaches a test's result to pytest's report."""
+
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(
         self, item: pytest.Item
@@ -28,6 +30,8 @@ class Sender:
 
 
 class Receiver:
+    """The plugin in the main process: it takes each result off the report, for the journal."""
+
     def __init__(self, keep: Callable[[Record], None]) -> None:
         self._keep = keep
 

@@ -29,6 +29,12 @@ MAX_GAIN_STEPS = 400
 
 
 class Amplifier(Section):
+    """The declared gains and powers of one link, or of one unit of it.
+
+    `max_power` is the rated output. `saturated_power` is the most that it can give under any fault,
+    and is what the instruments are protected against. `max_input` is never exceeded.
+    """
+
     max_gain: Ratio
     min_gain: Ratio | None = None  # absent: the gain is fixed
     gain_step: Ratio | None = None
@@ -58,6 +64,8 @@ class Amplifier(Section):
 
 
 class Direction(Amplifier):
+    """`[forward]` or `[reverse]` as the file has it. Measurements use the `Link` made from it."""
+
     specific = ("frequency_step", "tuning_range", "fixed_filter", "external_filter")
 
     band: Span
@@ -142,6 +150,8 @@ class Link:
 
 
 class Supply(Section):
+    """`[supply]`: the rated voltage and current, and what the safety tests need to know."""
+
     specific = ("current", "earthed", "telecom_port", "bond_current", "bond_time")
 
     kind: Annotated[Literal["ac", "dc"], Word]
@@ -154,6 +164,8 @@ class Supply(Section):
 
 
 class Emc(Section):
+    """`[emc]`: another laboratory's EMC report, which is attached and not measured here."""
+
     report: File
     number: str
     issuer: str
@@ -161,6 +173,12 @@ class Emc(Section):
 
 
 class Repeater(Device):
+    """A repeater's device file, validated. `yd init repeater` writes one with each key explained.
+
+    `links` are its two directions as a whole. `units` adds the near and far units of a frequency-
+    shifting repeater, which some clauses measure alone.
+    """
+
     specific = (
         *Device.specific,
         *("site", "if_filter", "coupled", "managed", "self_oscillation_alarm"),

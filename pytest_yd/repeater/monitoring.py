@@ -75,6 +75,8 @@ class MonitoredObject(Section):
 
 
 class Monitoring(Section):
+    """The repeater's address, and the object numbers of its settings and alarms."""
+
     site: int = Field(0, ge=0, le=0xFFFF_FFFF)
     device: int = Field(0, ge=0, le=0xFF)
     access: Annotated[Literal["", "a", "c"], Word] = ""  # by default A on a serial port, C on TCP

@@ -24,6 +24,8 @@ class Cell:
 
 
 class CallBox(Protocol):
+    """A base station simulator, which holds a call at full power and counts its errors."""
+
     def start_cell(self, cell: Cell) -> None: ...
 
     def call(self) -> bool:
@@ -47,6 +49,8 @@ class CallBox(Protocol):
 
 
 class Positioner(Protocol):
+    """The axes that turn the handset, and the one that turns the measurement antenna."""
+
     def move(self, theta: Quantity, phi: Quantity) -> None:
         """Return once both axes rest at these angles. Raises BenchError if one does not."""
 

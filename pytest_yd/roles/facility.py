@@ -6,6 +6,8 @@ from pytest_yd.units import Quantity
 
 
 class Climate(Protocol):
+    """A temperature and humidity chamber."""
+
     def regulate(self, temperature: Quantity, humidity: Quantity | None) -> None:
         """Head for these conditions, and return at once."""
 
@@ -15,6 +17,8 @@ class Climate(Protocol):
 
 
 class Supply(Protocol):
+    """The adjustable AC or DC supply that powers the device."""
+
     def power_on(self, voltage: Quantity) -> None:
         """Feed the device; the voltage is a magnitude, its polarity is in the wiring."""
 
@@ -24,10 +28,14 @@ class Supply(Protocol):
 
 
 class Switch(Protocol):
+    """An RF switch or switch matrix, which is told a path by its name."""
+
     def select(self, path: str) -> None: ...
 
 
 class SafetyTester(Protocol):
+    """An electrical safety tester: earth bond, withstand voltage and touch current."""
+
     def bond(self, current: Quantity, max_voltage: Quantity, time: Quantity) -> Quantity:
         """Return the resistance of the protective conductor."""
 

@@ -50,6 +50,8 @@ class Capture:
 
 
 class Generator(Protocol):
+    """A signal generator. `send` switches its RF on."""
+
     def send(self, frequency: Quantity, level: Quantity, waveform: Waveform) -> None:
         """Switch RF on with these settings. Raises NoReading if the output is not levelled."""
 
@@ -110,14 +112,20 @@ class Analyser(Protocol):
 
 
 class PowerMeter(Protocol):
+    """An average power meter with its sensor."""
+
     def power(self, frequency: Quantity) -> Quantity: ...
 
 
 class Counter(Protocol):
+    """A frequency counter."""
+
     def frequency(self, near: Quantity) -> Quantity: ...
 
 
 class Vna(Protocol):
+    """A vector network analyser, under the calibration that the lab has left on it."""
+
     def measure(
         self, parameter: Parameter, start: Quantity, stop: Quantity, points: int, level: Quantity
     ) -> Response:
@@ -137,4 +145,6 @@ class NoiseFigureMeter(Protocol):
 
 
 class NoiseSource(Protocol):
+    """A noise source, which is hot when switched on and cold when off."""
+
     def switch(self, on: bool) -> None: ...

@@ -13,6 +13,8 @@ Value = TypeVar("Value")
 
 
 class Clock(Protocol):
+    """The bench's time. On the simulator it is virtual, so that a soak of hours takes no time."""
+
     def seconds(self) -> float:
         """Return the bench time since the run began."""
 
@@ -118,6 +120,8 @@ class Ratings:
 
 @dataclass(frozen=True)
 class Checked:
+    """What a check measured of one path, or of several in series."""
+
     paths: tuple[str, ...]
     excess: Mapping[float, float]  # their loss beyond the stated, in dB by hertz
     reach: Sequence[tuple[float, float]]  # the spans that those points stand for
@@ -126,6 +130,13 @@ class Checked:
 
 
 class Bench(Protocol):
+    """The bench as fixtures and measurements see it. `bench.station.Station` is the real one.
+
+    It hands out the instrument that fills each role, and collects the running test's notes,
+    readings and paths for its result. Measurements know only this protocol, so they cannot reach a
+    driver or the simulator's truth.
+    """
+
     clock: Clock
     operator: Operator
     # Goes up each time the whole bench is made safe: supply, chamber and call are then gone.

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Box:
+    """An instrument, a pad or the device, in a picture of a set-up."""
+
     key: str
     label: str
     detail: str = ""  # a stated loss, a driver's or a filter's name
@@ -15,6 +17,8 @@ class Box:
 
 @dataclass(frozen=True)
 class Cable:
+    """A connection between two boxes, each named by its key."""
+
     start: str
     end: str
     port: tuple[str, ...] = ()  # of the device, as ("forward", "input")
@@ -23,6 +27,8 @@ class Cable:
 
 @dataclass(frozen=True)
 class Wiring:
+    """One set-up's picture. It is stored with the results, and drawn when it is shown."""
+
     name: str
     rows: tuple[tuple[Box, ...], ...]  # from the top down
     cables: tuple[Cable, ...]

@@ -57,6 +57,12 @@ def past_run(path: Path) -> Past:
 
 
 class RunWriter:
+    """Writes one run's folder, from the copies of its inputs to its hashes.
+
+    It lives as long as the pytest session. Each result and path check goes into the journal at
+    once, so that a kill loses nothing. `finish` derives `results.json` and the report from that.
+    """
+
     def __init__(
         self, setup: RunSetup, path: Path, options: dict[str, Any], past: Past | None = None
     ) -> None:

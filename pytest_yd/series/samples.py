@@ -30,6 +30,8 @@ class Judged(NamedTuple):
 
 
 class Value(NamedTuple):
+    """One measurement of one unit, as judged by the standard and by a specification."""
+
     test: str
     name: str
     at: str
@@ -115,9 +117,9 @@ def _values(run: Run) -> Iterator[Value]:
     for result in run.results:
         others = [each for each in again.get(result.id, ()) if each.limit in named]
         for found in result.measurements:
-            twin = next((each for each in others if _same(each, found)), None)
-            others = [each for each in others if each is not twin]
-            yield _value(result.id, found, None if result.added else found, twin)
+            by_terms = next((each for each in others if _same(each, found)), None)
+            others = [each for each in others if each is not by_terms]
+            yield _value(result.id, found, None if result.added else found, by_terms)
         # An earlier attempt may be the one that counts by the specification.
         yield from (_value(result.id, each, None, each) for each in others)
 

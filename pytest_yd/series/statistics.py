@@ -12,6 +12,8 @@ from pytest_yd.series.samples import Unit
 
 
 class Point(NamedTuple):
+    """One unit's worst value of a measurement."""
+
     place: int  # of its unit in the table
     value: float | None
     margin: float | None

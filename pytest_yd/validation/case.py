@@ -23,6 +23,8 @@ class World:
 
 @dataclass(frozen=True)
 class Case:
+    """A test, and two simulated devices that differ only in which side of one bound they are on."""
+
     limit: str  # the key of the row that must be the one to fail
     test: str  # the test's ID
     dut: str  # a shipped example

@@ -26,6 +26,8 @@ from pytest_yd.validation.figures import Figures, disagreements
 
 @dataclass(frozen=True)
 class Trial:
+    """One run of a case: the simulator's true value, and what the product made of it."""
+
     truth: float
     measured: float | None
     verdict: str
@@ -34,6 +36,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Outcome:
+    """Both trials of a case. It is `shown` if each got the verdict that was due."""
+
     standard: str
     limit: str
     requirement: str

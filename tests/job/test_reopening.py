@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from pytest_yd.config.load import load_bench, load_device
-from pytest_yd.evidence.model import Made, Result
+from pytest_yd.evidence.model import Result, RunProvenance
 from pytest_yd.job import standing
 from pytest_yd.job.basis import Inputs, reopened
 from pytest_yd.job.ledger import Entry, Fields, Ledger
@@ -115,7 +115,9 @@ def counts(tmp_path, monkeypatch):
             name = f"run{number}"
             attempt = passed(VSWR, 1.2, verdict=verdict).model_copy(update={"reason": name})
             attempt.measurements = [] if verdict == "not-run" else attempt.measurements
-            attempt.made = Made(run=name, bench="", operator="", date="", before_change=name in old)
+            attempt.made = RunProvenance(
+                run=name, bench="", operator="", date="", before_change=name in old
+            )
             inputs = last if last and number == len(verdicts) - 1 else files()
             runs[name] = SimpleNamespace(
                 inputs=inputs, attempts={VSWR: [attempt]}, offsets={VSWR: [0]}
@@ -165,7 +167,10 @@ def test_what_is_still_to_do():
         if to_do(passed(VSWR, 1.2, verdict=v))
     ]
     assert left == ["error", "inconclusive", "not-run"]
-    unclosed = {"open_paths": ["output"], "made": Made(run="", bench="", operator="", date="")}
+    unclosed = {
+        "open_paths": ["output"],
+        "made": RunProvenance(run="", bench="", operator="", date=""),
+    }
     assert to_do(passed(VSWR, 1.2).model_copy(update=unclosed))
 
 

@@ -9,11 +9,11 @@ from pytest_yd import Q
 from pytest_yd.evidence.folder import NoFolder
 from pytest_yd.evidence.model import (
     InstrumentRecord,
-    Made,
     Measurement,
     PathCheck,
     Provenance,
     Result,
+    RunProvenance,
 )
 from pytest_yd.finding import Finding
 from pytest_yd.judging.again import differences
@@ -98,7 +98,7 @@ def test_a_slope_counts_from_peak_to_peak_and_two_paths_add_up():
 def test_a_path_that_is_not_checked_again_keeps_the_run_from_passing():
     after = after_checks(on_a_path(), [check(1)])
     assert (after.open_paths, run_verdict([after], [])[0]) == (["output"], "incomplete")
-    after.made = Made(run="1", bench="", operator="", date="")
+    after.made = RunProvenance(run="1", bench="", operator="", date="")
     assert gaps(after)
 
 
@@ -146,7 +146,7 @@ def test_an_instrument_without_a_valid_calibration_is_no_pass(calibration):
     used, own = result(instruments=["vna"]), result(instruments=["vna"], own=True)
     assert run_verdict([used, own], [vna])[0] == "incomplete"
     assert run_verdict([result(), own], [vna])[0] == "pass"
-    made = Made(run="1", bench="", operator="", date="", equipment=[vna])
+    made = RunProvenance(run="1", bench="", operator="", date="", equipment=[vna])
     assert all(gaps(result(verdict, made=made)) for verdict in ("pass", "recorded", "fail"))
 
 

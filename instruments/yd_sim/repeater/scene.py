@@ -29,7 +29,7 @@ CABLE_DELAY = 38e-9
 PAD_REFLECTION = 0.04
 RATING_MARGIN_DB = 0.2
 COUPLED = {"power_meter": 30.0, "counter": 27.0}  # and the dBm that they survive
-VNA_BEARS_DBM = 27.0
+VNA_RATING_DBM = 27.0
 
 
 class Scene:
@@ -201,7 +201,7 @@ class Scene:
         s21 = cables * amplifier.transmission(hz, sent, seconds)
         rating = units.dbm(amplifier.link.ratings.max_input) + RATING_MARGIN_DB
         self.lab.expose("repeater", float(sent.max()), rating)
-        self.lab.expose("vna", float(np.abs(s21).max() ** 2 * 10 ** (dbm / 10)), VNA_BEARS_DBM)
+        self.lab.expose("vna", float(np.abs(s21).max() ** 2 * 10 ** (dbm / 10)), VNA_RATING_DBM)
         return np.asarray(s21)
 
     def operate(self, key: str, details: dict[str, Any]) -> Any:
@@ -229,7 +229,7 @@ class Scene:
                 return f"{unit.ambient_humidity} %"
             case "password":
                 return self.port.password
-            case "mended":
+            case "fixed":
                 return False
             case "aged":
                 return not unit.new

@@ -73,6 +73,8 @@ class Route:
 
 @dataclass
 class Wanted:
+    """What the selected tests will use, and so what the opening and closing checks measure."""
+
     routes: list[Route] = field(default_factory=list)
     interferer: list[Span] = field(default_factory=list)
     vna: list[Link] = field(default_factory=list)
@@ -171,7 +173,7 @@ class Checks(PathChecks):
             "Have you fixed it, so that it may be checked again?",
             fault=fault,
         )
-        return self._bench.operator.confirm(Prompt("mended", text))
+        return self._bench.operator.confirm(Prompt("fixed", text))
 
     def _cable(self, cabling: Cabling, probe: Callable[[], float]) -> float:
         """Have a cabling made, and return the excess loss that a weak signal then shows."""

@@ -20,6 +20,8 @@ REACH = 2.5  # resolution bandwidths to each side, within which a sweep sees the
 
 @dataclass(frozen=True)
 class Burst:
+    """A pulsed emission, and the zero-span trace in which it was watched."""
+
     hz: float
     mean: float | None  # dBm over whole periods; None if no whole period was seen
     peak: float

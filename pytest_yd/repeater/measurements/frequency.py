@@ -22,6 +22,8 @@ LOCKED_HZ = 2.0  # two instruments on one reference agree better than this
 
 @dataclass(frozen=True)
 class Count:
+    """One measured frequency, with the IQ capture if the analyser stood in for a counter."""
+
     error: float  # hertz from the frequency that was sent
     source: Source
     capture: Capture | None = None

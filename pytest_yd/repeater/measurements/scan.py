@@ -26,6 +26,8 @@ RARE = 1e6  # a peak that noise reaches in one scan of so many is not noise
 
 @dataclass(frozen=True)
 class Pass:
+    """The analyser's settings for one kind of sweep, relative to its resolution bandwidth."""
+
     detector: Detector
     points_per_rbw: int
     looks: int  # independent samples in each point
@@ -41,6 +43,8 @@ CLOSE = Pass("rms", 8, 2000)
 
 @dataclass
 class Scanned:
+    """A span's levels: the peak scan, with RMS readings in its place wherever it was looked into."""
+
     hz: Array
     dbm: Array
     final: NDArray[np.bool_]  # the points that were measured well enough to be the result

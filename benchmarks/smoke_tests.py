@@ -57,4 +57,4 @@ def cdma2000(bench: Bench, lab: Any) -> Values:
     return _handset(bench, lab, cell, 384, "836.52 MHz")
 
 
-DRILLS = {"gsm": gsm, "cdma2000": cdma2000}
+SMOKE_TESTS = {"gsm": gsm, "cdma2000": cdma2000}
