@@ -1,7 +1,7 @@
 """The report's body as translated plain text and SVG, which the HTML and the PDF both lay out."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -90,6 +90,7 @@ class Test:
     word: str
     reason: str
     conditions: list[tuple[str, str]]
+    case: str  # the conditions in a line
     started: str
     made: list[tuple[str, str]]  # in a job: its run, bench, date, operator and equipment
     lines: list[Line]
@@ -118,6 +119,19 @@ class Clause:
     readings: list[tuple[str, str]]
     tests: list[Test]
     own: bool = False
+
+
+def open_ended(text: str) -> str:
+    """Return a range that has no upper end, "19.2 MHz –", as "≥ 19.2 MHz"."""
+    return f"≥\u00a0{text.removesuffix(' –')}" if text.endswith("Hz –") else text
+
+
+def case_in_words(conditions: Mapping[str, str], t: Callable[[str], str]) -> str:
+    """Return a test's conditions in a line. A bare number, such as a channel's, gets its name."""
+    return " · ".join(
+        f"{t(msg(name))} {value}" if value.isdigit() else open_ended(t(msg(value)))
+        for name, value in conditions.items()
+    )
 
 
 class Content:
@@ -230,14 +244,15 @@ class Content:
             result.verdict,
             self.word(result.verdict),
             t(result.reason),
-            [(t(name), t(value)) for name, value in result.conditions.items()],
+            [(t(name), open_ended(t(value))) for name, value in result.conditions.items()],
+            case_in_words(result.conditions, t),
             result.started.replace("T", " "),
             self._made(result),
             lines,
             lines[result.measurements.index(worst)] if worst else None,
             pictures,
             self._setups(result),
-            result.checks,
+            [check.id for check in self.run.checks if check.id in result.checks],
             [name for name in (*result.files, result.log) if name and inside(self.folder, name)],
             self._remarks(result)
             + [

@@ -13,6 +13,7 @@ from pytest_yd.report import numbers
 from pytest_yd.report.approval import NO_SEAL, Signer, signers
 from pytest_yd.report.content import Content, Line
 from pytest_yd.report.disclosures import cautions, disclosures
+from pytest_yd.report.specification import SecondVerdict, second_verdict
 from pytest_yd.report.tables import Table, table
 from pytest_yd.roles.table import UNCALIBRATED
 
@@ -129,6 +130,7 @@ class Cover:
     statement: str
     reasons: list[str]
     cautions: list[str]
+    specification: SecondVerdict | None
     counts: list[tuple[str, str, int]]  # verdict, its word, how many
     closest: list[Close]
     fields: list[tuple[str, str]]  # an empty value was not filled in
@@ -136,6 +138,12 @@ class Cover:
     equipment: list[Equipment]
     tables: list[Table]
     signers: list[Signer]
+
+    @property
+    def remarks(self) -> list[str]:
+        """All that qualifies the conclusion, for a form that has one list for it."""
+        second = self.specification.sentences if self.specification else []
+        return [*second, *self.reasons, *self.cautions]
 
 
 def cover(content: Content) -> Cover:
@@ -152,7 +160,7 @@ def cover(content: Content) -> Cover:
     seal = [NO_SEAL] if any(each.name for each in signed) else []
     return Cover(
         t("Test report"),
-        run.standard,
+        particulars(content)["standard"][1],
         run.device.get("name", ""),
         run.lab.get("report_number", ""),
         t(_SIMULATED) if run.simulated else "",
@@ -163,6 +171,7 @@ def cover(content: Content) -> Cover:
         statement,
         [t(reason) for reason in reasons if not _COUNT.fullmatch(reason)],
         [*map(t, filter(None, [received_late(run)])), *cautions(content, tables)],
+        second_verdict(content),
         [(v, content.word(v), counts[v]) for v in numbers.VERDICTS if counts[v]],
         [
             Close(result.id, result.clause, t(result.title), content.line(found))

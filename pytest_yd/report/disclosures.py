@@ -7,11 +7,12 @@ from itertools import repeat
 
 from pytest_yd.evidence.model import GROSS_DB, Change, PathCheck, Result, Run, Void
 from pytest_yd.judging.clause import clause_order
+from pytest_yd.judging.limits import YES_NO
 from pytest_yd.messages import msg
 from pytest_yd.report import approval, numbers
 from pytest_yd.report.budgets import budget_rows, near_the_limit
 from pytest_yd.report.content import Content
-from pytest_yd.report.specification import specification_rows, specification_sentences
+from pytest_yd.report.specification import specification_rows
 from pytest_yd.report.tables import Row, Table, table
 from pytest_yd.units import show_hz
 
@@ -46,7 +47,7 @@ def finding(content: Content, result: Result) -> str:
     parts = []
     for worst in shown:
         line = content.line(worst)
-        limit = f" ({line.criterion})" if line.criterion else ""
+        limit = f" ({line.criterion})" if line.criterion and worst.unit != YES_NO else ""
         parts.append(f"{line.name}{f' @ {line.at}' if line.at else ''}: {line.value}{limit}")
     if len(failed) > _MOST_FAILS:
         parts.append(content.t("and {count} more", count=len(failed) - _MOST_FAILS))
@@ -297,8 +298,7 @@ def cautions(content: Content, tables: list[Table]) -> list[str]:
         "files": t("Some results come from files or typed readings."),
         "unchecked": t("Some path losses are taken as stated, and were not checked."),
     }
-    found = [t(sentence) for sentence in specification_sentences(run)]
-    found += [sentence for name, sentence in sentences.items() if name in filled]
+    found = [sentence for name, sentence in sentences.items() if name in filled]
     found += [t(line)] if (line := borrowed_line(run)) else []
     if rounds := max((m.round for r in run.results for m in r.measurements), default=0):
         found.append(

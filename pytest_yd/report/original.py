@@ -25,6 +25,11 @@ from pytest_yd.report.tables import Column, Row, Table
 from pytest_yd.units import show_hz
 
 RECORD = msg("This record is drawn from the folder whose file SHA256SUMS has this SHA-256 hash:")
+LEGEND = msg(
+    "Each test has two tables. The first gives its values and the readings that they come from. The "
+    "second lists every setting and reading in order, including those that checked the cabling or "
+    "searched for a level. A correction, such as a path's loss, is added to the value as read."
+)
 MOST_ROWS = 150  # of one test's log; a longer one is cut, and names its file
 _VALUES = (
     ("name", msg("Measurement"), 25),
@@ -35,11 +40,11 @@ _VALUES = (
 )
 _LOG = (
     ("number", msg("No."), 5),
-    ("name", msg("What was read"), 26),
-    ("role", msg("Instrument"), 13),
-    ("hz", msg("Frequency"), 14),
-    ("value", msg("As read"), 14),
-    ("corrections", msg("Corrections"), 16),
+    ("name", msg("What was read"), 23),
+    ("role", msg("Instrument"), 16),
+    ("hz", msg("Frequency"), 13),
+    ("value", msg("As read"), 13),
+    ("corrections", msg("Corrections"), 20),
     ("corrected", msg("Corrected"), 12),
 )
 _EQUIPMENT = (
@@ -85,13 +90,16 @@ def original_record(content: Content) -> list[Chapter]:
 def write_original(content: Content, target: Path, font_folders: Sequence[Path] = ()) -> None:
     """Write it as a page or as a PDF, by the target's suffix."""
     front, chapters = cover(content), original_record(content)
-    record = content.t(RECORD), record_hash(content.folder)
+    record, legend = (content.t(RECORD), record_hash(content.folder)), content.t(LEGEND)
     if target.suffix == ".pdf":
-        data = {"cover": asdict(front), "chapters": [*map(asdict, chapters)], "record": record}
+        data: dict[str, object] = {"cover": asdict(front), "chapters": [*map(asdict, chapters)]}
+        data |= {"record": record, "legend": legend}
         Typesetter(target, font_folders).write(content, "original.typ", data)
     else:
         template = environment().get_template("original.html")
-        page = template.render(t=content.t, cover=front, chapters=chapters, record=record)
+        page = template.render(
+            t=content.t, cover=front, chapters=chapters, record=record, legend=legend
+        )
         target.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
 
@@ -165,9 +173,10 @@ def _sheet(content: Content, result: Result) -> Sheet:
     )
     rows = (_row(content, number, each) for number, each in enumerate(log[:MOST_ROWS], 1))
     facts = [": ".join(each) for each in test.conditions]
+    voided = t("voided") if result.void else ""
     facts += [time_of(result.started), result.made.run if result.made else ""]
     return Sheet(
-        f"{short_id(result)} · {test.word}",
+        " · ".join(filter(None, (short_id(result), test.title, test.word, voided))),
         " · ".join(filter(None, facts)),
         [_table(content, _VALUES, values), _table(content, _LOG, rows)],
         list(filter(None, notes)),
@@ -190,10 +199,11 @@ def _amount(content: Content, value: float | None, unit: str) -> str:
 
 
 def _corrections(content: Content, reading: Reading) -> list[str]:
+    def source(name: str) -> str:
+        return content.t(name) if name in ("circulator", "modulation") else content.path(name)
+
     return [
-        f"{db:+.2f}\u00a0dB ({content.t(name) if name in ('circulator', 'modulation') else name})".replace(
-            "-", "−", db < 0
-        )
+        f"{db:+.2f}".replace("-", "−") + f"\u00a0dB ({source(name)})"
         for name, db in reading.corrections.items()
     ]
 

@@ -13,7 +13,7 @@ from pytest_yd.judging.clause import clause_order
 from pytest_yd.judging.limits import YES_NO
 from pytest_yd.judging.overall import gaps
 from pytest_yd.report import numbers
-from pytest_yd.report.content import Content
+from pytest_yd.report.content import Content, open_ended
 from pytest_yd.report.cover import equipment_of
 from pytest_yd.report.disclosures import finding, short_id
 from pytest_yd.report.tables import Row
@@ -80,7 +80,7 @@ def _row(content: Content, requirement: Requirement, partly: set[str]) -> Row:
         if all(each.conditions.get(name) == value for each in tests)
     }
     naming = [
-        t(value) if name in (*_APART, "range") else f"{t(name)} {t(value)}"
+        t(value) if name in (*_APART, "range") else f"{t(name)} {open_ended(t(value))}"
         for name in (*_APART, *_NAMING)
         if (value := fixed.get(name))
         and (name, result.clause) != ("offset", "6.9")  # its limits are named by it

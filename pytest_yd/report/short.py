@@ -33,9 +33,9 @@ ON_THE_COVER = (
     "standard",
     "issued",
 )
-LEGEND = (
+LEGEND = msg(
     "Each row gives the worst value over all the conditions tested. A limit in brackets is the "
-    "criterion, with the test tolerance. U is the expanded uncertainty that the laboratory states."
+    "criterion, which includes the test tolerance. U is the expanded uncertainty of the measurement."
 )
 _BEFORE = "† Measured before a change of the sample."
 _NEAR = msg("‡ The value lies within its uncertainty of the criterion.")

@@ -1,20 +1,28 @@
 """The report's part on a customer's specification. It is kept apart from the standard's verdict."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from pytest_yd.evidence.model import Measurement, Result, Run, Specification
+from pytest_yd.evidence.model import Measurement, Result, Specification
 from pytest_yd.messages import joined, msg
 from pytest_yd.report import numbers
 from pytest_yd.report.content import Content
 from pytest_yd.report.tables import Row
 
 _SENTENCES = {
-    "pass": msg("Apart from the standard: the sample meets the specification {name}."),
-    "fail": msg("Apart from the standard: the sample does not meet the specification {name}."),
-    "incomplete": msg(
-        "Apart from the standard: it is not shown that the sample meets the specification {name}."
-    ),
+    "pass": msg("The sample meets the specification {name}."),
+    "fail": msg("The sample does not meet the specification {name}."),
+    "incomplete": msg("It is not shown that the sample meets the specification {name}."),
 }
+
+
+@dataclass(frozen=True)
+class SecondVerdict:
+    """The verdict by the specification, which stands under the standard's on the cover."""
+
+    verdict: str
+    word: str
+    sentences: list[str]  # the conclusion, and then what it covers
 
 
 def unused_line(second: Specification) -> str:
@@ -24,22 +32,21 @@ def unused_line(second: Specification) -> str:
     )
 
 
-def specification_sentences(run: Run) -> Iterator[str]:
-    """Yield the verdict by the specification, and what it covers, for the cover."""
-    if (second := run.specification) is None:
-        return
-    sentences = [msg(_SENTENCES[second.verdict], name=second.name)]
+def second_verdict(content: Content) -> SecondVerdict | None:
+    if (second := content.run.specification) is None:
+        return None
+    covers = [msg("This does not change the verdict by the standard.")]
     if second.terms.clauses:
         clauses = ", ".join(second.terms.clauses)
-        sentences.append(msg("It asks for clauses {clauses}.", clauses=clauses))
-    sentences.append(
+        covers.append(msg("The specification asks for clauses {clauses}.", clauses=clauses))
+    covers.append(
         msg("Its limits are widened by the test tolerances.")
         if second.terms.tolerances
         else msg("Its limits have no test tolerance.")
     )
-    yield joined(" ", sentences)
-    if second.unused:
-        yield unused_line(second)
+    sentences = [msg(_SENTENCES[second.verdict], name=second.name), joined(" ", covers)]
+    sentences += [unused_line(second)] if second.unused else []
+    return SecondVerdict(second.verdict, content.word(second.verdict), [*map(content.t, sentences)])
 
 
 def specification_rows(content: Content) -> Iterator[Row]:

@@ -12,8 +12,8 @@ _RESULTS = [
     ("item", "Requirement", 25),
     ("limit", "Limit", 17),
     ("value", "Worst value", 12),
-    ("where", "Where", 23),
-    ("uncertainty", "U", 7),
+    ("where", "Where", 24),
+    ("uncertainty", "U", 9),
     ("verdict", "Verdict", 11),
 ]
 _LEFT_OUT = [("clauses", "Clause", 45), ("tests", "Tests", 9), ("reason", "Reason", 46)]
@@ -92,7 +92,7 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
     ),
     "retests": (
         "Tests measured more than once",
-        [("tests", "Test ID", 55), ("history", "Attempts, oldest first", 45)],
+        [("tests", "Test ID", 42), ("history", "Attempts, oldest first", 58)],
     ),
     "deviations": (
         "Deviations from the method",
@@ -130,7 +130,7 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
         "Uncertainty budgets",
         [
             ("item", "Contribution", 33),
-            ("value", "Value", 13),
+            ("value", "Amount", 13),
             ("distribution", "Distribution", 16),
             ("sensitivity", "Sensitivity", 11),
             ("standard", "Standard uncertainty", 12),

@@ -129,7 +129,7 @@ def _context(
         "title": front.title,
         "verdict": front.word,
         "conclusion": front.statement,
-        "remarks": [*front.reasons, *front.cautions],
+        "remarks": front.remarks,
         "counts": " · ".join(f"{word} {count}" for _, word, count in front.counts),
         "replaces": report.replaces,
         "warning": " ".join(filter(None, (front.unverified, front.simulated))),

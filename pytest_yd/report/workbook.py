@@ -42,7 +42,7 @@ def write_workbook(content: Content, target: Path) -> None:
 
     summary = [
         (t("Verdict"), front.word),
-        *(("", line) for line in (front.statement, *front.reasons, *front.cautions)),
+        *(("", line) for line in (front.statement, *front.remarks)),
         *((word, count) for _, word, count in front.counts),
         *((label, value or t("not stated")) for label, value in front.fields),
         (t("Decision rule"), " ".join(front.rule)),
@@ -68,7 +68,7 @@ def write_workbook(content: Content, target: Path) -> None:
     readings = (
         (t(cited(r.where)), ", ".join(r.clauses), content.words(r.text)) for r in run.readings
     )
-    sheet("Readings of the standard", {"Reference": 18, "Clause": 24, "Text": 110}, readings)
+    sheet("Interpretations of the standard", {"Reference": 18, "Clause": 24, "Text": 110}, readings)
     for table in front.tables:
         cells = (
             [row["clause"], row["item"]]

@@ -115,5 +115,11 @@ def test_a_week(lab, run_pytest):
         assert words in issued
     assert lab.yd("report", "--raw", "--lang=zh").code == 0
     original = (lab.job / "exports/original-record-zh.html").read_text("utf-8")
-    for words in ("原始记录", "6.3.1-max-gain[forward]", "(output)", *SIGNERS.values()):
+    for words in (
+        "原始记录",
+        "6.3.1-max-gain[forward]",
+        "(输出路径)",
+        "合格 · 已作废",
+        *SIGNERS.values(),
+    ):
         assert words in original

@@ -113,7 +113,8 @@ def test_raw_data_is_two_clicks_from_the_cover(make_run, visit):
     ]
     assert [" ".join(cell.split()) for cell in cells] == expected
     assert row.locator("svg").is_visible()
-    assert "Reading of 6.4" in row.inner_text()
+    row.get_by_text("Interpretations of the standard").click()
+    assert row.locator(".reading b", has_text="6.4").first.is_visible()
     assert (report.parent / row.get_by_text("raw data").get_attribute("href")).is_file()
 
 
@@ -213,7 +214,8 @@ def test_a_result_opens_by_keyboard_and_leads_to_its_checks_and_set_up(spurs, vi
     row.locator("tr").first.press("Enter")
     assert "有效期至" in row.inner_text()
     row.locator("a.setup").first.click()
-    page.locator("figure.narrow svg:visible").first.wait_for()
+    picture = page.locator("figure.narrow svg:visible").first
+    assert 0 < picture.bounding_box()["y"] < page.viewport_size["height"] / 2
     row.get_by_text(re.compile(r"^check-\d+$")).first.click()
     assert re.search("路径.*正常", page.inner_text("tr:target"), re.S)
 
@@ -232,3 +234,62 @@ def test_on_a_phone_each_value_has_its_label(spurs, visit):
     cells = page.locator("#yd-closest td.n")
     labels = cells.evaluate_all("all => all.map(c => getComputedStyle(c, '::before').content)")
     assert len(set(labels[:3]) - {"none"}) == 3
+    assert not page.locator(".matrix .limit.pass").first.is_visible()  # folded here too
+
+
+def test_an_instrument_a_path_check_or_a_verdict_finds_its_tests(spurs, visit):
+    page, record = visit(spurs), json.loads(spurs.with_name("results.json").read_text("utf-8"))
+    check = record["checks"][0]["id"]
+    resting = [r["id"] for r in record["results"] if check in r.get("checks", ())]
+    for words in ("SIMULATED-generator", check):
+        page.fill("#yd-search input", words)
+        assert sorted(visible_tests(page)) == sorted(resting) != []
+    page.fill("#yd-search input", "不合格")
+    assert (visible_tests(page), page.locator(".limit:visible").count()) == ([SPUR], 1)
+
+
+@pytest.mark.parametrize("words", ["Annex A", "附录A"])
+def test_an_annex_is_found_by_its_name(make_run, visit, words):
+    page = visit(build(make_run()))
+    page.fill("#yd-search input", words)
+    clauses = page.locator(".matrix .clause:visible td:first-child").all_inner_texts()
+    assert {each[:2] for each in clauses} == {"A."}
+
+
+def test_a_printed_test_stays_with_its_plot_and_each_page_says_it_is_filtered(
+    spurs, visit, tmp_path
+):
+    pypdf = pytest.importorskip("pypdf")
+    page = visit(build(spurs.parent))
+    page.fill("#yd-search input", "6.10.2")
+    page.locator("#show_all_details").click()
+    page.pdf(path=tmp_path / "print.pdf", format="A4")
+    texts = [
+        "".join(p.extract_text().split()) for p in pypdf.PdfReader(tmp_path / "print.pdf").pages
+    ]
+    assert all("filteredview" in text for text in texts)
+    # A heading is a verdict and an ID. Each test has one plot, with a link to its raw data.
+    headings = [len(re.findall(r"(?:Pass|Fail)YD1596::", text)) for text in texts]
+    assert headings == [text.count("rawdata") for text in texts]
+    assert sum(headings) == len(visible_tests(page))
+    assert all("Whatischecked" in text for text, n in zip(texts, headings, strict=True) if n)
+
+
+def test_on_a_phone_the_tis_limit_stands_above_the_tis(in_process, visit, tmp_path):
+    options = "--dut=handset-x", "--bench=lab2", f"--yd-out={tmp_path}/run"
+    in_process("pytest", *options, "YD1484::6.2-tis[gsm900-free-space-ch38]")
+    page = visit(tmp_path / "run/report.html")
+    page.set_viewport_size({"width": 390, "height": 800})
+    limit, value = (row.locator("td") for row in page.locator(".radiated tbody tr").all())
+    trp, tis = (limit.nth(n).bounding_box() for n in (2, 5))
+    assert "−102" in limit.nth(5).inner_text()
+    assert (tis["x"], tis["y"] > trp["y"]) == (value.nth(5).bounding_box()["x"], True)
+
+
+def test_a_missed_specification_has_a_verdict_of_its_own(in_process, visit, tmp_path):
+    (spec := tmp_path / "buyer.toml").write_text('name = "Buyer"\n[vswr.input]\nhigh = "1.01 VSWR"')
+    options = "--dut=repeater-800", "--bench=lab2-800", f"--yd-spec={spec}"
+    in_process("pytest", *options, f"--yd-out={tmp_path}/run", "YD1596::6.7-vswr[forward-input]")
+    page = visit(tmp_path / "run/report.html")
+    assert page.locator(".verdict strong").all_inner_texts() == ["INCOMPLETE", "FAIL"]
+    assert "by reference to YD/T 1596" in page.inner_text("header p")

@@ -13,6 +13,7 @@
 #signatures
 #pagebreak()
 #outline(title: t("Contents"), depth: 1)
+#block(above: 16pt, data.legend)
 #pagebreak()
 
 #for chapter in data.chapters {
@@ -22,8 +23,8 @@
   section(chapter.equipment)
   for sheet in chapter.sheets {
     block(sticky: true, above: 13pt, below: 5pt, strong(sheet.title) + linebreak() + small(sheet.facts))
+    for note in sheet.notes { block(sticky: true, spacing: 5pt, flagged(note)) }
     for each in sheet.tables { section(each) }
-    for note in sheet.notes { block(spacing: 5pt, small(note)) }
   }
 }
 #block(above: 16pt, data.record.first() + linebreak() + data.record.last())

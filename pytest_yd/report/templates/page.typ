@@ -70,16 +70,23 @@
 #let warnings = for (fill, words) in ((colour("fail").first(), cover.unverified), (violet, cover.simulated)) {
   if words != "" { block(fill: fill, inset: 8pt, width: 100%, text(fill: white, weight: "bold", words)) }
 }
-#let conclusion = block(
-  fill: colour(cover.verdict).last(), stroke: (left: 5pt + colour(cover.verdict).first()),
+#let verdict-box(verdict, word, statement, body) = block(
+  fill: colour(verdict).last(), stroke: (left: 5pt + colour(verdict).first()),
   inset: 12pt, width: 100%,
   {
-    block(below: 9pt, text(size: 20pt, weight: "bold", fill: colour(cover.verdict).first(), upper(cover.word)))
-    text(size: 10.5pt, weight: "bold", cover.statement)
-    list(..cover.reasons, ..cover.cautions)
-    cover.counts.map(((_, word, count)) => word + " " + str(count)).join(" · ")
+    block(below: 9pt, text(size: 20pt, weight: "bold", fill: colour(verdict).first(), upper(word)))
+    block(below: 8pt, text(size: 10.5pt, weight: "bold", statement))
+    body
   },
 )
+#let conclusion = {
+  verdict-box(cover.verdict, cover.word, cover.statement, {
+    list(..cover.reasons, ..cover.cautions)
+    cover.counts.map(((_, word, count)) => word + " " + str(count)).join(" · ")
+  })
+  let second = cover.specification
+  if second != none { verdict-box(second.verdict, second.word, second.sentences.first(), second.sentences.slice(1).join(" ")) }
+}
 #let signatures = block(breakable: false, grid(
   columns: (1fr, 1fr, 1fr), column-gutter: 10mm,
   ..cover.signers.map(signer => {

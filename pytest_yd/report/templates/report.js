@@ -21,19 +21,22 @@ document.addEventListener('DOMContentLoaded', () => {
   }
 
   // "Table 6" and "表6" become one word, which "Table 16" and "6.1" do not contain.
+  // "Annex A" and "附录A" become "a.", with which its clauses begin.
   const plain = (text) => text.normalize('NFKC').toLowerCase().replaceAll('−', '-')
     .replace(/(?:table|表)\s*((?:[a-d]\.?)?\d+)/g, ' table$1; ')
+    .replace(/(?:annex|附录)\s*([a-d])\b\.?/g, ' $1.')
     .replace(/(\d)([kmg]?hz)/g, '$1 $2').replace(/[@,、]/g, ' ')
   const texts = new WeakMap()
   const textOf = (element, parts) => {
     if (!texts.has(element)) texts.set(element, plain(parts().map((each) => each.textContent).join(' ')))
     return texts.get(element)
   }
-  // A number must begin where a number does: 6.1 is found in neither 26.1 nor 6.10.
+  // A number is matched whole: 6.1 is found in neither 26.1 nor 6.10, and check-3 not in check-30.
   const finder = (word) => {
     const literal = word.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
-    const clause = /^\d{1,2}(\.\d{1,2})+$/.test(word)
-    return new RegExp(`${/^\d/.test(word) ? '(?<![\\d.])' : ''}${literal}${clause ? '(?!\\d)' : ''}`)
+    const before = /^\d/.test(word) ? '(?<![\\d.])' : /^[a-d]\./.test(word) ? '(?<![a-z])' : ''
+    const after = /^(\d{1,2}(\.\d{1,2})+|check-\d+)$/.test(word) ? '(?!\\d)' : ''
+    return new RegExp(before + literal + after)
   }
 
   const filter = () => {
@@ -43,7 +46,7 @@ document.addEventListener('DOMContentLoaded', () => {
     const matches = (text) => words.every((word) => word.test(text))
     const found = new Set()
     for (const row of rows()) {
-      const parts = () => all('tr.collapsible td, .reason, .lines td:first-child', row)
+      const parts = () => all('tr.collapsible td, .reason, .facts b, .links a, .lines td:first-child', row)
       const chosen = verdicts.some((verdict) => row.querySelector(`.col-verdict ${verdict}`))
       row.hidden = !chosen || (words.length > 0 && !matches(textOf(row, parts)))
       if (!row.hidden) found.add(row.id)
@@ -53,7 +56,7 @@ document.addEventListener('DOMContentLoaded', () => {
     for (const clause of all('.matrix > tbody')) {
       const heading = () => all('.clause td:first-child, .clause b', clause)
       for (const limit of all('.limit', clause)) {
-        const parts = () => [...heading(), ...all('td:nth-child(-n+4), a.id', limit)]
+        const parts = () => [...heading(), ...all('td:nth-child(-n+4), a.id, .badge', limit)]
         limit.hidden = words.length > 0 && !matches(textOf(limit, parts))
         limits += !limit.hidden
       }
@@ -69,10 +72,12 @@ document.addEventListener('DOMContentLoaded', () => {
     const kept = boxes.filter((box) => box.checked).map((box) => box.parentNode.textContent.trim())
     $('yd-filtered').hidden = found.size === rows().length && !words.length
     $('yd-filtered').lastElementChild.textContent = [search.value, ...kept].filter(Boolean).join(' · ')
+    const note = $('yd-filtered').hidden ? '' : $('yd-filtered').firstChild.textContent
+    document.documentElement.style.setProperty('--filtered', JSON.stringify(note)) // for every printed page
   }
 
   // Only a click scrolls, and only once the browser has noted the place, so that Back returns to it.
-  let clicked = true
+  let clicked = document.body // the link that is being followed; at first, the address itself
   const follow = () => {
     let id = location.hash.slice(1)
     try { id = decodeURIComponent(id) } catch { /* it was not encoded */ }
@@ -86,9 +91,10 @@ document.addEventListener('DOMContentLoaded', () => {
       show(target, true)
     }
     if (target?.closest('details')) target.closest('details').open = true
-    if (clicked) target?.scrollIntoView()
+    const picture = clicked?.matches('.setup') && target.querySelector('figure.narrow')
+    if (clicked) (picture || target)?.scrollIntoView()
     if (clicked) (target === search.form ? search : target?.firstElementChild)?.focus({ preventScroll: true })
-    clicked = false
+    clicked = null
   }
 
   const toggle = (head) => show(head.parentNode, !head.parentNode.classList.contains('open'))
@@ -102,7 +108,7 @@ document.addEventListener('DOMContentLoaded', () => {
     if (target.closest('.sortable')) setTimeout(filter)
     if (target.matches('.matrix button')) target.ariaExpanded = target.closest('tbody').classList.toggle('open')
     if (target.matches('a[href^="#"]')) {
-      clicked = true
+      clicked = target
       if (target.hash === location.hash) follow()
     }
   }, true)

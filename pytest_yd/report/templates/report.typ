@@ -112,7 +112,7 @@
   [#heading(level: 2, clause.number + "  " + clause.title)#label("clause-" + str(n))]
   block(sticky: true, clause.requirement)
   for (where, reading) in clause.readings {
-    block(above: 6pt, small[*#t("Reading of {where}").replace("{where}", where)* #reading])
+    block(above: 6pt, small[*#t("Interpretation of {where}").replace("{where}", where)* #reading])
   }
   set text(size: 8pt)
   for test in clause.tests { result(test) }
