@@ -6,7 +6,6 @@ were. Work stands only between two such readings.
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple, Protocol
 
 from pytest_yd.config.range import POLARISATIONS
@@ -24,8 +23,11 @@ CONTRAST = 2.0  # dB between two readings, for one not to be taken for the other
 _CANDIDATES = ((90, 0), (60, 0), (120, 0), (60, 30), (120, 30), (90, 60), (30, 0), (90, 120))
 _WEAK = 10.0  # dB under the other polarisation, from where a small turn moves a reading more
 _CHECKS = 5  # in a scan, at least
-_WAIT, _MOST_WAITS, _STEADY = 180.0, 20, 0.03  # seconds between two looks, their number, and dB
-_LONGEST = 1200.0  # seconds between two
+_LONGEST = 1200.0  # seconds between two of them
+# A warming handset is read every _WAIT seconds, until it falls by under _STEADY dB in that time.
+_WAIT, _MOST_WAITS, _STEADY = 180.0, 20, 0.03
+_LEAST_DROOP, _MOST_DROOP = 0.12, 1.5  # dB that are worth the wait; that warming can explain
+_SLOWING = 0.9  # each later fall is under this share of the first
 
 
 class Meter(Protocol):
@@ -80,8 +82,7 @@ class DriftMonitor:
         self._tolerance = db(call.chamber.method.drift) + meter.slack
         self._unproven: list[str] = []  # the work since the last good check
         self._checked = call.chamber.bench.clock.seconds()
-        self._levels: list[tuple[float, float]] = []  # the bench's seconds and dBm of each check
-        self._warmed = 0.0
+        self._waited, self._warmed = False, 0.0  # for the handset to warm; the dB that it lost
         self._new_battery = False  # and no work has been proven with it yet
 
     @property
@@ -130,49 +131,51 @@ class DriftMonitor:
         """Read the reference direction; the first time, choose it."""
         if (reference := self.reference) is None:
             reference = self._choose()._replace(warmed=self._warmed)
-            self._levels = [self._level(reference.points)]
         else:
             now = self._read(reference.theta, reference.phi, reference.points)
-            self._levels.append(self._level(now))
             if self._drift(reference.points, now) > self._tolerance:  # once may be chance
                 now = self._read(reference.theta, reference.phi, reference.points)
+            if warmed_up := self._settled(reference, now):
+                raise warmed_up
             if (drift := self._drift(reference.points, now)) > self._tolerance:
-                raise self._settled(reference, now) or self._fault(reference, now)
+                raise self._fault(reference, now)
             drift = round(max(drift, reference.drift), 3)
             reference = reference._replace(drift=drift, checks=reference.checks + 1)
         self.kept.put("reference", reference)
         self._new_battery = self._new_battery and not self._unproven
         self._unproven, self._checked = [], self.call.chamber.bench.clock.seconds()
 
-    def _level(self, pair: Sequence[Point]) -> tuple[float, float]:
-        return self.call.chamber.bench.clock.seconds(), max(map(self.strength, pair))
-
     def _settled(self, reference: Reference, now: list[Point]) -> WarmedUp | None:
         """If the handset has been losing power by warming, wait in the call until it is steady.
 
-        Warming lowers both polarisations alike, from the start, and ever more slowly. A battery that
-        is running down falls ever faster, and a cable or a fixing changes in one step.
+        Warming lowers both polarisations alike, and ever more slowly. The wait begins at the first
+        sign of it, since a short scan would otherwise be over while the handset is still cold. A
+        battery that is running down does not slow. A fall that has already ended may be a cable's
+        step instead, so it counts as warming only if it is small and the losses are being checked.
         """
-        if self._warmed or self.meter.link != "uplink" or len(self._levels) < 3 or not all(now):
+        if self._waited or self.meter.link != "uplink" or not all([*now, *reference.points]):
             return None
-        changes = [
+        lost = [
             self.strength(a) - self.strength(b) for a, b in zip(reference.points, now, strict=True)
         ]
-        rates = [(a - b) / (later - t) for (t, a), (later, b) in pairwise(self._levels)]
-        if not (
-            abs(changes[0] - changes[1]) < self._tolerance / 2
-            and 0 < rates[-1] < rates[0] < 5 * rates[-1]
-        ):
+        if min(lost) < _LEAST_DROOP or abs(lost[0] - lost[1]) > self._tolerance / 2:
             return None
-        for _ in range(_MOST_WAITS):
+        self._waited, falls = True, []
+        first, last = (max(map(self.strength, pair)) for pair in (reference.points, now))
+        while not falls or abs(falls[-1]) >= _STEADY:
+            if len(falls) == _MOST_WAITS or (falls[1:] and falls[-1] > _SLOWING * falls[0]):
+                return None
             self.call.chamber.bench.clock.sleep(_WAIT)
-            self._levels.append(self._level(self._read(reference.theta, reference.phi, now)))
-            if abs(self._levels[-1][1] - self._levels[-2][1]) < _STEADY:
-                self._warmed = round(self._levels[0][1] - self._levels[-1][1], 2)
-                self.forget(["reference"])
-                self._unproven = []
-                return WarmedUp()
-        return None
+            if not all(now := self._read(reference.theta, reference.phi, now)):
+                return None
+            level = max(map(self.strength, now))
+            falls.append(last - level)
+            last = level
+        if len(falls) == 1 and (first - last > _MOST_DROOP or not self.call.chamber.losses_checked):
+            return None
+        self._warmed, self._unproven = round(first - last, 2), []
+        self.forget(["reference"])
+        return WarmedUp()
 
     def strength(self, point: Point) -> float:
         """Return a level that rises with the antenna's gain."""

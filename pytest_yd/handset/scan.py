@@ -129,7 +129,11 @@ class Scan:
         monitor, stops = self._monitor, self._stops
         last: Readings = []
         doubted = False
-        done, size = 0, len(self._batches[0])
+        done, between_checks = 0, 2 * shape(self._step)[1]  # two cuts, there and back
+        if self._chamber.described.is_arch:
+            # A check turns the table back to the start. A whole scan of quick readings takes about
+            # as long as two cuts do on another range, so it is checked only at its ends.
+            between_checks = len(stops) if monitor.meter.quick else len(self._batches[0])
         for number, batch in enumerate(self._batches):
             done += len(batch)
             if self._measure(number):
@@ -141,9 +145,7 @@ class Scan:
                     monitor.forget([_key(stop) for stop in batch])
                     self._measure(number)
                 self._chamber.bench.progress(self._name, done, len(stops))
-                monitor.check_if_due(
-                    done, len(stops), 2 * shape(self._step)[1] if size == 1 else size
-                )
+                monitor.check_if_due(done, len(stops), between_checks)
             self._show(batch)
             last = [pair for stop in batch for pair in self._kept(stop)]
         monitor.check_if_due(len(stops), len(stops))
@@ -177,9 +179,10 @@ class Scan:
         }
         order = monitor.meter.order(backwards=number % 2 == 1)
         steps = [(stop, c, p) for stop in batch for c, p in order]
-        if monitor.meter.quick:  # a handover then takes longer than a reading, so make few
-            channels = [c for c, _ in order]
-            steps.sort(key=lambda step: channels.index(step[1]))
+        # A handover, or the new level that another polarisation needs, then takes longer than a
+        # reading. So all of an arch's probes are read before either changes.
+        if monitor.meter.quick:
+            steps.sort(key=lambda step: order.index(step[1:]))
         left = [(stop, c, p) for stop, c, p in steps if found[stop][c][p] is None]
         if not left:
             return False

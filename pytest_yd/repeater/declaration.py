@@ -175,8 +175,8 @@ class Emc(Section):
 class Repeater(Device):
     """A repeater's device file, validated. `yd init repeater` writes one with each key explained.
 
-    `links` are its two directions as a whole. `units` adds the near and far units of a frequency-
-    shifting repeater, which some clauses measure alone.
+    `links` are its two directions as a whole. `units` are the same, except on a
+    frequency-shifting repeater, whose near and far units some clauses measure alone.
     """
 
     specific = (

@@ -23,6 +23,13 @@ def test_trp_is_the_sum_of_the_true_pattern_and_only_the_table_turns(arch):
     assert not any("DT1" in text for name, text in arch.sent if name == "positioner")
 
 
+@pytest.mark.parametrize("droop", ["0.8dB:10min", "0.8dB:1min"])
+def test_a_scan_too_short_for_the_handset_to_warm_does_not_pass_it_cold(arch, droop):
+    (result,) = arch(TRP, sim=[f"handset.droop={droop}", "gsm900.trp=26.5dBm"])
+    assert result.verdict == "fail"
+    assert result.measurements[0].value == pytest.approx(26.5 - 0.8, abs=0.2)
+
+
 def test_tis_is_too(arch):
     (result,) = arch(TIS)
     assert result.measurements[0].value == pytest.approx(arch.annex_a("gsm900", 38, True), abs=0.1)
