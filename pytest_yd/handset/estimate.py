@@ -14,7 +14,6 @@ their scatter gives the estimate's error. The first few fix the level, and the n
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -41,6 +40,7 @@ AIM_DB = 0.3  # anchors are added until the error is under this, with 95 % confi
 _SEARCH_DB = 0.1  # what even a perfect shape leaves, from the searches themselves
 _REPORT_DBM = -75.0  # at an isotropic antenna, so that the pattern fits RXLEV's -110 to -48 dBm
 _GOLDEN = (math.sqrt(5) - 1) / 2  # steps by this share fill a range evenly, however many are taken
+Place = tuple[int, ...]  # in a pattern: the polarisation, the ring and the cut
 
 
 @dataclass(frozen=True)
@@ -126,63 +126,87 @@ def estimate(
         bench.rf_off()  # the cell for sensitivity has other settings
     kept = bench.checkpoint(f"{name} anchors")
 
-    def anchor(channel: int, point: tuple[int, ...], guess: float, spread: float) -> float:
+    def anchor(channel: int, place: Place, guess: float, spread: float) -> float:
         def searched() -> float:
-            stop = stop_at(point[1], point[2], step, call.chamber.described.reaches_far_side)
-            call.visit(stop.theta, stop.phi, POLARISATIONS[point[0]], channel)
+            stop = stop_at(place[1], place[2], step, call.chamber.described.reaches_far_side)
+            call.visit(stop.theta, stop.phi, POLARISATIONS[place[0]], channel)
             try:
                 bracket = search.find(call.count, guess, spread, call.reach)
             except OutOfReach:
                 bracket = None
             return round(bracket.threshold(search.rule.target), 3) if bracket else call.reach[1]
 
-        return kept.once(f"{channel} {point}", searched)
+        return kept.once(f"{channel} {place}", searched)
 
-    return {
-        channel: _anchored(shape, source, partial(anchor, channel))
-        for channel, shape in zip(call.band.channels, shapes, strict=True)
-    }
-
-
-def _anchored(
-    shape: Array, source: str, anchor: Callable[[tuple[int, ...], float, float], float]
-) -> Estimate:
-    """`shape` is EIS but for an unknown offset. `anchor` searches a point, from a guess and its spread."""
-    from scipy.special import stdtrit  # Student's t; it is slow to load, and few runs need it
-
-    shares = (to_linear(-shape) * sphere.ring_weights(shape.shape[1] + 1)[:, None]).ravel()
-    if not shares.any():
-        raise Inconclusive(ReportedLevel.deaf)
-    cumulative, points, offsets = np.cumsum(shares) / shares.sum(), [], list[float]()
+    anchors = dict(zip(call.band.channels, map(_Anchors, shapes), strict=True))
+    chances = np.mean([each.shares for each in anchors.values()], axis=0)
     for number in range(MOST_ANCHORS):
-        flat = np.searchsorted(cumulative, (0.5 + number * _GOLDEN) % 1)
-        point = tuple(map(int, np.unravel_index(flat, shape.shape)))
-        guess = (shape[point] + np.median(offsets), 1.5) if offsets else (-100.0, 8.0)
-        offsets.append(anchor(point, *guess) - shape[point])
-        points.append(point)
-        if len(offsets) >= LEAST_ANCHORS:
-            ratios = to_linear(-np.array(offsets))
-            scatter = ratios.std(ddof=1) / ratios.mean() / math.sqrt(len(ratios))
-            error = math.hypot(
-                float(to_db(1 + stdtrit(len(ratios) - 1, 0.975) * scatter)), _SEARCH_DB
-            )
-            if error <= AIM_DB:
-                break
-    first, further = offsets[:FIRST_ANCHORS], np.array(offsets[FIRST_ANCHORS:])
-    polarisation, ring, cut = np.array(points, dtype=float).T
-    step = 180 / (shape.shape[1] + 1)
-    table = {
-        "theta (deg)": (ring + 1) * step,
-        "phi (deg)": cut * step,
-        "polarisation (0 theta; 1 phi)": polarisation,
-        "EIS (dBm)": np.array([shape[point] for point in points]) + offsets,
-        "EIS less the shape (dB)": np.array(offsets),
-    }
-    pattern = Pattern(shape - to_db(ratios.mean()), receiving=True)
-    return Estimate(
-        pattern,
-        round(error, 2),
-        round(float(np.abs(further - np.mean(first)).max()), 2),
-        table,
-        source,
-    )
+        flat = np.searchsorted(np.cumsum(chances), (0.5 + number * _GOLDEN) % 1)
+        place = tuple(map(int, np.unravel_index(flat, chances.shape)))
+        for channel, each in anchors.items():
+            if each.shares[place] and not each.enough:
+                each.add(place, anchor(channel, place, *each.guess(place)), chances[place])
+    return {channel: each.estimate(source) for channel, each in anchors.items()}
+
+
+class _Anchors:
+    """One channel's shape, which is its EIS but for an unknown offset, and the searches so far.
+
+    All three channels are searched at the same places, since the moves take longer than the counts.
+    A place is drawn by its mean share of the three sums. So in each channel's mean it has the weight
+    w = own share / mean share (importance sampling). With r the offset as a linear ratio:
+
+        mean = Σ w·r / Σ w        standard error = √(Σ w²·(r − mean)² · n / (n − 1)) / Σ w
+    """
+
+    def __init__(self, shape: Array) -> None:
+        shares = to_linear(-shape) * sphere.ring_weights(shape.shape[1] + 1)[:, None]
+        if not shares.any():
+            raise Inconclusive(ReportedLevel.deaf)
+        self._shape, self.shares = shape, shares / shares.sum()
+        self._places: list[Place] = []
+        self._offsets: list[float] = []
+        self._weights: list[float] = []
+
+    def guess(self, place: Place) -> tuple[float, float]:
+        """Return the EIS that is expected at a place, and by how many dB that may be off."""
+        if not self._offsets:
+            return -100.0, 8.0
+        return float(self._shape[place] + np.median(self._offsets)), 1.5
+
+    def add(self, place: Place, eis: float, chance: float) -> None:
+        self._places.append(place)
+        self._offsets.append(eis - self._shape[place])
+        self._weights.append(self.shares[place] / chance)
+
+    @property
+    def enough(self) -> bool:
+        return len(self._offsets) >= LEAST_ANCHORS and self._level()[1] <= AIM_DB
+
+    def _level(self) -> tuple[float, float]:
+        """Return the offset of the whole sum, and its error with 95 % confidence, both in dB."""
+        from scipy.special import stdtrit  # Student's t; it is slow to load, and few runs need it
+
+        ratios, count = to_linear(-np.array(self._offsets)), len(self._offsets)
+        weights = np.array(self._weights) / sum(self._weights)
+        mean = weights @ ratios
+        scatter = np.linalg.norm(weights * (ratios / mean - 1)) * math.sqrt(count / (count - 1))
+        error = float(to_db(1 + stdtrit(count - 1, 0.975) * scatter))
+        return -float(to_db(mean)), math.hypot(error, _SEARCH_DB)
+
+    def estimate(self, source: str) -> Estimate:
+        if len(self._offsets) <= FIRST_ANCHORS:  # this channel was heard in hardly any direction
+            raise Inconclusive(ReportedLevel.deaf)
+        (offset, error), offsets = self._level(), np.array(self._offsets)
+        misfit = float(np.abs(offsets[FIRST_ANCHORS:] - offsets[:FIRST_ANCHORS].mean()).max())
+        polarisation, ring, cut = np.array(self._places, dtype=float).T
+        step = 180 / (self._shape.shape[1] + 1)
+        table = {
+            "theta (deg)": (ring + 1) * step,
+            "phi (deg)": cut * step,
+            "polarisation (0 theta; 1 phi)": polarisation,
+            "EIS (dBm)": np.array([self._shape[place] for place in self._places]) + offsets,
+            "EIS less the shape (dB)": offsets,
+        }
+        pattern = Pattern(self._shape + offset, receiving=True)
+        return Estimate(pattern, round(error, 2), round(misfit, 2), table, source)
