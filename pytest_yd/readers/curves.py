@@ -2,14 +2,14 @@
 
 import re
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pytest_yd.messages import msg
 from pytest_yd.readers.cells import looks_numeric
-from pytest_yd.readers.headings import aligned, column_names
+from pytest_yd.readers.headings import aligned, column_names, is_comment
 from pytest_yd.readers.hints import Hints, add_line
 from pytest_yd.readers.names import (
     HERTZ,
@@ -25,7 +25,11 @@ from pytest_yd.units import Array, show_hz
 
 MAX_SWEEPS = 1000
 _HIGHEST_HZ = 2e12
-_MARKERS = re.compile(r"\W*(?:markers?|mkr|peak|标记|光标)[ _]*(?:no\.?|id|#|\d\d?)?\W*", re.I)
+_MOST_MARKERS = 40
+_MARKER = r"(?:markers?|mkr|peak|标记|光标)[ _]*"
+_MARKER_COLUMN = re.compile(rf"\W*(?:{_MARKER}(?:no|number|name|id|\d\d?)?|m\d\d?)\W*", re.I)
+_MARKER_TITLE = re.compile(rf"\W*(?:markers|{_MARKER}(?:table|list|列?表)|marker[ _]data)\W*", re.I)
+_MARKER_NUMBER = re.compile(r"(?:marker|mkr|[mdΔ])? ?\d\d?[rd]?", re.I)
 
 
 @dataclass(frozen=True)
@@ -61,18 +65,38 @@ def _is_data(row: Row, heading: list[Row], hints: Hints) -> bool:
     )
 
 
+def _is_marker(row: Row) -> bool:
+    """A marker's row begins with its number. One of two cells, "2,Off", has no other number."""
+    return bool(_MARKER_NUMBER.fullmatch(row[0])) and (
+        len(row.cells) > 2 or not looks_numeric(row[1])
+    )
+
+
+def _marker_rows(table: Table, first: Row) -> int:
+    """Return how many rows, from `first` on, are a table of markers or peaks."""
+    titled = _MARKER_TITLE.fullmatch(first.text[:40])
+    if not titled and not (len(first.cells) > 2 and _MARKER_COLUMN.fullmatch(first[0][:40])):
+        return 0
+    below = table.ahead(_MOST_MARKERS + 3)[1:]
+    names = below[0].cells if below else []
+    if titled and len(names) > 1 and not any(map(looks_numeric, names)):
+
+        def is_listed(row: Row) -> bool:
+            return _is_marker(row) or (looks_numeric(row[0]) and len(row.cells) == len(names))
+
+        listed = list(takewhile(is_listed, below[1:]))
+        # After a title with no markers under it, these are the trace's own names and points.
+        return 2 + len(listed) if len(listed) <= _MOST_MARKERS else 1
+    return 1 + len(list(takewhile(_is_marker, below)))
+
+
 def _past_markers(table: Table) -> Row | None:
     """Return the next row that is no part of a table of markers, which only repeats the trace."""
-    listed = False
     for _ in range(MAX_HEADING):
-        if (row := table.peek()) is None:
-            return None
-        if _MARKERS.fullmatch(row[0]) and len(row.cells) > 2:
-            listed = True
-            table.leave(msg("the markers"))
-        elif not (listed and len(row.cells) > 2 and re.fullmatch(r"[MmDdΔ]?\d\d?[RD]?", row[0])):
+        if (row := table.peek()) is None or not (count := _marker_rows(table, row)):
             break
-        table.take()
+        table.leave(msg("the markers"))
+        list(islice(table, count))
     return table.peek()
 
 
@@ -80,7 +104,7 @@ def _refuse_lost_rows(table: Table, heading: list[Row]) -> None:
     """A damaged first row has one number, as a setting has; but it stands under the names."""
     damaged = None
     for row in reversed(heading):
-        if any(map(looks_numeric, row.cells)):
+        if any(map(looks_numeric, row.cells)) and not is_comment(row):
             damaged = row
         elif damaged and len(row.cells) > 1 and any(_is_frequency(name_of(c)) for c in row.cells):
             raise table.stray(damaged)
@@ -103,6 +127,8 @@ def read_sweeps(table: Table, hints: Hints, cure: str = "") -> list[Curves]:
         if sweeps and any(row[0].startswith("BEGIN") for row in sweeps[-1].heading[-3:]):
             _refuse_open_block(table, heading)
         named = any(_is_frequency(name_of(text)) for text in column_names(heading))
+        if sweeps and heading and sweeps[-1].heading:  # "Trace Data" again, over the next trace
+            named |= heading[-1].text == sweeps[-1].heading[-1].text
         if first is None or (sweeps and not named):
             break
         if len(sweeps) == MAX_SWEEPS:
@@ -115,7 +141,7 @@ def read_sweeps(table: Table, hints: Hints, cure: str = "") -> list[Curves]:
         cure = msg("A frequency and a value are needed on each row.")
         raise table.error(None, msg("no rows of numbers were found"), cure)
     for row in heading:
-        if any(map(looks_numeric, row.cells)) and not row[0].startswith(("#", "!")):
+        if any(map(looks_numeric, row.cells)) and not is_comment(row):
             raise table.stray(row)
     if first:
         cause = msg("the numbers go on after a break, without column names")
@@ -128,6 +154,13 @@ def _refuse_open_block(table: Table, below: list[Row]) -> None:
         raise table.error(None, msg("the file is cut off before END"), msg("Export it again."))
     if not below[0][0].startswith("END"):
         raise table.stray(below[0])
+
+
+def _counts_rows(table: Table) -> bool:
+    """Say whether the first column numbers the rows, as a script's index under no name does."""
+    rows = list(takewhile(lambda row: looks_numeric(row[0]), table.ahead(10)))
+    counted = [[str(n + start) for n in range(len(rows))] for start in (0, 1)]
+    return len(rows) > 1 and len(rows[0].cells) > 2 and [row[0] for row in rows] in counted
 
 
 def _sweep(table: Table, hints: Hints, heading: list[Row], first: Row, cure: str) -> Curves:
@@ -143,6 +176,8 @@ def _sweep(table: Table, hints: Hints, heading: list[Row], first: Row, cure: str
     )
     numeric, late = [], []
     for n, name in enumerate(names):
+        if n == 0 and any(texts) and not name.text and _counts_rows(table):
+            continue
         if is_counter(name) or (is_aside(name) and not looks_numeric(first[n])):
             table.leave(name.text)
         elif n in filled or (first[n] and name.unit):
@@ -231,7 +266,7 @@ def seams(frequency: Array) -> NDArray[np.intp]:
     """
     steps = np.diff(frequency)
     twice = np.flatnonzero(steps == 0)
-    segmented = (steps >= 0).all() and 4 * len(twice) <= len(steps) and (np.diff(twice) > 1).all()
+    segmented = (steps >= 0).all() and 3 * len(twice) <= len(steps) and (np.diff(twice) > 1).all()
     return twice if segmented else twice[:0]
 
 

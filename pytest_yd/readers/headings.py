@@ -3,10 +3,15 @@
 import re
 
 from pytest_yd.messages import msg
+from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.names import is_aside, name_of, unit_of
 from pytest_yd.readers.table import Row, Table
 
 _MARKS = "#!%*/;'> "  # with which programs begin a comment
+# Where spaces separate both the columns and the words of a name, a unit ends each name.
+_NAME = re.compile(
+    r"[^ ,;].*?(?:[)\]]|(?<![a-z])(?:[kmg]?hz|db[mi]?|deg)(?! ?[(\[]))(?=[ ,;]|$)|[^ ,;].*", re.I
+)
 
 
 def column_names(heading: list[Row]) -> list[str]:
@@ -15,11 +20,27 @@ def column_names(heading: list[Row]) -> list[str]:
         return []
     if heading[-1].text == "BEGIN" and (declared := _declared_names(heading)):
         return declared
+    heading = _without_remarks(heading)
     rows = [heading[-1]]
     if len(heading) > 1 and len(heading[-2].cells) > 1 and is_units_row(heading[-1]):
         rows.insert(0, heading[-2])
     width = max(len(row.cells) for row in rows)
     return [" ".join(row[n] for row in rows).lstrip(_MARKS).rstrip() for n in range(width)]
+
+
+def _without_remarks(heading: list[Row]) -> list[Row]:
+    """Drop the comments between the columns' names and the numbers, if they speak of no unit."""
+    for end in range(len(heading), max(len(heading) - 10, 0), -1):
+        name = name_of((row := heading[end - 1]).text)
+        if "frequency" in name.words and not any(map(looks_numeric, row.cells)):
+            return heading[:end]
+        if name.unit or not is_comment(row):
+            break
+    return heading
+
+
+def is_comment(row: Row) -> bool:
+    return row[0].startswith(("#", "!", "%", "//", "* "))
 
 
 def _declared_names(heading: list[Row]) -> list[str]:
@@ -44,7 +65,7 @@ def _declared_names(heading: list[Row]) -> list[str]:
 
 
 def is_units_row(row: Row) -> bool:
-    return all(cell in ("", "-") or unit_of(cell) for cell in row.cells)
+    return all(cell.strip(_MARKS) in ("", "-") or unit_of(cell) for cell in row.cells)
 
 
 def aligned(table: Table, names: list[str], first: Row) -> list[str]:
@@ -57,12 +78,13 @@ def aligned(table: Table, names: list[str], first: Row) -> list[str]:
     count = len(first.cells)
     if len(names) > count and not re.search(r"\w", names[0]) and first[0]:
         names = names[1:]
+    if len(names) == 1 and len(parts := _NAME.findall(names[0])) == count:
+        return parts  # the names have another separator than the numbers
     if len(names) <= count or table.spelling.separator:
         return names
     if any(map(unit_of, first.cells)):  # "800 MHz 1.5 dB": the numbers bring their own units
         return names
-    joined = re.findall(r"\S.*?[)\]](?= |$)|\S.*", " ".join(names))  # a unit ends a name
-    for candidate in (joined, names):
+    for candidate in (_NAME.findall(" ".join(names)), names):
         if len(candidate) >= count and all(is_aside(name_of(rest)) for rest in candidate[count:]):
             return candidate
     cause = msg("has {count} numbers under {names} names", count=count, names=len(names))

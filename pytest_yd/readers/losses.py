@@ -13,6 +13,7 @@ from pytest_yd.readers.hints import Hints
 from pytest_yd.readers.names import HERTZ, Name, is_aside, likely_hertz, name_of
 from pytest_yd.readers.networks import Network, has_network_format, network_in, refuse_computed
 from pytest_yd.readers.networks.columns import from_sweeps, names_parameters, parameter_of
+from pytest_yd.readers.networks.correction import switched_off
 from pytest_yd.readers.networks.network import not_corrected
 from pytest_yd.readers.settings import unit_by_header
 from pytest_yd.readers.table import Row, Table
@@ -23,11 +24,13 @@ MAX_BYTES = 32 * MB
 _NOISE = 0.2  # dB by which a measured short cable may seem to have gain
 _SEAM_DB = 0.1  # by which two segments may differ where they meet
 _PLAUSIBLE = {"loss": (-80.0, 200.0), "enr": (-10.0, 60.0)}  # dB
-_LOWEST_HZ = 9e3  # a table that ends below this was typed in another unit
+_LOWEST_HZ = {"loss": 9e3, "enr": 1e6}  # a table that ends below this was typed in another unit
+_CALIBRATE = msg("Calibrate it, and measure again.")
 _PER_LENGTH = re.compile(
     r"(?:/|\bper\b|\bper(?=\d))[ _]*[\d.]*[ _]*(?:[ck]?m|met(?:er|re)s?|ft|f(?:oo|ee)t|in|米|百米)(?![a-z/])"
     r"|每[\d百 ]*米|db[ _]+\d*m\b"
 )
+_DIRECTIONS = ({"tx", "rx"}, {"ul", "dl"}, {"uplink", "downlink"}, {"forward", "reverse"})
 _REFLECTION = {"return", "rl", "reflection", "mismatch", "vswr", "swr"}
 _FACTOR = {"factor", "cf", "af", "k", "correction", "corr", "offset", "efficiency"}
 _NOT_A_PATH = {"antenna", "realized", "conversion", "isolation", "directivity", "tangent", "noise"}
@@ -83,7 +86,7 @@ def loss_in(table: Table, hints: Hints, quantity: str = "loss") -> LossTable:
             cause,
             msg("It must lie from {low:g} to {high:g} dB; check its unit.", low=low, high=high),
         )
-    if frequency[-1] < _LOWEST_HZ:
+    if frequency[-1] < _LOWEST_HZ[quantity]:
         cause = msg(
             "its highest frequency is {frequency}, which is not plausible",
             frequency=show_hz(frequency[-1]),
@@ -97,7 +100,7 @@ def names_loss(name: Name) -> bool:
 
 
 def is_enr_file(table: Table) -> bool:
-    return bool(re.search(r"^\W*+Filetype ++ENR\]", table.head[:5000], re.I | re.M))
+    return bool(re.search(r"^\W*+Filetype ++ENR *+\]", table.head[:5000], re.I | re.M))
 
 
 def is_cable_file(table: Table) -> bool:
@@ -161,9 +164,7 @@ def _from_network(table: Table, whole: Network) -> tuple[Array, Array]:
         raise table.error(None, cause, msg("Export the path as a .s2p file."))
     to, source = through[0]
     if (to, source) in network.uncorrected:
-        raise table.error(
-            None, not_corrected((to, source)), msg("Calibrate it, and measure again.")
-        )
+        raise table.error(None, not_corrected((to, source)), _CALIBRATE)
     loss = -network.gain(to, source).round(10)  # a typed 1.5 dB stays 1.5
     table.used.append(msg("the loss is -S{to}{source}", to=to, source=source))
     # An amplifier is not reciprocal. Without a phase, a loss may have been typed under "S21".
@@ -191,6 +192,13 @@ def _objection(name: Name) -> str:
     if is_aside(name) or (name.words & _NOT_A_PATH and not name.words & {"enr", "cable", "path"}):
         return msg("another quantity")
     return ""
+
+
+def _both_ways(curves: Curves, one: int, other: int) -> bool:
+    """Say whether two columns are one loss, listed for transmitting and again for receiving."""
+    differing = curves.names[one].words ^ curves.names[other].words
+    same = np.array_equal(curves.values[:, one], curves.values[:, other])
+    return same and differing in _DIRECTIONS and curves.units[one] == curves.units[other]
 
 
 def _column(table: Table, curves: Curves, quantity: str) -> int:
@@ -229,7 +237,12 @@ def _column(table: Table, curves: Curves, quantity: str) -> int:
     for n, name in enumerate(names):
         if n == named[0]:
             table.used.append(name.text or msg("the second column"))
-        elif is_aside(name) or _objection(name) == "a reflection" or "enr" in names[named[0]].words:
+        elif (
+            is_aside(name)
+            or _objection(name) == "a reflection"
+            or "enr" in names[named[0]].words
+            or _both_ways(curves, named[0], n)
+        ):
             table.leave(name.text)
         else:
             cause = msg(
@@ -251,6 +264,8 @@ def _from_table(table: Table, curves: Curves, quantity: str) -> tuple[Array, Arr
         if _PER_LENGTH.search(text) and re.search("db|loss|atten|损|衰", text):
             cause = msg("{text!r} gives a loss per length, not that of a path", text=row.text[:60])
             raise table.error(row, cause, msg("Measure the whole path, as `yd calibrate` does."))
+        if quantity == "loss" and any(switched_off(text)):
+            raise table.error(row, not_corrected((2, 1)), _CALIBRATE)
     scale = curves.frequency_unit or unit_by_header(table, curves)
     if scale not in HERTZ:
         cure = _header(quantity, likely_hertz(curves.frequency.max()))

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise, takewhile
+from itertools import dropwhile, pairwise, takewhile
 
 from pytest_yd.messages import msg
 from pytest_yd.readers.cells import looks_numeric
@@ -14,15 +14,21 @@ from pytest_yd.readers.table import Row, Table
 from pytest_yd.units import Array, plain
 
 _ONLY_HERTZ = 1e8  # in any larger unit this would be beyond 100 GHz
-# "Trace Data:(Unit:dBm)", "Trace 1 [dBuV]", "单位：dBm"
+_LONGEST_NAME = 4  # words
+# "Trace Data:(Unit:dBm)", "Trace 1 [dBuV]", "单位：dBm", "Level in dBm"
 _TITLED_UNIT = re.compile(
-    r"(?:\bunits?|单位) ?[:=] ?(\w+)|^\W*+(?:trace|data)\b[\w :]*+[(\[](\w+)[)\]]\W*$", re.I
+    r"(?:\bunits?|单位)[ :=,;]++(\w+)"
+    r"|^\W*+(?:trace|data|spectrum|level|amplitude|y.axis)[\w :]*?(?:[(\[/:]| in )"
+    r"(?: ?[kmg]?hz\W)? ?(\w+)\W*$",
+    re.I,
 )
 _KEYS = {
     "rbw": ("rbw", "resolutionbandwidth", "resbw", "分辨率带宽"),
     "vbw": ("vbw", "videobandwidth", "videobw", "视频带宽"),
-    "start": ("startfrequency", "startfreq"),
-    "stop": ("stopfrequency", "stopfreq"),
+    "start": ("start", "startfrequency", "startfreq", "frequencystart", "起始频率"),
+    "stop": ("stop", "stopfrequency", "stopfreq", "frequencystop", "终止频率", "停止频率"),
+    "centre": ("center", "centerfrequency", "centerfreq", "centrefrequency", "中心频率"),
+    "span": ("span", "spanfrequency", "frequencyspan", "扫宽"),
     "impedance": ("impedance", "inputimpedance", "inputz", "inputzcorrection", "rfinput"),
     "detector": ("detector", "tracedetector", "detection", "检波", "检波方式", "检波器"),
     "mode": ("tracemode", "tracetype", "function", "traceprocessingfunction"),
@@ -63,11 +69,7 @@ class Settings:
 
     def note(self, row: Row) -> None:
         """Take in "RBW;3000;Hz", "# RBW: 100 kHz" or "RBW (kHz),100"; ignore anything else."""
-        first, *rest = re.split("[:=]", plain(row[0]).lstrip("#! "), maxsplit=1)
-        key = re.sub(r"\(.*|[\W_]", "", first.lower())
-        if key not in _SETTING and (spaced := re.fullmatch(r"(\D+?) ([-+]?\d.*)", first)):
-            key, rest = re.sub(r"[\W_]", "", spaced[1].lower()), [spaced[2]]
-        cells = [cell.strip() for cell in [*rest, *row.cells[1:]] if cell.strip()]
+        first, key, cells = _name_and_values(row, spaced=self.table.spelling.separator is None)
         if key == "tracemath" or key == "normalize":
             cells = [cell for cell in cells if cell.lower() != "off"]
         if _CORRECTION.fullmatch(key) and not all(_OFF.fullmatch(cell) for cell in cells):
@@ -115,24 +117,50 @@ class Settings:
         unit = unit or unit_of(self.word("bandwidth unit"))
         return found[0] * HERTZ[unit] if unit in HERTZ else None
 
+    def _bare(self, key: str) -> float | None:
+        found = self.table.number(self.entries[key], 0) if key in self.entries else None
+        return found[0] if found else None
+
+    def _ends(self, read: Callable[[str], float | None]) -> tuple[float | None, float | None]:
+        """Return the header's start and stop, or else those of its centre and span."""
+        start, stop, centre, span = map(read, ("start", "stop", "centre", "span"))
+        if start is None and stop is None and centre and span:
+            return centre - span / 2, centre + span / 2
+        return start, stop
+
     def spans(self, frequency: Array) -> bool:
         """Return whether the header's start and stop are a sweep's two ends, as bare numbers."""
-        rows = [self.entries.get(key) for key in ("start", "stop")]
-        ends = [self.table.number(row, 0) if row else None for row in rows]
         return bool(len(frequency)) and all(
-            end is not None and math.isclose(end[0], actual, rel_tol=1e-3)
-            for end, actual in zip(ends, frequency[[0, -1]], strict=True)
+            end is not None and math.isclose(end, actual, rel_tol=1e-3)
+            for end, actual in zip(self._ends(self._bare), frequency[[0, -1]], strict=True)
         )
 
     def frequency_unit(self, frequency: Array) -> str:
         """Return the unit of a sweep's bare frequencies, as its start and stop confirm it."""
-        if start := self.hertz("start"):
-            fitting = (
-                u for u, hz in HERTZ.items() if math.isclose(frequency[0] * hz, start, rel_tol=1e-3)
-            )
-            return next(fitting, "")
+        for end, actual in zip(self._ends(self.hertz), frequency[[0, -1]], strict=True):
+            if end:
+                fitting = (u for u in HERTZ if math.isclose(actual * HERTZ[u], end, rel_tol=1e-3))
+                return next(fitting, "")
         hertz = frequency.max() >= _ONLY_HERTZ or self.word("bandwidth unit") == "Hz"
         return "Hz" if hertz and self.spans(frequency) else ""
+
+
+def _name_and_values(row: Row, spaced: bool) -> tuple[str, str, list[str]]:
+    """Return a setting's name, that name in bare letters, and its values.
+
+    A comment's mark may stand before the name. Where the cells are `spaced`, the name may take up
+    several: it is the longest run of them that is known.
+    """
+    cells = list(dropwhile(lambda cell: not re.search(r"\w", cell), row.cells))
+    for count in range(min(len(cells), _LONGEST_NAME) if spaced else 1, 0, -1):
+        first, *rest = re.split("[:=,;]", plain(" ".join(cells[:count])), maxsplit=1)
+        key = re.sub(r"\(.*|[\W_]", "", first.lower())
+        if key not in _SETTING and (valued := re.fullmatch(r"(\D+?) ([-+]?\d.*)", first)):
+            key, rest = re.sub(r"\(.*|[\W_]", "", valued[1].lower()), [valued[2]]
+        values = [cell.strip() for cell in [*rest, *cells[count:]] if cell.strip()]
+        if values and (key in _SETTING or _CORRECTION.fullmatch(key)):
+            return first, key, values
+    return "", "", []
 
 
 def _one_a_row(rows: Sequence[Row]) -> list[Row]:
@@ -161,5 +189,6 @@ def _one_a_row(rows: Sequence[Row]) -> list[Row]:
 def unit_by_header(table: Table, curves: Curves) -> str:
     """Return the unit of a sweep's frequencies, if the start and stop above it show that."""
     settings = Settings(table)
-    settings.note_all([row for row in curves.heading if re.search("st(art|op)", row.text, re.I)])
+    about_the_span = re.compile("st(art|op)|cent(er|re)|span|起始|止频率|中心|扫宽", re.I)
+    settings.note_all([row for row in curves.heading if about_the_span.search(row.text)])
     return settings.frequency_unit(curves.frequency)

@@ -32,7 +32,10 @@ _HEAD = 100_000  # characters
 _GAPS = dict.fromkeys(("", "nan", "n/a", "na", "-", "--", "---"), math.nan)
 _GAPS |= {"-inf": -math.inf, "inf": math.inf}  # a null, in decibels
 _REST = re.compile(r'(?:\n[^"\n,;\t]{0,500}){1,5}"(?:[,;\t].*)?$', re.M)
-_BLANK = re.compile(r'(?:[ \t,;"]*+\n|[ \t]*+```.*+\n)++')
+# Rows that hold nothing: empty cells, a comment's mark alone, a ruled line, or a Markdown fence.
+_BLANK = re.compile(
+    r'(?:[ \t,;"#!%*/]*+\n|[ \t#!%*/|+:]*+(?:---|===|___)[-=_ \t,;|+:]*+\n|[ \t]*+```.*+\n)++'
+)
 
 
 @dataclass(frozen=True)
@@ -140,17 +143,19 @@ class Table:
                 return row
         return None
 
-    def peek(self) -> Row | None:
+    def ahead(self, count: int) -> list[Row]:
+        """Return the next rows that are not empty, without moving past them."""
         mark = self._at, self._line
-        row = self.take()
+        rows = list(islice(self, count))
         self._at, self._line = mark
-        return row
+        return rows
+
+    def peek(self) -> Row | None:
+        return next(iter(self.ahead(1)), None)
 
     def numbers_ahead(self, key: int) -> set[int]:
         """Return the columns with a number in the next few rows that have one in column `key`."""
-        mark = self._at, self._line
-        rows = list(takewhile(lambda row: looks_numeric(row[key]), islice(self, 10)))
-        self._at, self._line = mark
+        rows = takewhile(lambda row: looks_numeric(row[key]), self.ahead(10))
         return {n for row in rows for n, cell in enumerate(row.cells) if looks_numeric(cell)}
 
     def __iter__(self) -> Iterator[Row]:

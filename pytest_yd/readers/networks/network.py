@@ -1,6 +1,5 @@
 """A network's S-parameters, whatever file they came from."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -9,8 +8,9 @@ from numpy.typing import NDArray
 
 from pytest_yd.messages import msg
 from pytest_yd.readers.curves import refuse_odd_frequencies, seams
+from pytest_yd.readers.networks.correction import switched_off
 from pytest_yd.readers.table import Table
-from pytest_yd.units import Array, plain, show_hz, to_db
+from pytest_yd.units import Array, show_hz, to_db
 
 Complex: TypeAlias = NDArray[np.complex128]
 Pair: TypeAlias = tuple[int, int]  # to port, from port; they count from 1
@@ -22,14 +22,6 @@ _MAX_VALUES = 20_000_000
 _UNMEASURED = 1e-9  # -180 dB; instruments fill what they did not measure with 0 or -200 dB
 _HIGHEST_GAIN = 150.0  # dB
 _HIGHEST_REFLECTION = 10.0  # a little over 1 is drift, or an unstable amplifier, and is judged
-_OFF = r"(?:off|none|no|false|disabled|uncorrected|uncal\w*+|关闭?|无)(?![\w])"
-_ONE_OFF = re.compile(rf"\bS(\d)_?(\d) ?[(:] ?{_OFF}", re.I)
-_ALL_OFF = re.compile(
-    r"^[^\w\n]*+(?:(?:error[ _])?(?:correction|corr|calibration|cal|校准|修正|校正)"
-    r"[ _]?(?:state|status|状态)?"
-    rf"[^\w\n]++{_OFF}|(?:uncorrected|uncalibrated|未校准)(?: data)?[^\w\n]*+$)",
-    re.I | re.M,
-)
 
 
 @dataclass(frozen=True)
@@ -117,7 +109,8 @@ def checked(table: Table, frequency: Array, s: Complex, ohms: Array) -> Network:
             None, cause, msg("Check the format that it states: dB, linear or complex.")
         )
     network = Network(frequency, s, ohms)
-    return replace(network, uncorrected=_uncorrected(table, network.pairs()))
+    all_off, off = switched_off(table.head)
+    return replace(network, uncorrected=tuple(p for p in network.pairs() if all_off or p in off))
 
 
 def without_seams(frequency: Array, s: Complex) -> tuple[Array, Complex]:
@@ -130,13 +123,6 @@ def without_seams(frequency: Array, s: Complex) -> tuple[Array, Complex]:
     s = s.copy()
     s[at + 1] = (s[at] + s[at + 1]) / 2
     return np.delete(frequency, at), np.delete(s, at, axis=0)
-
-
-def _uncorrected(table: Table, pairs: list[Pair]) -> tuple[Pair, ...]:
-    """Read Keysight's "!Correction: S11(Off) S21(Response)", or a "Correction, Off" for all."""
-    head = plain(table.head[:20_000])
-    off = {(int(to), int(source)) for to, source in _ONE_OFF.findall(head)}
-    return tuple(pair for pair in pairs if pair in off or _ALL_OFF.search(head))
 
 
 def not_corrected(pair: Pair) -> str:

@@ -43,7 +43,7 @@ def gridded(table: Table, layers: list[Layer], sign: int) -> tuple[Array, float]
         np.concatenate([getattr(layer, part) for layer in layers])
         for part in ("theta", "phi", "level")
     )
-    if max(np.abs(theta).max(), np.abs(phi).max()) > 361:
+    if max(np.abs(theta).max(), np.abs(phi).max()) > 360 + _WANDER:
         raise table.error(None, msg("{what}: an angle is beyond 360°", what=what))
     if (np.abs(level[np.isfinite(level)]) > 1000).any():
         raise table.error(None, msg("{what}: a level beyond 1000 dB is not a reading", what=what))

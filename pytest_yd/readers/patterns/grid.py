@@ -67,14 +67,20 @@ def assemble(table: Table, layers: list[Layer], totals: list[Total]) -> list[Pat
         own = [
             t for t in own if not (t.frequency and frequency) or abs(t.frequency - frequency) < 50e3
         ]
-        pattern = _pattern(table, pols, computed, [total.dbm for total in own])
+        certain = len(alike) == 1 or all(total.frequency for total in own)
+        pattern = _pattern(table, pols, computed, [total.dbm for total in own], certain)
         patterns.append(replace(pattern, channel=channel))
     return sorted(patterns, key=lambda pattern: pattern.frequency or 0)
 
 
 def _pattern(
-    table: Table, pols: dict[str, list[Layer]], computed: list[str], totals: list[float]
+    table: Table,
+    pols: dict[str, list[Layer]],
+    computed: list[str],
+    totals: list[float],
+    certain: bool,
 ) -> Pattern:
+    """Each of `totals` must fit if they are `certain` to be this pattern's; otherwise one must."""
     doubts = [*computed]
     if {"theta", "phi"} <= pols.keys():
         used = [pols["theta"], pols["phi"]]
@@ -122,14 +128,15 @@ def _pattern(
                 phi=losses[1],
             )
         )
-    own_total = min(totals, key=lambda total: _miss(grids, sign, [total]), default=None)
+    by_miss = sorted(totals, key=lambda total: _miss(grids, sign, [total]), reverse=certain)
+    own_total = next(iter(by_miss), None)
     if own_total is not None:
         both = msg(
             "the file gives its own total as {own:.2f} dBm, and its levels sum to {ours:.2f} dBm",
             own=own_total,
             ours=_sums(grids, sign)[0],
         )
-        (notes if _miss(grids, sign, totals) <= _SAME_TOTAL else doubts).append(both)
+        (notes if _miss(grids, sign, [own_total]) <= _SAME_TOTAL else doubts).append(both)
     theta, phi = (sign * to_db(grid[1:-1]) for grid in grids)
     peak = sign * float(to_db((grids[0] + grids[1]).max()))
     doubts += [doubt for layers in used for layer in layers for doubt in layer.doubts]

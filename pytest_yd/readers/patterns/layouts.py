@@ -10,7 +10,7 @@ from pytest_yd.readers.cells import looks_numeric
 from pytest_yd.readers.headings import aligned, column_names, is_units_row
 from pytest_yd.readers.hints import Hints, add_line
 from pytest_yd.readers.names import HERTZ, name_of, unit_of
-from pytest_yd.readers.patterns.levels import Context, Layer, RangeLoss
+from pytest_yd.readers.patterns.levels import Context, Layer, Pol, RangeLoss
 from pytest_yd.readers.patterns.listing import (
     EXAMPLE,
     MAX_LAYERS,
@@ -21,7 +21,7 @@ from pytest_yd.readers.patterns.listing import (
 )
 from pytest_yd.readers.patterns.matrix import corner_of, read_matrix
 from pytest_yd.readers.patterns.satenv import is_satenv_matrix, read_satenv_matrix
-from pytest_yd.readers.patterns.stated import Total, loss_in, names_totals, totals_in
+from pytest_yd.readers.patterns.stated import Total, losses_in, names_totals, totals_in
 from pytest_yd.readers.table import MAX_HEADING, Row, Table
 
 
@@ -41,7 +41,7 @@ def read_layers(table: Table, hints: Hints) -> tuple[list[Layer], list[Total]]:
     """Read every list and matrix, each under the titles before it, and the file's own totals."""
     layers: list[Layer] = []
     totals: list[Total] = []
-    losses: dict[frozenset[str], RangeLoss] = {}
+    losses: dict[tuple[frozenset[str], Pol | None], RangeLoss] = {}
     summary: Row | None = None  # the names over a table of totals
 
     def add(found: Iterable[Layer]) -> None:
@@ -83,9 +83,12 @@ def read_layers(table: Table, hints: Hints) -> tuple[list[Layer], list[Total]]:
         else:
             titles += 1
             totals += totals_in(row)
-            summary = row if names_totals(row) else None
-            if loss := loss_in(table, row):
-                losses[loss.words] = loss
+            if summary and is_units_row(row):
+                summary = Row(summary.line, column_names([summary, row]))
+            else:
+                summary = row if names_totals(row) else None
+            if stated := losses_in(table, row):
+                losses |= {(loss.words, loss.pol): loss for loss in stated}
                 continue
             context = _titled(table, context, row, frequency_unit)
             if "frequency" in (title := name_of(row.text)).words and title.unit in HERTZ:

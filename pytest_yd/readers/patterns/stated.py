@@ -1,7 +1,7 @@
 """What a pattern file's titles state beside its levels: its own totals, and the range's losses."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pytest_yd.messages import msg
 from pytest_yd.readers.cells import looks_numeric
@@ -12,19 +12,28 @@ from pytest_yd.units import plain, to_db
 
 _NAMES: dict[Kind, re.Pattern[str]] = {
     "EIRP": re.compile(
-        r"(?<![a-z])trp(?![a-z])|tot(?:al|\.) ?rad(?:iated|\.) ?(?:power|pwr)|总辐射功率", re.I
+        r"(?<![a-z])t\.?r\.?p(?![a-z])|tot(?:al|\.)?[ _]?rad(?:iated|\.)?[ _]?(?:power|pwr)"
+        r"|总(?:全向)?辐射功率",
+        re.I,
     ),
     "EIS": re.compile(
-        r"(?<![a-z])t[ir]s(?![a-z])|total (?:isotropic|radiated) sensitivity|总全向灵敏度", re.I
+        r"(?<![a-z])t\.?[ir]\.?s(?![a-z])"
+        r"|tot(?:al|\.)?[ _]?(?:iso(?:tropic)?|rad(?:iated)?)\.?[ _]?sens(?:itivity)?"
+        r"|总(?:全向|接收|辐射)*灵敏度",
+        re.I,
     ),
 }
 # A limit, or a sum over a part of the sphere, is not the file's own total.
 _ANOTHER = re.compile(
-    r"limit|spec|target|requir|margin|\bm(?:in|ax)|upper|lower|hemi|horizon|partial|限|[<>≤≥±]",
+    r"limit|\bspec(?:ification|ified)?\b|target|requir|margin|\bm(?:in|ax)|upper|lower|hemi|horizon"
+    r"|partial|限|[<>≤≥±]",
     re.I,
 )
-_NUMBER = r"(?<![\w.,])[-+]?\d++(?:[.,]\d++)?(?:e[-+]?\d\d?)?"
-_WITH_UNIT = re.compile(rf"({_NUMBER}) ?[(\[]?([a-zµ]*+)", re.I)
+# After the total's name, these begin the name of something else: "TRP test, power 33 dBm".
+_OTHER_LEVELS = {"eirp", "erp", "eis", "power", "level", "peak", "conducted", "pcl", "uncertainty"}
+_NUMBER = r"(?<![a-z\d_.])(?<!\d[-/:,])[-+]?\d++(?:[.,]\d++)?(?:e[-+]?\d\d?)?"
+_WITH_UNIT = re.compile(rf"({_NUMBER})(?= ?[(\[]?([a-zµ%]*+))", re.I)
+_NUMBERS_ANOTHER = re.compile(r"(?:\bch|channel|arfcn|band|\bno|#|信道)\W*$", re.I)
 
 
 @dataclass(frozen=True)
@@ -38,7 +47,7 @@ class Total:
 
 def totals_in(row: Row, names: Row | None = None) -> list[Total]:
     """Read "Calculated TRP = 16.4 dBm" or "TIS (dBm), -104.2", or numbers under a row of `names`."""
-    if names and looks_numeric(row.cells[-1]) and len(row.cells) == len(names.cells):
+    if names and len(row.cells) == len(names.cells):
         cells = [f"{name} = {cell}" for name, cell in zip(names.cells, row.cells, strict=True)]
         hertz = [
             _numbers(cell)[0] * HERTZ[name_of(name).unit]
@@ -52,7 +61,7 @@ def totals_in(row: Row, names: Row | None = None) -> list[Total]:
 def names_totals(row: Row) -> bool:
     """Return whether a row is the heading of a summary, with a column of TRP or TIS."""
     named = any(pattern.search(row.text[:400]) for pattern in _NAMES.values())
-    return named and len(row.cells) > 1 and not any(map(looks_numeric, row.cells))
+    return named and not any(map(looks_numeric, row.cells))
 
 
 def _numbers(text: str, units: tuple[str, ...] = ("", *HERTZ)) -> list[float]:
@@ -61,34 +70,71 @@ def _numbers(text: str, units: tuple[str, ...] = ("", *HERTZ)) -> list[float]:
 
 
 def _totals(text: str, frequency: float | None) -> list[Total]:
-    text, title = plain(text[:400]), name_of(text)
-    if _ANOTHER.search(text) or pol_of(title) in ("theta", "phi"):
-        return []
+    """Read each number by the words before it, as a row may also give a limit or a peak level."""
+    text, start, label, totals = plain(text[:400]), 0, "", []
+    for number in _WITH_UNIT.finditer(text):
+        words = text[start : number.start()]
+        label = words if words.strip(" ,;") else label  # "TRP (dBm), 20.1, 20.4" lists several
+        kind, unit = _kind_of(label), unit_of(number[2])
+        value = float(number[1].replace(",", "."))
+        if kind and not unit and number[2] not in ("%", "V"):
+            unit = _unit_of_bare(label, kind, value)
+        if kind and unit == "dBm":
+            totals.append(Total(kind, value, frequency))
+        elif kind and unit in MILLIWATTS and value > 0:
+            totals.append(Total(kind, float(to_db(value * MILLIWATTS[unit])), frequency))
+        elif kind:  # the number is a part of the name: "TRP at 902.4 MHz", "TRP (channel 62)"
+            continue
+        start = number.end(2 if unit_of(number[2]) else 1)
+    return totals
+
+
+def _kind_of(label: str) -> Kind | None:
+    """Return which total the words before a number name, if they name that and nothing else."""
     for kind, pattern in _NAMES.items():
-        if found := pattern.search(text):
-            values = _numbers(text[found.end() :], ("", title.unit))
-            # Without a unit, "TRP test 3" has a number too; only "TRP = 20.1" is a total then.
-            if title.unit == "dBm" or re.fullmatch(rf"\W*?{_NUMBER}\W*", text[found.end() :]):
-                return [Total(kind, value, frequency) for value in values]
-            if title.unit in MILLIWATTS:
-                scale = MILLIWATTS[title.unit]
-                return [Total(kind, float(to_db(v * scale)), frequency) for v in values if v > 0]
-    return []
+        before, *after = pattern.split(label)
+        if after and not _ANOTHER.search(label):
+            rest = name_of(" ".join(after))
+            one_polarisation = pol_of(name_of(f"{before} {rest.text}")) in ("theta", "phi")
+            return None if one_polarisation or rest.words & _OTHER_LEVELS else kind
+    return None
 
 
-def loss_in(table: Table, row: Row) -> RangeLoss | None:
-    """Read a title such as "Path Loss HPOL = 42 dB", unless it says that the levels include it."""
+def _unit_of_bare(label: str, kind: Kind, value: float) -> str:
+    """Return the unit of a number that has none beside it; nothing, if it is no total.
+
+    "TRP (mW): 100" gives its unit and "TRP = 20.1" is in dBm, but "TRP test 3" has no total.
+    """
+    if _NUMBERS_ANOTHER.search(label):
+        return ""
+    rest = name_of(_NAMES[kind].split(label)[-1])
+    return rest.unit or ("dBm" if rest.words <= {"total", "result"} and abs(value) < 200 else "")
+
+
+def losses_in(table: Table, row: Row) -> list[RangeLoss]:
+    """Read a title such as "Path Loss HPOL = 42 dB", unless it says that the levels include it.
+
+    One row may give both polarisations' losses, each after its own name.
+    """
     title = name_of(row.text)
     if not is_correction(title) or is_applied(title):
-        return None
-    text = plain(title.text)
+        return []
+    text = plain(row.text[:400])
     amount = re.search(r"[1-9][\d.,]*+ ?\(?dB(?![a-z])|dB\W{1,4}[0.,]*[1-9]", text, re.I)
-    bare = "loss" in title.words and re.search(r"[\s:=][0.,]*[1-9][\d.,]*+$", text)
+    bare = title.words & {"loss", "factor", "h", "v"} and re.search(
+        r"[\s:=][0.,]*[1-9][\d.,]*+$", text
+    )
     if not (amount or bare or re.search(r"\bnot\b|未", text, re.I)):
-        return None
+        return []
     cause = msg("it is not known whether the levels include {what!r}, or need it", what=title.text)
     cure = msg('Apply it to the levels if they need it. Then write "applied" in this row.')
     refusal, figures = table.error(row, cause, cure), _numbers(text, ("", "dB"))
-    if len(figures) != 1 or abs(figures[0]) > 200 or "gain" in title.words:
+    names = [title] if len(figures) == 1 else map(name_of, re.split(_NUMBER, text, flags=re.I)[:-1])
+    # "Range" names the chamber here, and not a range of angles.
+    pols = [pol_of(replace(name, words=name.words - {"range"})) for name in names]
+    clear = len(figures) == 1 or (len(figures) == 2 and sorted(map(str, pols)) == ["phi", "theta"])
+    if not clear or max(map(abs, figures)) > 200 or "gain" in title.words:
         raise refusal
-    return RangeLoss(title.words, pol_of(title), abs(figures[0]), refusal)
+    return [
+        RangeLoss(title.words, p, abs(db), refusal) for p, db in zip(pols, figures, strict=True)
+    ]

@@ -86,7 +86,7 @@ def _x_series(table: Table, hints: Hints) -> Traces:
     settings.set("bandwidth unit", "Hz")
     header = list(takewhile(lambda row: row.text != "DATA", _headings(table)))
     # An EMI scan names each trace and its detector between "DATA" and the numbers.
-    while (row := table.peek()) and row[0].lower() in ("trace", "detector"):
+    while (row := table.peek()) and row[0].lower().startswith(("trace", "detector")):
         header.extend(islice(table, 1))
     settings.note_all(header)
     if any(row[0].startswith("EMI:") for row in header[:3]):

@@ -13,6 +13,7 @@ from pytest_yd.readers.traces.trace import Trace, build
 
 _MODES = {"min", "minimum", "minh", "minhold", "average", "avg"}
 _NOT_LEVELS = {"loss", "correction", "corr", "offset", "factor", "gain", "transducer"}
+_OF_A_NETWORK = {"formatted", "real", "imaginary", "phase", "log", "vswr", "swr", "return"}
 
 
 def plain_traces(table: Table, hints: Hints, sweeps: list[Curves]) -> Iterator[Trace | None]:
@@ -66,6 +67,9 @@ def _refuse_other_column(table: Table, curves: Curves, n: int) -> None:
 def _refuse_network(table: Table, curves: Curves) -> None:
     """A VNA's display data hold ratios, and often a column of zeros. No unit makes them levels."""
     zeros = len(curves.names) == 2 and not curves.values[:, 1].any() and not any(curves.units)
-    if zeros or any("formatted" in name.words or parameter_of(name) for name in curves.names):
+    in_power = any(unit in TO_DBM or unit in MILLIWATTS for unit in curves.units)
+    ratios = not in_power and any(name.words & _OF_A_NETWORK for name in curves.names)
+    ena = any("Formatted Data" in row.text for row in curves.heading[-1:])  # whatever was stated
+    if zeros or ratios or ena or any(map(parameter_of, curves.names)):
         cause = msg("it is a network analyser's trace, and not a spectrum")
         raise table.error(None, cause, msg("Save it as Touchstone, which says what was measured."))
