@@ -36,8 +36,8 @@ class Cuts:
     ]  # by angle: the level and the floor, in dBm
 
 
-def _columns(table: Table) -> tuple[dict[str, int], float]:
-    """Return where each column is, and the hertz in the unit of the frequencies."""
+def _columns(table: Table) -> tuple[dict[str, int], str]:
+    """Return where each column is, and the unit of the frequencies."""
     for row in table:
         found = {}
         for n, cell in enumerate(row.cells):
@@ -48,7 +48,7 @@ def _columns(table: Table) -> tuple[dict[str, int], float]:
             if word and _COLUMNS[word] in ("", name.unit, *words):
                 found[word] = n
         if len(found) == len(_COLUMNS) and (unit := name_of(row[found["frequency"]]).unit) in HERTZ:
-            return found, HERTZ[unit]
+            return found, unit
     cure = msg("Head the columns {heading}.", heading=HEADING)
     raise table.error(None, msg("no heading of ripple cuts was found"), cure)
 
@@ -60,19 +60,33 @@ def _side(table: Table, row: Row, column: int) -> str:
     return min(named)
 
 
+def _number(table: Table, row: Row, column: int, unit: str) -> float:
+    """Return a cell's number. A unit that is typed beside it must be its column's."""
+    found = table.number(row, column)
+    if found is None or not abs(found[0]) < 1e12:
+        raise table.stray(row)
+    if found[1] not in ("", unit):
+        cause = msg(
+            "column {column} is in {usual}, but this is in {unit}",
+            column=column + 1,
+            usual=unit,
+            unit=found[1],
+        )
+        raise table.error(row, cause)
+    return found[0]
+
+
 def read_cuts(path: Path) -> Cuts:
     table = Table(path, MAX_BYTES)
-    columns, hertz = _columns(table)
+    columns, frequency_unit = _columns(table)
+    units, hertz = _COLUMNS | {"frequency": frequency_unit}, HERTZ[frequency_unit]
     readings: dict[Key, dict[float, tuple[float, float]]] = defaultdict(dict)
     for row in table:
         if not any(map(looks_numeric, row.cells)):  # a title, or the heading again
             continue
-        numbers = [
-            table.number(row, columns[name]) for name in _COLUMNS if name not in ("axis", "pol")
-        ]
-        if not all(each and abs(each[0]) < 1e12 for each in numbers):
-            raise table.stray(row)
-        frequency, x, y, z, angle, level, floor = (each[0] for each in numbers if each)
+        frequency, x, y, z, angle, level, floor = (
+            _number(table, row, columns[name], unit) for name, unit in units.items() if unit
+        )
         axis, polarisation = (_side(table, row, columns[name]) for name in ("axis", "pol"))
         cut = readings[axis, round(frequency * hertz), polarisation, (round(x), round(y), round(z))]
         if max(abs(level), abs(floor)) > 200 or cut.setdefault(angle, (level, floor)) != (

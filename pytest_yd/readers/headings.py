@@ -40,7 +40,9 @@ def _without_remarks(heading: list[Row]) -> list[Row]:
 
 
 def is_comment(row: Row) -> bool:
-    return row[0].startswith(("#", "!", "%", "//", "* "))
+    """A spreadsheet's "#N/A" or "#DIV/0!" begins a damaged row, and not a comment."""
+    marked = row[0].startswith(("#", "!", "%", "//", "* "))
+    return marked and not re.fullmatch(r"#(?:N/A|[A-Z/0]+[!?])", row[0])
 
 
 def _declared_names(heading: list[Row]) -> list[str]:

@@ -113,6 +113,12 @@ def test_columns_whose_meaning_is_open_are_refused(read, text, cause):
         read(text, "loss")
 
 
+@pytest.mark.parametrize("rows", ["#DIV/0!,-30\n2,-70\n3,-70\n", "1,-70\n2,-70\n#N/A,-30\n"])
+def test_a_spreadsheets_error_is_no_comment(read, rows):
+    with pytest.raises(InputError, match="-30' is neither a row of numbers nor a heading"):
+        read(f"frequency (MHz),level (dBm)\n{rows}")
+
+
 @pytest.mark.parametrize(("mark", "gap"), [("", " "), ("! ", " "), ("// ", " "), ("!\t", "\t")])
 def test_no_setting_is_lost_behind_a_mark_or_in_several_words(read, mark, gap):
     def trace(setting, value):
