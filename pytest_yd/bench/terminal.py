@@ -41,6 +41,7 @@ class Pace:
     work: str
     share: float
     seconds_left: float
+    resumed_at: float = 0.0  # the share that was done already when this run took it up
 
     def __str__(self) -> str:
         work, left = msg(self.work), duration(self.seconds_left)
@@ -63,7 +64,7 @@ class Progress:
         elif done > self._first and time.monotonic() - self._timed >= PACE_EVERY:
             self._timed = time.monotonic()
             left = (self._clock.seconds() - self._began) * (total - done) / (done - self._first)
-            self.pace = Pace(work, done / total, left)
+            self.pace = Pace(work, done / total, left, self._first / total)
         if self.pace and time.monotonic() - self._shown >= PROGRESS_EVERY:
             self._shown = time.monotonic()
             label = f" ({tr(msg('modelled'))})" if self._modelled else ""

@@ -16,7 +16,7 @@ RANGE_DB = 30.0
 def live_svg(live: Live, language: str) -> str:
     t, x, y = Translator(language), np.array(live.x, float), np.array(live.y, float)
     if live.z is not None:
-        return _pattern(live, x, y, np.array(live.z, float)) if len(x) else ""
+        return _pattern(live, x, y, np.array(live.z, float), t) if len(x) else ""
     if len(x) < 2 or not np.isfinite(y).any():
         return ""
     figure = Figure(
@@ -28,11 +28,12 @@ def live_svg(live: Live, language: str) -> str:
         y_label=live.label,
         y_unit=live.unit,
     )
-    caption = svg.text(WIDTH / 2, 26, t(live.caption), 'font-size="28" font-weight="bold"')
-    return line_svg(figure, x, {live.label: y}, t).replace("</svg>", f"{caption}</svg>")
+    return line_svg(figure, x, {live.label: y}, t)
 
 
-def _pattern(live: Live, phi: np.ndarray, theta: np.ndarray, levels: np.ndarray) -> str:
+def _pattern(
+    live: Live, phi: np.ndarray, theta: np.ndarray, levels: np.ndarray, t: Translator
+) -> str:
     """The directions so far; the best is the lightest, and a null is the darkest."""
     sign = -1 if live.label == "EIS" else 1
     good = np.nan_to_num(sign * levels, nan=-999, neginf=-999, posinf=-999)
@@ -57,5 +58,7 @@ def _pattern(live: Live, phi: np.ndarray, theta: np.ndarray, levels: np.ndarray)
             svg.text(_LEFT + _ACROSS + 48, _TOP + 12 * down + 8, words, 'text-anchor="start"')
         )
     parts.append(svg.text(_LEFT + _ACROSS + 52, 34, live.unit))
-    parts.append(svg.text(WIDTH / 2, 30, f"{live.label} ★ {sign * good.max():.1f} {live.unit}"))
+    best = f"{svg.number(round(sign * good.max(), 1))} {live.unit}"
+    caption = t("Best {name} so far, in one polarisation: {level}", name=live.label, level=best)
+    parts.append(svg.text(WIDTH / 2, 30, caption))
     return svg.document(WIDTH, HEIGHT, parts)

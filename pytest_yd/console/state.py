@@ -15,21 +15,17 @@ from pytest_yd.bench.station import Station
 from pytest_yd.bench.terminal import duration
 from pytest_yd.console.live import live_svg
 from pytest_yd.console.time_estimate import TimeEstimate
-from pytest_yd.console.words import NEXT_STEPS, WAYS_OUT, page_words
+from pytest_yd.console.words import FAIL_STANDS, NEXT_STEPS, WAYS_OUT, page_words
 from pytest_yd.evidence.model import Result
+from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.messages import joined, msg, tr
+from pytest_yd.report.content import case_in_words
 from pytest_yd.report.plots.wiring import removed, wiring_svg
 from pytest_yd.roles.station import Live
 
 MOST_RESULTS = 12
-_NAMING = (
-    "link",
-    "unit",
-    "band",
-    "position",
-    "channel",
-    "range",
-)  # conditions that tell tests apart
+# The conditions that tell one clause's tests apart.
+_NAMING = ("link", "unit", "port", "band", "position", "channel", "range", "climate", "supply")
 
 
 class ConsoleState:
@@ -45,6 +41,9 @@ class ConsoleState:
         self._station, self._stop = station, stop
         self.total = 0
         self.estimate: TimeEstimate | None = None
+        self.estimating = False  # the dry run that gives `estimate` has not ended yet
+        self.endless = False  # --yd-repeat 0: the test does not end, so no pause would come
+        self.failed_in_job: set[str] = set()  # IDs whose fail stands, whatever this run finds
         self.going = threading.Event()  # cleared for a pause
         self.going.set()
         self.paused = self.stopping = False
@@ -53,16 +52,18 @@ class ConsoleState:
         self.report: Path | None = None
         self.dismissed = False  # someone has seen the ending, and says so
         self._results: dict[str, tuple[Result, str]] = {}
-        self._test: tuple[str, str, float, int] = "", "", 0.0, 0
+        self._test: PlannedTest | None = None
+        self._began = 0.0, 0  # the bench's seconds, and how many prompts had been asked
         self._drawn: tuple[Live | None, str] = None, ""
         self._lock = threading.Lock()
 
     def _t(self, text: object) -> str:
         return tr(text, self._language)
 
-    def begin(self, test: str, title: str) -> None:
+    def begin(self, test: PlannedTest | None) -> None:
+        """Show this test as the one in hand; with None, the closing check of the paths."""
         station = self._station
-        self._test = test, title, station.seconds_here(), len(station.checklist.asked)
+        self._test, self._began = test, (station.seconds_here(), len(station.checklist.asked))
 
     def add(self, result: Result, words: str) -> None:
         with self._lock:
@@ -86,20 +87,20 @@ class ConsoleState:
         with self._lock:
             results = list(self._results.items())
         counts = Counter(result.verdict for _, (result, _) in results)
-        bad = [each for each in results if each[1][0].verdict in NEXT_STEPS]
-        test, title = self._test[:2]
-        if posted and posted.question.last.safety_critical:
-            test, title = "", msg("Making the bench safe")
+        bad = [each for each in results if self._next_step(each[1][0])]
         shown = dict(bad[::-1][:MOST_RESULTS] + results[::-1][:MOST_RESULTS])
-        pace = station.progress.pace
+        pace, tuning, test = station.progress.pace, station.tuning, self._test
         return {
             "language": self._language,
             "words": {key: t(words) for key, words in page_words().items()},
             "title": self._title,
             "simulated": station.config.simulated,
-            "rf": bool(station.rack.transmitting),
+            # Between two rounds of tuning RF is off, but it comes back with no warning.
+            "rf": bool(station.rack.transmitting or (tuning and not posted)),
             "phase": self._phase(),
-            "test": {"id": test, "title": t(title)},
+            "pausable": bool(test and not self.endless),
+            "test": self._in_hand(posted),
+            "tuning": t(tuning.caption) if tuning else "",
             "done": len(results),
             "total": self.total,
             "pace": t(pace) if pace else "",
@@ -113,16 +114,34 @@ class ConsoleState:
             "report": str(self.report or ""),
         }
 
+    def _name(self, test: PlannedTest | Result) -> str:
+        naming = {name: test.conditions[name] for name in _NAMING if name in test.conditions}
+        parts = f"{test.clause} {self._t(test.title)}", case_in_words(naming, self._t)
+        return " · ".join(filter(None, parts))
+
+    def _in_hand(self, posted: Posted | None) -> dict[str, str]:
+        if self.stopping:  # the phase says it all
+            return {"id": "", "title": ""}
+        if posted and posted.question.last.safety_critical:
+            return {"id": "", "title": self._t(msg("Making the bench safe"))}
+        if test := self._test:
+            return {"id": test.id, "title": self._name(test)}
+        title = msg("The closing check of the paths") if self._results else ""
+        return {"id": "", "title": self._t(title)}
+
+    def _next_step(self, result: Result) -> str:
+        stands = result.id in self.failed_in_job and result.verdict != "fail"
+        return FAIL_STANDS if stands else NEXT_STEPS.get(result.verdict, "")
+
     def _result(self, result: Result, words: str) -> dict[str, str]:
         t = self._t
-        named = [result.conditions[name] for name in _NAMING if name in result.conditions]
         return {
             "id": result.id,
             "code": result.verdict,
             "verdict": t(result.verdict),
-            "title": " · ".join([f"{result.clause} {t(result.title)}", *map(t, named)]),
+            "title": self._name(result),
             "found": t(words),
-            "next": t(NEXT_STEPS.get(result.verdict, "")),
+            "next": t(self._next_step(result)),
         }
 
     def _phase(self) -> str:
@@ -131,15 +150,20 @@ class ConsoleState:
         return "paused" if self.paused else "running" if self.going.is_set() else "pausing"
 
     def _times(self, waiting: bool) -> dict[str, str]:
-        station, (test, _, began, before) = self._station, self._test
-        asked = station.checklist.asked[before:]
+        if self.ending or self.stopping:
+            return {"left": "–", "needed": "–"}
+        station, test, (began, before) = self._station, self._test, self._began
+        asked, pace = station.checklist.asked[before:], station.progress.pace
         elapsed = station.seconds_here() - (asked[-1].ended if asked else began)
-        ahead = self.estimate and self.estimate.ahead(test, elapsed, len(asked))
-        needed = msg("now") if waiting else msg("being worked out")
+        ahead = self.estimate and self.estimate.ahead(
+            test.id if test else "", elapsed, len(asked), pace.resumed_at if pace else 0.0
+        )
+        unknown = msg("being worked out") if self.estimating else msg("not known")
+        needed = msg("now") if waiting else unknown
         if ahead and not waiting:
             needed = msg("not again") if ahead[1] is None else self._clock_time(ahead[1])
-        left = duration(ahead[0]) if ahead else msg("being worked out")
-        if not ahead and (pace := station.progress.pace):
+        left = duration(ahead[0]) if ahead else unknown
+        if pace and not ahead:
             left = msg("at least {time}", time=duration(pace.seconds_left))
         return {"left": self._t(left), "needed": self._t(needed)}
 
@@ -153,11 +177,9 @@ class ConsoleState:
         t, question = self._t, posted.question
         wiring = question.wiring or self._station.checklist.wiring
         before = question.before if question.wiring else None
-        gone = joined(", ", map(msg, removed(wiring, before))) if wiring else ""
+        gone = joined("; ", map(msg, removed(wiring, before))) if wiring else ""
         suspect = next((step.suspect for step in question.steps if step.trouble), "")
-        about = (
-            "safety" if question.last.safety_critical else "test" if self._test[0] else "closing"
-        )
+        about = "safety" if question.last.safety_critical else "test" if self._test else "closing"
         return {
             "number": posted.number,
             "troubles": [t(trouble) for trouble in question.troubles],

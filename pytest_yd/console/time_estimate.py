@@ -54,20 +54,24 @@ class TimeEstimate:
         begun = [test for test, (start, _) in self.tests.items() if start <= at]
         return begun[-1].partition("::")[2].partition("-")[0] if begun else ""
 
-    def ahead(self, test: str, elapsed: float, asked: int) -> tuple[float, float | None] | None:
-        """Return the seconds to the end and to the next prompt, from within a test.
+    def ahead(
+        self, test: str, elapsed: float, asked: int, resumed_at: float = 0.0
+    ) -> tuple[float, float | None] | None:
+        """Return the seconds to the end of the run and to the next prompt, from within a test.
 
-        The place is found from the `asked` prompts of this test and the time since the last of them,
-        since a real person is quicker or slower than the model.
+        A real person is quicker or slower than the model. So the place is found from the `asked`
+        prompts of this test, and the seconds `elapsed` since the last of them. `resumed_at` is the
+        share of the present scan that an earlier run had measured. The test "" is the closing check.
         """
-        if test not in self.tests:
+        end = sum(length for _, length in self.tests.values())
+        if not (span := self.tests.get(test) if test else (end, self.seconds - end)):
             return None
-        start, length = self.tests[test]
+        start, length = span
         own = [(began, ended) for _, began, ended in self.prompts if began >= start - 0.5]
         done = [ended for began, ended in own[:asked] if began < start + length - 0.5]
         following = own[len(done)][0] if len(own) > len(done) else None
         last = start + length if following is None else min(following, start + length)
-        now = min((done[-1] if done else start) + elapsed, last)
-        return max(self.seconds - now, 0.0), None if following is None else max(
-            following - now, 0.0
-        )
+        first = done[-1] if done else start
+        now = min(first + resumed_at * (last - first) + elapsed, last)
+        to_prompt = None if following is None else max(following - now, 0.0)
+        return max(self.seconds - now, 0.0), to_prompt

@@ -5,10 +5,10 @@ from pytest_yd.messages import msg
 # What Back and Skip say that they do, by what a prompt is about. With no words, there is no button.
 WAYS_OUT = {
     "test": {
-        "back": msg("Back"),
+        "back": msg("Begin this test again"),
         "sureBack": msg("Begin this test again, from its cabling?"),
         "skip": msg("Skip this test"),
-        "sureSkip": msg("Leave this test out?"),
+        "sureSkip": msg("Skip this test? It will be recorded as not run."),
     },
     "closing": {
         "back": msg("Begin this check again"),
@@ -26,11 +26,13 @@ WAYS_OUT = {
 }
 NEXT_STEPS = {
     "fail": msg(
-        "The run goes on. Leave the sample as it is, and tell the engineer, who can void this result."
+        "Leave the sample and its cables as they are, and tell the engineer. "
+        "A fail stands unless it is voided."
     ),
     "inconclusive": msg("Fix the cause, and resume the run to measure this again."),
     "error": msg("Check the instrument that is named, and resume the run to measure this again."),
 }
+FAIL_STANDS = msg("This test failed earlier in the job. That fail stands until it is voided.")
 
 
 def page_words() -> dict[str, str]:
@@ -40,24 +42,25 @@ def page_words() -> dict[str, str]:
         "rfOff": msg("RF off"),
         "rfUnknown": msg("RF unknown"),
         "left": msg("Time left (modelled)"),
-        "needed": msg("You are needed (modelled)"),
+        "needed": msg("You are next needed (modelled)"),
         "tests": msg("Tests"),
         "done": msg("Done"),
         "yes": msg("Yes"),
         "no": msg("No"),
         "send": msg("Submit"),
         "pause": msg("Pause"),
-        "resume": msg("Go on"),
+        "resume": msg("Continue"),
         "stop": msg("Stop"),
         "sureStop": msg("Stop the run and make the bench safe? It can be resumed."),
         "running": msg("Measuring. Nothing is needed now."),
+        "tuning": msg("RF comes on in every round. Tune the unit, but do not open a connector."),
         "pausing": msg("It will pause when this test ends."),
         "paused": msg("Paused, with RF off."),
         "stopping": msg("Making the bench safe…"),
         "lost": msg("The run does not answer. Look at its terminal."),
         "stale": msg("That prompt was answered already, so this answer was dropped."),
-        "wiring": msg("Set-up"),
-        "changes": msg("What is orange changes."),
+        "wiring": msg("Picture of the set-up"),
+        "changes": msg("Change what is orange."),
         "live": msg("Latest reading"),
         "results": msg("Results so far"),
         "report": msg("Open the report"),

@@ -31,7 +31,8 @@ _ANTENNA = {
     "out": msg(", with its antenna pulled out"),
     "in": msg(", with its antenna pushed in"),
 }
-_PUTS_IN = {"mount": "handset", "reference": "antenna", "probe": "antenna"}  # by a prompt's key
+# What is in the chamber after a prompt, by its key.
+_PUTS_IN = {"mount": "handset", "reference": "antenna", "probe": "antenna", "own-cables": ""}
 _TAKE_OUT = {
     "handset": msg("Take the handset, and any head phantom, out of the chamber."),
     "antenna": msg("Take the reference or probe antenna, and its cable, out of the chamber."),

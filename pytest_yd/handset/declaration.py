@@ -29,6 +29,15 @@ class Mounting:
         return f"{self.position}-antenna-{self.antenna}" if self.antenna else self.position
 
     @property
+    def term(self) -> str:
+        """The name as a message, which has its Chinese."""
+        if not self.antenna:
+            return msg(self.position)
+        return msg(
+            "{position}-antenna-{state}", position=msg(self.position), state=msg(self.antenna)
+        )
+
+    @property
     def on_head(self) -> bool:
         return self.position != "free-space"
 

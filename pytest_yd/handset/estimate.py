@@ -107,7 +107,9 @@ def estimated_patterns(
 
     `transmitted` scans its EIRP on the same grid, by channel, in case it reports no level.
     """
-    name = f"TIS estimate {call.band.name} {dut.mounting.name}"
+    name = msg(
+        "TIS estimate {band} {mounting}", band=msg(call.band.name), mounting=dut.mounting.term
+    )
     search = learnt_search(dut, call, target)
     return dut.once(name, lambda: estimate(call, search, step, transmitted, name))
 

@@ -99,7 +99,8 @@ class LossChecks(PathChecks):
         misplaced = self._misplaced(link, frequencies, found[link]) if described.is_arch else {}
         if "uplink" not in self._stated:
             text = msg("Put the call box and the analyser back on their own cables.")
-            self._chamber.rearrange(Prompt("own-cables", text))
+            wiring = picture.mounted(self._bench, described, None)
+            self._chamber.rearrange(Prompt("own-cables", text, wiring=wiring))
         self._chamber.losses_checked |= opening
         return [
             Checked(

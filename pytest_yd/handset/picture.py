@@ -1,5 +1,6 @@
 """The range as a picture, drawn from the bench file."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 from pytest_yd.config.range import Range
@@ -13,6 +14,7 @@ _HOLDERS = {
     "left-ear": msg("head phantom, left ear"),
     "right-ear": msg("head phantom, right ear"),
 }
+_POSITIONER = Box("positioner", "positioner")
 
 
 def _antenna(described: Range) -> Box:
@@ -31,28 +33,33 @@ def with_antenna(described: Range, antenna: str, where: str, link: str = "uplink
     own = [Box("probe cable", msg("probe cable")), Box(antenna, msg(antenna), where)]
     switch = [Box("switch", "switch", "θ / φ")] if described.polarisation == "switch" else []
     between = [*own, _antenna(described), *switch]
-    if link == "downlink":
-        between = [Box("call box cable", msg("the call box's cable")), *between[::-1]]
+    between = between[::-1] if link == "downlink" else between
     line = [Box("generator", "generator"), *between, Box("analyser", "analyser")]
-    cables = (
+    cables = [
         Cable(above.key, below.key, radiated={above.key, below.key} == {antenna, "antenna"})
         for above, below in pairwise(line)
-    )
-    return Wiring(f"{antenna}/{link}", tuple((box,) for box in line), tuple(cables))
+    ]
+    if link == "downlink":
+        cables[0] = replace(cables[0], port=(msg("the call box's cable"),))
+    rows = ((box, _POSITIONER) if box.key == antenna else (box,) for box in line)
+    return Wiring(f"{antenna}/{link}", tuple(rows), (*cables, Cable(_POSITIONER.key, antenna)))
 
 
-def mounted(bench: Bench, described: Range, mounting: Mounting) -> Wiring:
+def mounted(bench: Bench, described: Range, mounting: Mounting | None) -> Wiring:
+    """Return the range with each instrument on its own cable; with no `mounting`, it is empty."""
     instruments = [Box(role, role) for role in ("analyser", "call_box") if bench.has(role)]
     switched = described.polarisation == "switch"
     line = [
         *([Box("switch", "switch", "θ / φ")] if switched else []),
         _antenna(described),
-        Box("handset", msg("handset")),
-        Box(mounting.position, _HOLDERS[mounting.position]),
-        Box("positioner", "positioner"),
     ]
+    if mounting:
+        line += Box("handset", msg("handset")), Box(mounting.position, _HOLDERS[mounting.position])
+    line.append(_POSITIONER)
     cables = [Cable(each.key, line[0].key) for each in instruments]
     for above, below in pairwise(line):
-        cables.append(Cable(above.key, below.key, radiated=below.key == "handset"))
+        cables.append(Cable(above.key, below.key, radiated=above.key == "antenna"))
     rows = [tuple(instruments), *((box,) for box in line)]
-    return Wiring(mounting.position, tuple(filter(None, rows)), tuple(cables))
+    return Wiring(
+        mounting.position if mounting else "empty", tuple(filter(None, rows)), tuple(cables)
+    )

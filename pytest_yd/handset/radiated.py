@@ -20,7 +20,7 @@ from pytest_yd.handset.patterns import Pattern
 from pytest_yd.handset.port import Port
 from pytest_yd.handset.route import order_at_stop
 from pytest_yd.handset.scan import Scan, Scanned
-from pytest_yd.messages import msg
+from pytest_yd.messages import joined, msg
 from pytest_yd.roles.rf import Analyser, NoTrigger, Trace
 from pytest_yd.units import Array, Quantity, db, quantity, value
 
@@ -242,7 +242,8 @@ def eirp_patterns(
 
     One scan gives all three, and is made only once.
     """
-    name, instrument = f"TRP {call.band.name} {dut.mounting.name}", analyser.instrument
+    name = joined(" ", ("TRP", msg(call.band.name), dut.mounting.term))
+    instrument = analyser.instrument
     return dut.once(name, lambda: scan_power(call, instrument, settings, step, name))
 
 
@@ -277,6 +278,6 @@ def _summary(scanned: Scanned, channel: int, band: Band, settings: AnalyserSetti
 
 def coarse_eirp(dut: Dut, call: Call, settings: AnalyserSettings, step: float) -> Array:
     """Return the EIRP by channel, polarisation, ring and cut, as the shape of an estimated TIS."""
-    name = f"shape {call.band.name} {dut.mounting.name}"
+    name = msg("shape {band} {mounting}", band=msg(call.band.name), mounting=dut.mounting.term)
     scans = scan_power(call, dut.bench.role("analyser"), settings, step, name)
     return np.stack([scan.pattern.dbm for scan in scans.values()])

@@ -23,7 +23,7 @@ from pytest_yd.handset.route import stop_at
 from pytest_yd.handset.scan import Scan, Scanned
 from pytest_yd.handset.search import Bracket, Search, try_level
 from pytest_yd.handset.stopping import StoppingRule, confident, quick
-from pytest_yd.messages import msg
+from pytest_yd.messages import joined, msg
 from pytest_yd.units import Array, Quantity, db, dbm, hz, quantity
 
 # What is kept of each point: enough to work its EIS out again.
@@ -293,7 +293,7 @@ def sweep_channels(
 
 
 def _name(dut: Dut, call: Call) -> str:
-    return f"TIS {call.band.name} {dut.mounting.name}"
+    return joined(" ", ("TIS", msg(call.band.name), dut.mounting.term))
 
 
 def learnt_search(dut: Dut, call: Call, target: ErrorTarget) -> Search:

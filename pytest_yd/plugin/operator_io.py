@@ -1,7 +1,7 @@
 """Who answers a run's prompts, and where: the terminal, the console's page, or the simulator."""
 
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,6 +17,7 @@ from pytest_yd.bench.trainee import Trainee
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import REPORT
 from pytest_yd.evidence.model import Run
+from pytest_yd.evidence.stored import load_run
 from pytest_yd.judging.clause import PlannedTest
 from pytest_yd.messages import language, msg
 from pytest_yd.plugin import private, summary
@@ -74,10 +75,23 @@ class OperatorIO:
         self._config.pluginmanager.register(self._page, "yd-console")
         station.say(msg("The console: {url}", url=self._page.server.url))
 
-    def expect(self, tests: Sequence[PlannedTest], undecided: Sequence[PlannedTest]) -> None:
-        if self._page:
-            self._asked = {test.id for test in tests}
-            self._page.state.total = len(tests)
+    def expect(
+        self,
+        tests: Sequence[PlannedTest],
+        undecided: Sequence[PlannedTest],
+        job: Path | None,
+        rounds: int,
+    ) -> None:
+        """Tell the page which tests were asked for, and which of them are still to be measured."""
+        if self._page is None:
+            return
+        state = self._page.state
+        self._asked = {test.id for test in tests}
+        state.total, state.endless = len(tests), rounds == 0
+        with suppress(InputError):  # a job whose results are lost rebuilds them at the end
+            earlier = load_run(job).results if job else []
+            state.failed_in_job = {result.id for result in earlier if result.verdict == "fail"}
+        if rounds == 1:  # the dry run makes each test once
             self._page.expect(undecided)
 
     def resume_command(self, folder: Path) -> str:
@@ -100,11 +114,21 @@ class OperatorIO:
             summary.asked_line(asked),
             *(summary.job_lines(*job) if job else [summary.verdict_line(run)]),
         ]
+        second = (job[0] if job else run).specification
+        if second and not job:
+            lines += summary.specification_lines(second)
+        # A fail that the tally of this run's tests does not show comes first.
         if job and job[0].verdict == "fail":
             lines.insert(0, lines.pop())
-        if run.specification and not job:
-            lines += summary.specification_lines(run.specification)
+        elif second and second.verdict == "fail":
+            lines.insert(0, lines.pop(-2 if job else -1))
+        if unclosed := any(result.open_paths for result in asked):
+            lines.append(
+                msg(
+                    "The closing check of the paths was not made. Until it is, the run cannot pass."
+                )
+            )
         lines += filter(None, [trouble])
-        if run.interrupted or trouble:
+        if run.interrupted or trouble or unclosed:
             lines.append(self.resume_command(folder))
         self._page.end(lines, unsafe, (job[1] if job else folder) / REPORT)

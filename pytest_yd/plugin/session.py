@@ -222,7 +222,9 @@ class Session:
         with _usage_errors():
             self._open(tests)
             self._go_live()
-        self._operator_io.expect(tests, [test for test in tests if not self._is_settled(test.id)])
+        undecided = [test for test in tests if not self._is_settled(test.id)]
+        job = self._in_job.job.path if self._in_job else None
+        self._operator_io.expect(tests, undecided, job, self.options.repeat)
         with closing_checks(session, self.hooks, self.recorder, tests):
             return (yield)
 

@@ -27,13 +27,8 @@ def describe(found: Measurement) -> str:
     if found.overlay:
         bounds = msg("{bounds}, set by {file}", bounds=bounds, file=found.overlay)
     value = f"{found.value:.5g}" + ("" if found.unit in ("VSWR", "rho") else f" {found.unit}")
-    return msg(
-        "{name} {value}{where} ({bounds})",
-        name=msg(found.name),
-        value=value,
-        where=where,
-        bounds=bounds,
-    )
+    limits = msg(" ({bounds})", bounds=bounds) if bounds else ""
+    return msg("{name} {value}", name=msg(found.name), value=value) + where + limits
 
 
 def explain(result: Result) -> str:

@@ -101,6 +101,8 @@ def test_from_the_first_cabling_to_the_report_with_a_reload_and_a_stop(console, 
     page.get_by_text("已暂停").wait_for()
     page.get_by_role("button", name="继续").click()
     page.get_by_role("button", name="跳过结束核查").wait_for()
+    page.locator("#left", has_text=re.compile(r"\d")).wait_for()  # the check has its time too
+    assert not page.is_visible("#pause")  # no test is left to pause after
     answer(page, "转接头")
     page.get_by_role("button", name="我无法完成").wait_for()
     answer(page, "电源：关闭")
@@ -135,11 +137,13 @@ def test_in_a_job_the_ending_is_the_jobs(console, page, in_process, tmp_path):
     options = "--dut=repeater-x", "--bench=lab2", f"--yd-job={tmp_path / 'job'}"
     in_process("pytest", *options, "--yd-sim=forward.delay=40us", "YD1596::6.6-delay[forward]")
     page.goto(console(*options, "--yd-train", "--yd-console", "--yd-lang=zh", "--clause=6.6")[1])
-    while (
-        page.locator("#skip:enabled:visible, #report:visible").first.get_attribute("id") == "skip"
-    ):
+    while page.locator("#skip:enabled:visible").inner_text() != "跳过结束核查":
         answer(page, "")
+    retest = page.locator("#results li", has_text="delay[forward]").inner_text()
+    assert re.match("合格.*仍按不合格计", retest, re.S)
+    page.click("#skip")
     assert "不合格" in page.locator("#ending p").first.inner_text()
+    assert re.search("未做结束时的路径核查.*--yd-resume", page.inner_text("#ending"), re.S)
     assert page.inner_text("#report-path") == str(tmp_path / "job" / "report.html")
 
 
@@ -150,8 +154,19 @@ def test_the_ending_tells_of_a_missed_specification(console, page, tmp_path):
     while (
         page.locator("#skip:enabled:visible, #report:visible").first.get_attribute("id") == "skip"
     ):
+        assert page.inner_text("#lamp") == "射频关闭"
         answer(page, "")
-    assert re.search("Buyer.*不合格", page.inner_text("#ending"))
+    assert re.search("Buyer.*不合格", page.locator("#ending p").first.inner_text())
+
+
+def test_while_tuning_the_value_leads_and_the_lamp_stays_red(console, page):
+    options = "--dut=repeater-x", "--bench=lab2", "--yd-repeat=0", "--yd-console"
+    page.goto(console("YD1596::6.7-vswr[forward-input]", *options)[1])
+    for number in (2, 5, 8):
+        page.wait_for_function("n => parseInt($('phase').textContent.slice(1)) >= n", arg=number)
+        assert page.inner_text("#lamp") == "RF ON"
+    assert re.search(r"input VSWR 1\.2.*do not open a connector", page.inner_text("#now"), re.S)
+    assert (page.is_visible("#live svg"), page.is_visible("#pause")) == (True, False)
 
 
 def test_only_its_own_page_may_ask_or_answer_and_only_the_open_prompt(console):

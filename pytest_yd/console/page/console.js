@@ -90,6 +90,7 @@ function draw() {
   show("simulated", state.simulated);
   lamp(state.rf);
   show("controls", !ended && phase !== "stopping");
+  show("pause", state.pausable || phase !== "running");
   write("pause", phase === "running" ? words.pause : words.resume);
   write("test-title", state.test.title);
   write("test-id", state.test.id);
@@ -100,17 +101,17 @@ function draw() {
   $("now").className = prompt ? "asking" : "";
   show("prompt", prompt);
   show("idle", !prompt && !ended);
-  write("phase", words[phase] || "");
-  write("pending", prompt && phase !== "running" ? words[phase] || "" : "");
-  write("pace", state.pace);
+  write("phase", state.tuning || words[phase] || "");
+  write("pending", (prompt || state.tuning) && phase !== "running" ? words[phase] || "" : "");
+  write("pace", state.tuning ? words.tuning : state.pace);
   show("set-up", prompt && prompt.wiring);
   show("watch", state.live && $("set-up").hidden);
   picture("live", state.live);
 
   Object.assign($("bar"), { max: state.total || 1, value: state.done });
   write("count", `${state.done} / ${state.total}`);
-  write("left", ended ? "–" : state.left);
-  write("needed", ended ? "–" : state.needed);
+  write("left", state.left);
+  write("needed", state.needed);
   fill("counts", state.counts, (counts) =>
     counts.map(([code, word, count]) => element("span", `${word} ${count}`, `badge ${code}`)));
   fill("results", state.results, (results) => results.map((result) => {
