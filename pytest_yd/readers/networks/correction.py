@@ -10,7 +10,7 @@ _OFF = (
     r"|uncorrected|uncal\w*+|关闭?|无|未校准)(?![a-z0-9])"
 )
 _CORRECTION = r"(?:cor(?:r(?:ect(?:ion|ed))?)?|cal(?:ibrat(?:ion|ed))?|校准|修正|校正)"
-# A PNA or a FieldFox writes "S21(Off)". An ENA writes the method and then its state:
+# Most Keysight VNAs write "S21(Off)". An ENA writes the method and then its state:
 # "S21:SOLT2(OFF)", or "S21:NONE(--)" where there is no calibration.
 _OF_ONE = re.compile(
     rf"\bs\[?(\d)[ ,]?(\d)\]?(?:[ (:]++(?:\w++\(|{_CORRECTION}\W++)?{_OFF}|[ ]?\([ ]*+\))"
