@@ -4,12 +4,15 @@ import argparse
 import os
 import sys
 from collections import defaultdict
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from pytest_yd.cli.specification import add_specification, judge_later
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import EXPORTS, safe_name
+from pytest_yd.evidence.revision import Revision
 from pytest_yd.evidence.stored import load_run
 from pytest_yd.job import issuing
 from pytest_yd.job.fields import JOB_FILE
@@ -115,11 +118,12 @@ def _made(folder: Path) -> Path:
 
 def run(args: argparse.Namespace) -> int:
     folder, (form, brief) = args.folder, _form(args)
+    to_issue = args.issue or args.amend is not None
     if is_job(folder):
         _bring_up_to_date(folder)
     stored = load_run(folder)
     if args.spec:
-        if args.issue or args.amend is not None:
+        if to_issue:
             cure = msg("Name it in a run, with pytest --yd-spec; the record then keeps it.")
             raise InputError(
                 "--spec", "", msg("an issued report holds only what is on record"), cure
@@ -130,7 +134,7 @@ def run(args: argparse.Namespace) -> int:
     if args.write_template:
         return _write_template(exports / f"template-{language}.docx", language)
     if findings := verify(folder, amending=args.amend is not None).findings:
-        if args.issue or args.amend is not None:
+        if to_issue:
             raise InputError(
                 folder,
                 "",
@@ -151,8 +155,10 @@ def run(args: argparse.Namespace) -> int:
     if args.raw:
         target = exports / f"original-record-{language}.{form}"
         write_original(content, target, args.fonts)
+    elif to_issue:
+        target = _issue(args, content, target)
     elif brief:
-        target = _write_short(args, content, target)
+        _write_short(args, content, target)
     elif form == "pdf":
         write_pdf(content, target, args.fonts)
     elif form == "xlsx":
@@ -192,12 +198,31 @@ def _write_template(target: Path, language: str) -> int:
     return 0
 
 
-def _write_short(args: argparse.Namespace, content: Content, target: Path) -> Path:
-    history = []
-    if args.issue or args.amend is not None:
-        issuing.refuse_unfit(content.folder, content.run)
-        history = issuing.to_issue(content.folder, args.amend, args.by)
-    report = short(content, history)
+def _issue(args: argparse.Namespace, content: Content, target: Path) -> Path:
+    """Issue the short report, and return where it is kept.
+
+    It is written in a folder of its own. If the issue is refused, no file is left that carries
+    the seal and a date of issue but is not in the register.
+    """
+    issuing.refuse_unfit(content.folder, content.run)
+    history = issuing.to_issue(content.folder, args.amend, args.by)
+    with TemporaryDirectory(dir=target.parent) as scratch:
+        written = Path(scratch, target.name)
+        unused = _write_short(args, content, written, history)
+        if needed := [name for name in unused if name in DISCLOSED]:
+            cause = msg(
+                "leaves out what an issued report must show: {tables}", tables=", ".join(needed)
+            )
+            cure = msg("Copy those tables from the shipped template.")
+            raise InputError(args.template, "", cause, cure)
+        return issuing.keep(content.folder, history[-1], written, args.by)
+
+
+def _write_short(
+    args: argparse.Namespace, content: Content, target: Path, history: Sequence[Revision] = ()
+) -> list[str]:
+    """Write the short report. Return the tables with rows that a Word template leaves out."""
+    report, unused = short(content, history), []
     if target.suffix == ".pdf":
         write_short_pdf(content, report, target, args.fonts)
     elif target.suffix == ".html":
@@ -205,19 +230,8 @@ def _write_short(args: argparse.Namespace, content: Content, target: Path) -> Pa
     else:
         from pytest_yd.report.word import write_docx
 
-        if unused := write_docx(content, report, target, args.template, args.fonts):
-            if history and (needed := [name for name in unused if name in DISCLOSED]):
-                target.unlink()
-                cause = msg(
-                    "leaves out what an issued report must show: {tables}", tables=", ".join(needed)
-                )
-                raise InputError(
-                    args.template, "", cause, msg("Copy those tables from the shipped template.")
-                )
-            _warn(
-                msg(
-                    "the template leaves out these tables, which have rows: {unused}",
-                    unused=", ".join(unused),
-                )
-            )
-    return issuing.keep(content.folder, history[-1], target, args.by) if history else target
+        unused = write_docx(content, report, target, args.template, args.fonts)
+    if unused:
+        sentence = msg("the template leaves out these tables, which have rows: {unused}")
+        _warn(msg(sentence, unused=", ".join(unused)))
+    return unused

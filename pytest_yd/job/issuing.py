@@ -22,7 +22,7 @@ from pytest_yd.evidence.revision import Revision, record_hash
 from pytest_yd.evidence.stored import inside, job_head
 from pytest_yd.job.folder import Job, is_job
 from pytest_yd.job.ledger import ATTESTING, Entry, Ledger, person, statement
-from pytest_yd.messages import msg
+from pytest_yd.messages import joined, msg
 from pytest_yd.readers.text import MB, read_text
 
 _NOTE = "issue.json"  # a copy of a revision's entry, for whoever opens its folder
@@ -82,7 +82,7 @@ def refuse_unfit(folder: Path, run: Run) -> None:
         cure = msg(
             "Correct sample.received in the job's job.toml; take a single run into a job first."
         )
-        raise InputError(folder, "sample.received", late, cure)
+        raise InputError(folder, "sample.received", joined(" ", [late, cure]))
     missing = [f"lab.{name}" for name in ("report_number", "customer") if not run.lab.get(name)]
     if missing and not run.simulated and run.edition >= 3:  # earlier releases issued without them
         cure = msg("Give them in the job's job.toml; take a single run into a job first.")

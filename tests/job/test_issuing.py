@@ -28,6 +28,7 @@ def test_an_issued_report_is_kept_and_an_amendment_says_what_it_replaces(begun):
     assert hashlib.sha256((begun.job / "SHA256SUMS").read_bytes()).hexdigest() in text
     assert sum(len(page.images) for page in pypdf.PdfReader(first).pages) == 1
     assert "is issued already" in begun.yd("report", "--issue").text
+    assert list(begun.job.glob("exports/**/*.pdf")) == [first]  # no copy outside the register
     begun.yd("job void", VSWR, "--reason=loose cable")
     assert "has changed since revision 1" in begun.yd("report", "--issue").text
     assert begun.yd("report", "--amend=VSWR withdrawn").code == 0
@@ -90,6 +91,7 @@ def test_a_sample_that_came_after_its_test_is_not_issued(begun):
     (begun.job / "job.toml").write_text('[sample]\nreceived = "2099-01-05"')
     done = begun.yd("report", "--issue")
     assert (done.code, "is after the first test" in done.text) == (2, True)
+    assert ".. " not in done.text
 
 
 def test_nor_is_it_tested(lab):
