@@ -54,6 +54,7 @@ class PathUse:
                 allowed=[round(each.allowed[hz], 3) for hz in sorted(each.allowed)],
                 reach=list(each.reach),
                 trouble=each.trouble,
+                beside=each.beside,
             )
             self.checks.append(check)
             self._keep(check)

@@ -205,6 +205,9 @@ class PathCheck(Record):
     allowed: list[float] = []
     reach: list[tuple[float, float]] = []  # the frequencies that those points stand for
     trouble: Text = ""  # why a point gave no reading
+    # The same for paths that lie side by side, such as the probes of one link. A signal takes only
+    # one of them at a time, so their errors do not add up.
+    beside: str = ""
     borrowed: str = ""  # RUN/check-3, if it was made in an earlier run of that day
 
     @property

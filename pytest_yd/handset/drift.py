@@ -160,7 +160,7 @@ class DriftMonitor:
         ]
         if min(lost) < _LEAST_DROOP or abs(lost[0] - lost[1]) > self._tolerance / 2:
             return None
-        self._waited, falls = True, []
+        self._waited, falls = True, list[float]()
         first, last = (max(map(self.strength, pair)) for pair in (reference.points, now))
         while not falls or abs(falls[-1]) >= _STEADY:
             if len(falls) == _MOST_WAITS or (falls[1:] and falls[-1] > _SLOWING * falls[0]):

@@ -55,7 +55,7 @@ class Dut:
 
     @cached_property
     def losses(self) -> LossChecks:
-        return LossChecks(self.chamber, self.wanted)
+        return LossChecks(self.chamber, self.wanted, self.config)
 
     @cached_property
     def site(self) -> Site:

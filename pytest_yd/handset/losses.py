@@ -4,11 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise, product
 
+from pytest_yd.config.allowance import allowance
+from pytest_yd.config.bench import BenchFile
 from pytest_yd.config.range import Port
 from pytest_yd.errors import Inconclusive, NotRun
-from pytest_yd.evidence.model import GROSS_DB
 from pytest_yd.handset import picture
 from pytest_yd.handset.bands import Band
 from pytest_yd.handset.chamber import Chamber, Link, path_name
@@ -27,9 +29,8 @@ _RBW, _DWELL = quantity(10.0, "kHz"), quantity(20.0, "ms")
 _ASKINGS = 3
 # An upright antenna's pattern is known to so many dB, and its attitude to so many degrees.
 _PATTERN_DB, _ATTITUDE = 0.6, 1.5
-_ABSENT = (
-    10.0  # dB; at the end, only a difference this large means that the antenna is not in place
-)
+# At the end, only a difference of so many dB means that the antenna is not in place.
+_ABSENT = 10.0
 _ONE_ANTENNA = 1.3  # the widest ratio of frequencies
 _MISPLACED = msg(
     "this probe does not see the reference antenna from its own theta; check the switch's cables"
@@ -49,8 +50,9 @@ _CABLING = {
 class LossChecks(PathChecks):
     """Measures the `wanted` losses, as far as the bench has the instruments to."""
 
-    def __init__(self, chamber: Chamber, wanted: Wanted) -> None:
+    def __init__(self, chamber: Chamber, wanted: Wanted, config: BenchFile) -> None:
         self._chamber, self._bench = chamber, chamber.bench
+        self._allowed = partial(allowance, config, ("generator", "analyser"), 1)  # dB, by hertz
         wired = all(
             self._bench.has(role) and not self._bench.by_hand(role)
             for role in ("generator", "analyser", "call_box")
@@ -88,11 +90,12 @@ class LossChecks(PathChecks):
 
     def measure(self, group: str, opening: bool) -> list[Checked]:
         """The downlink goes first, so that the analyser's cable is checked as it will be used."""
-        described, asks_over = self._chamber.described, GROSS_DB if opening else _ABSENT
+        described = self._chamber.described
         assert described.reference is not None
         found: dict[Link, Excess] = {link: defaultdict(dict) for link in self._stated}
         for link, stated in self._stated.items():
             for frequencies in _by_antenna(sorted(stated, reverse=link == "uplink")):
+                asks_over = self._allowed(max(frequencies)) if opening else _ABSENT
                 for placing in placings(described, described.reference):
                     for port, more in self._antenna(link, placing, frequencies, asks_over).items():
                         found[link][port] |= more
@@ -108,6 +111,8 @@ class LossChecks(PathChecks):
                 dict.fromkeys(excess, misplaced[port]) if port in misplaced else excess,
                 self._reach[link],
                 _MISPLACED if port in misplaced else "",
+                allowed={hz: self._allowed(hz) for hz in excess},
+                beside=link,
             )
             for link, by_port in found.items()
             for port, excess in by_port.items()
@@ -127,7 +132,7 @@ class LossChecks(PathChecks):
                 if abs(off := excess[hz] - known[port][hz]) > _PATTERN_DB + 20 * math.log10(
                     1 + abs(tilt)
                 ):
-                    wrong[port] = math.copysign(max(abs(off), 2 * GROSS_DB), off)
+                    wrong[port] = math.copysign(max(abs(off), 2 * self._allowed(hz)), off)
         return wrong
 
     def _antenna(

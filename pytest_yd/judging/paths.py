@@ -15,6 +15,7 @@ those runs still verify: GROSS_DB at every frequency, for recorded values too.
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -28,6 +29,7 @@ ALLOWED_SHARE = 2 / 3  # of the uncertainty; the rest is the check's own
 SLACK_HZ = 1.5e6  # a sweep reaches this far beyond the band that it is of
 AROUND_HZ = 30e6
 Spans = Sequence[tuple[float, float]]
+Curve = tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -59,23 +61,31 @@ class Difference:
 
 def difference(check: PathCheck, spans: Spans) -> Difference | None:
     """Return what a check shows within the spans, with its nearest points beyond their ends."""
-    hz, chosen = np.array(check.hz), np.zeros(len(check.hz), bool)
+    curves = tuple(check.hz), tuple(check.excess), tuple(check.allowed)
+    found = _within(*curves, tuple(check.reach), tuple(spans))
+    return found and Difference(check, *found)
+
+
+@lru_cache(maxsize=4096)  # the tests of one row use the same spans under every load
+def _within(
+    points: Curve, excesses: Curve, allowed: Curve, reach: Spans, spans: Spans
+) -> tuple[float, float, float, bool, float] | None:
+    """Return the fields of a `Difference` after its check."""
+    hz, chosen = np.array(points), np.zeros(len(points), bool)
     for low, high in spans:
-        for start, stop in check.reach:
+        for start, stop in reach:
             if low <= stop + SLACK_HZ and start - SLACK_HZ <= high:
                 first = max(int(np.searchsorted(hz, max(low, start), "right")) - 1, 0)
                 chosen[first : np.searchsorted(hz, min(high, stop)) + 1] = True
     if not chosen.any():
         return None
-    excess = np.array(check.excess)[chosen]
-    beyond = np.abs(excess) > (np.array(check.allowed)[chosen] if check.allowed else GROSS_DB)
+    excess = np.array(excesses)[chosen]
+    beyond = np.abs(excess) > (np.array(allowed)[chosen] if allowed else GROSS_DB)
     worst = int((np.abs(excess) * (beyond if beyond.any() else 1)).argmax())
     size = float(max(np.abs(excess).max(), np.ptp(excess)))
-    around = np.array(check.excess)[np.abs(hz - hz[chosen][worst]) <= AROUND_HZ]
+    around = np.array(excesses)[np.abs(hz - hz[chosen][worst]) <= AROUND_HZ]
     scatter = float(np.abs(np.diff(around)).max()) if len(around) > 2 else size
-    return Difference(
-        check, float(excess[worst]), float(hz[chosen][worst]), size, bool(beyond.any()), scatter
-    )
+    return float(excess[worst]), float(hz[chosen][worst]), size, bool(beyond.any()), scatter
 
 
 def _covered(spans: Spans, checks: Sequence[PathCheck]) -> bool:
@@ -100,8 +110,12 @@ def _nearest_round(checks: Sequence[PathCheck], path: str, spans: Spans) -> list
 
 
 def _total(side: list[Difference]) -> float:
-    """Return the most that one round's differences add up to, with no path counted twice."""
-    found = list({each.check.id: each for each in side}.values())
+    """Return the most that one round's differences add up to, with no path counted twice.
+
+    Of paths that lie side by side only the worst counts.
+    """
+    rising = sorted(side, key=lambda each: each.size if each.check.beside else 0.0)
+    found = list({each.check.beside or each.check.id: each for each in rising}.values())
     if not all(each.check.allowed for each in found):
         return sum(each.size for each in found)
     groups = (group for count in range(len(found) + 1) for group in combinations(found, count))

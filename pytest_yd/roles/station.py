@@ -127,6 +127,7 @@ class Checked:
     reach: Sequence[tuple[float, float]]  # the spans that those points stand for
     trouble: str = ""  # why a point gave no reading
     allowed: Mapping[float, float] = field(default_factory=dict)  # see config.allowance
+    beside: str = ""  # see `PathCheck.beside`
 
 
 class Bench(Protocol):

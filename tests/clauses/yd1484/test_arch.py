@@ -30,6 +30,12 @@ def test_a_scan_too_short_for_the_handset_to_warm_does_not_pass_it_cold(arch, dr
     assert result.measurements[0].value == pytest.approx(26.5 - 0.8, abs=0.2)
 
 
+def test_the_small_errors_of_all_the_probes_are_not_added_up(arch):
+    healthy = ["bench.loss.uplink=0.15dB", "bench.level.generator=0.3dB"]
+    (result,) = arch(TRP, sim=[*healthy, "gsm900.trp=27dBm"])
+    assert result.verdict == "pass"
+
+
 def test_tis_is_too(arch):
     (result,) = arch(TIS)
     assert result.measurements[0].value == pytest.approx(arch.annex_a("gsm900", 38, True), abs=0.1)
