@@ -28,7 +28,9 @@ SILENT_DB = {True: 6.0, False: 25.0}
 LOUD_DB = {True: 15.0, False: 25.0}  # and how far over it, before the path counts as another
 ASSUMED_FLOOR, ROOM_DB = -145.0, 10.0  # dBm/Hz of a poor analyser; the true floor is measured
 AMBIENT_DB = 3.0  # over the noise beside it
-NEAR_CEILING_DB, MOVED_DB = 1.0, 0.7
+# A level this near its criterion is read again with more attenuation. Otherwise a product of the
+# analyser's own could use up the margin that the errors of a healthy bench need.
+NEAR_CEILING_DB, MOVED_DB = 3.0, 0.7
 STEP_DB = 10.0
 MORE_ATTENUATION = (STEP_DB, 2 * STEP_DB, 3 * STEP_DB)
 OVER_NOISE_DB = 2.0  # the highest point of a trace of noise alone stays under this

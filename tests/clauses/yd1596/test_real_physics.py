@@ -50,6 +50,18 @@ def test_a_healthy_bench_passes_a_good_device(simulate, tests, settings):
     assert simulate(tests, *settings.split(), bench=coarse).verdicts == {"pass"}
 
 
+def test_the_analysers_own_product_does_not_use_up_the_margin(simulate):
+    """Two carriers make a product in its mixer that lies just under this row's limit."""
+    errors = (
+        "bench.level.generator2=0.5dB",
+        "bench.level.analyser=0.3dB",
+        "bench.loss.input2=-0.1dB",
+    )
+    run = simulate("6.10.2-spurious[forward-near-two", *errors, dut="repeater-shifting")
+    assert run.verdicts == {"pass"}
+    assert all(result.measurements[0].margin > 3 for result in run.results)
+
+
 @pytest.mark.parametrize(("delay", "offset", "verdict"), [(12, 30, "fail"), (7.6, -4, "pass")])
 def test_a_frequency_error_is_not_taken_for_delay(simulate, delay, offset, verdict):
     truth = f"forward.delay={delay}us", f"forward.frequency_offset={offset}Hz"
