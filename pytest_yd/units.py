@@ -8,7 +8,7 @@ checked there by *kind*; arithmetic is done on floats in a named unit, taken wit
 import math
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -91,7 +91,20 @@ class UnitError(ValueError):
 
 def quantity(magnitude: Any, unit: str) -> Quantity:
     """Return a quantity in one of the units of `KINDS`; quicker than `Q`."""
-    return Q(magnitude, _UNITS[unit])
+    if type(magnitude) is not float:
+        return Q(magnitude, _UNITS[unit])
+    # A run makes half a million of these, and pint's constructor has nothing to check in a float.
+    made: Quantity = object.__new__(_registry.Quantity)
+    made._magnitude, made._units = magnitude, _UNITS[unit]._units
+    return made
+
+
+@lru_cache(maxsize=64)
+def evenly_spaced(low: float, high: float, count: int) -> Array:
+    """Return `numpy.linspace`, read-only. A run makes the same sweep thousands of times."""
+    points = np.linspace(low, high, count)
+    points.flags.writeable = False
+    return points
 
 
 @cache
@@ -119,6 +132,8 @@ def _factor(have: str, unit: str) -> float:
 
 
 def _magnitude(q: Quantity, unit: str) -> Any:
+    if isinstance(q, pint.Quantity) and unit in _UNITS and q._units is _UNITS[unit]._units:
+        return q.magnitude  # as `quantity` made it
     have = symbol(q)
     if have == unit:
         return q.magnitude

@@ -70,3 +70,10 @@ def test_levels_are_averaged_as_powers():
 def test_what_is_shown_reads_back(number, unit):
     shown = units.show(units.quantity(number, unit))
     assert units.value(units.parse(shown), unit) == pytest.approx(number, rel=1e-5)
+
+
+@pytest.mark.parametrize("unit", ["dBm", "dB", "MHz", "°C"])
+def test_a_float_quantity_made_the_quick_way_is_the_one_that_pint_makes(unit):
+    quick = units.quantity(1.5, unit)
+    assert (type(quick), vars(quick)) == (type(slow := Q(1.5, quick.units)), vars(slow))
+    assert units.symbol(quick) == unit

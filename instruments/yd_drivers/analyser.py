@@ -14,7 +14,7 @@ from pytest_yd.messages import msg
 from pytest_yd.roles import abilities
 from pytest_yd.roles.rf import Capture, Detector, NoTrigger, Trace
 from pytest_yd.roles.station import Prompt
-from pytest_yd.units import Array, Quantity, db, dbm, hz, show_hz, value
+from pytest_yd.units import Array, Quantity, db, dbm, evenly_spaced, hz, show_hz, value
 from yd_drivers.base import SLOWEST_TRANSFER, ScpiDriver, Setup, fixed, recovering, within
 from yd_drivers.wire import Wire
 
@@ -278,11 +278,11 @@ class ScpiAnalyser(ScpiDriver):
         each = self._points(math.ceil((points - 1) / parts) + 1)
         seconds = value(time, "s") * each / points  # each point keeps its time
         x, levels = [], []
-        for n, (low, high) in enumerate(pairwise(np.linspace(hz(start), hz(stop), parts + 1))):
+        for n, (low, high) in enumerate(pairwise(evenly_spaced(hz(start), hz(stop), parts + 1))):
             vbw = min(10 * hz(rbw), 8e6)
             self._set_up({START: low, STOP: high}, hz(rbw), vbw, detector, each, seconds)
             part, first = self._free_run(), 1 if n else 0
-            x.append(np.linspace(low, high, len(part))[first:])
+            x.append(evenly_spaced(low, high, len(part))[first:])
             levels.append(part[first:])
         return Trace(np.concatenate(x), np.concatenate(levels), self.reported[self.attenuator])
 

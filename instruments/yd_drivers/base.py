@@ -250,8 +250,10 @@ class ScpiDriver(Driver):
         entry = _ERROR.search(reply)
         if entry is None:
             raise self.wire.fault(msg("a garbled reply {reply!r}", reply=reply[:60]))
-        error = msg("error {code} in its queue ({text})", code=entry[1], text=entry[2])
-        return reply[: entry.start()], int(entry[1]), error if int(entry[1]) else ""
+        error = ""
+        if code := int(entry[1]):
+            error = msg("error {code} in its queue ({text})", code=entry[1], text=entry[2])
+        return reply[: entry.start()], code, error
 
     def split(self, reply: str) -> tuple[str, str]:
         """Return a reply without its entry of the error queue, and the error if there is one."""

@@ -153,6 +153,11 @@ class BenchTruth:
         """Return the dB that a generator gives, or an instrument reads, too much."""
         return self._levels.get(role, self._small_error(f"level of {role}"))
 
+    def varies(self, path: str) -> bool:
+        """Return whether a path's loss changes with time."""
+        flaws = self._flaws.get(path, ())
+        return any(flaw.since or flaw.shape in ("drift", "loose") for flaw in flaws)
+
     def excess(self, path: str, seconds: float) -> Callable[[Array], Array | float]:
         """Return the dB that a path loses beyond the stated, at this moment, by frequency."""
         flat, shaped = self._small_error(path), []

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from pytest_yd.units import Array
+from pytest_yd.units import Array, evenly_spaced
 from yd_sim.envelopes import SIGMA
 from yd_sim.signals import KT, Line, Signal
 
@@ -31,8 +31,8 @@ def passed(offset: Array, width: float, rbw: float, bin_width: float = 0.0) -> A
     if narrow < 0.01:
         return np.asarray((ndtr(x + wide / 2) - ndtr(x - wide / 2)) * ROOT_2PI / wide)
     outer, inner = (wide + narrow) / 2, (wide - narrow) / 2
-    area = _ramp(x + outer) - _ramp(x + inner) - _ramp(x - inner) + _ramp(x - outer)
-    return np.maximum(area, 0) * ROOT_2PI / (wide * narrow)
+    a, b, c, d = _ramp(np.add.outer((outer, inner, -inner, -outer), x))
+    return np.asarray(np.maximum(a - b - c + d, 0) * ROOT_2PI / (wide * narrow))
 
 
 def share_of(line: Line, offset: Array, rbw: float, bin_width: float = 0.0) -> Array:
@@ -106,7 +106,7 @@ class Receiver:
         return line.mw if self.dc_coupled else line.mw / (1 + (self.ac_corner / line.hz) ** 2)
 
     def sweep(self, signal: Signal, rng: np.random.Generator) -> Array:
-        hz = np.linspace(self.start, self.stop, self.points)
+        hz = evenly_spaced(self.start, self.stop, self.points)
         step = (self.stop - self.start) / (self.points - 1)
         steady, noisy = np.zeros(self.points), self.noise(signal, hz)
         # A filter swept too fast has no time to fill.

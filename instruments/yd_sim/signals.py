@@ -1,4 +1,8 @@
-"""What travels along a simulated cable."""
+"""What travels along a simulated cable.
+
+These records are never changed once made. They are not frozen only because a run makes millions of
+them, and a frozen dataclass takes three times as long to make.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,7 +17,7 @@ KT = 10 ** (-173.975 / 10)  # thermal noise at 290 K, mW/Hz
 CDMA_WIDTH = 1.2288e6
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Line:
     """A tone, or a carrier: with its own samples, or else spread evenly over `width`."""
 
@@ -38,7 +42,7 @@ class Line:
         )  # fmt: skip
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Skirt:
     """Distortion that lies round some carriers: mW/Hz, between two frequencies."""
 
@@ -58,15 +62,20 @@ class Skirt:
 
     def remembered(self) -> "Skirt":
         """Return it so that the same sweep, made again and again, is worked out only once."""
-        at = lru_cache(maxsize=1)(lambda data: self.density(np.frombuffer(data)))
-        return Skirt(self.low, self.high, lambda hz: at(hz.tobytes()))
+        return Skirt(self.low, self.high, remembered(self.density))
+
+
+def remembered(curve: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """Return a function of frequency that keeps its last few short answers. Do not change them."""
+    at = lru_cache(maxsize=4)(lambda data: curve(np.frombuffer(data)))
+    return lambda hz: at(hz.tobytes()) if len(hz) <= 1001 and hz.dtype == float else curve(hz)
 
 
 def thermal(hz: Array) -> Array:
     return np.full(np.shape(hz), KT)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Signal:
     lines: tuple[Line, ...] = ()
     density: Callable[[Array], Array] = thermal  # mW/Hz, thermal noise included
@@ -91,12 +100,13 @@ class Signal:
 
     def times(self, gain: float) -> "Signal":
         """Return it with all but the thermal noise so many times stronger."""
-        return replace(
-            self,
-            lines=tuple(line.times(gain) for line in self.lines),
-            density=lambda hz: KT + (self.density(hz) - KT) * gain,
-            noise_mw=self.noise_mw * gain,
-            skirts=tuple(skirt.through(lambda hz: gain) for skirt in self.skirts),
+        return Signal(
+            tuple(line.times(gain) for line in self.lines),
+            lambda hz: KT + (self.density(hz) - KT) * gain,
+            self.noise_mw * gain,
+            self.envelope,
+            self.period,
+            tuple(skirt.through(lambda hz: gain) for skirt in self.skirts),
         )
 
     def over_noise(self, density: float) -> "Signal":

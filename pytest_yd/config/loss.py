@@ -47,7 +47,7 @@ class Curve:
         return np.asarray(np.interp(wanted, self.hz, self.db))
 
     def at(self, hz: float) -> float:
-        return float(self.over(hz))
+        return float(np.interp(hz, self.hz, self.db) if self.covers(hz, hz) else self.over(hz))
 
 
 def flat(name: str, db: float) -> Curve:

@@ -12,7 +12,7 @@ from yd_sim.bench_truth import GROUPS
 from yd_sim.distortion import Driven, Law, am_pm_for_shoulders
 from yd_sim.envelopes import Carrier
 from yd_sim.mixer import ONE_DB
-from yd_sim.signals import CDMA_WIDTH, Line, Signal
+from yd_sim.signals import CDMA_WIDTH, Line, Signal, remembered
 from yd_sim.world import World
 
 CIRCULATOR_DB = 0.5  # assumed
@@ -46,6 +46,7 @@ class Wiring:
         self.crossed = False  # the signal meets a port that does not amplify it
         self.recablings = 0
         self._unpadded: tuple[str, ...] = ()
+        self._steady: dict[tuple[str, bool], Callable[[Array], Array]] = {}
 
     def recable(self, cabling: str, link: str) -> None:
         self._lab.spend(costs.RECABLING)
@@ -68,7 +69,15 @@ class Wiring:
             self.path, self._unpadded = path, (path,) if mistake == "no-pad" else ()
 
     def gain(self, name: str) -> Callable[[Array], Array]:
-        """Return a path's true gain now. Beyond its stated ends the loss is held level."""
+        """Return a path's true gain now."""
+        if self._lab.truth.varies(name):
+            return self._gain(name)
+        if (key := (name, name in self._unpadded)) not in self._steady:
+            self._steady[key] = remembered(self._gain(name))
+        return self._steady[key]
+
+    def _gain(self, name: str) -> Callable[[Array], Array]:
+        """Beyond its stated ends the loss is held level."""
         stated: SignalPath | None = self._filters.get(name) or getattr(
             self._lab.bench.paths, name, None
         )
