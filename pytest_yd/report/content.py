@@ -27,6 +27,7 @@ VERDICT_WORDS = {
     "error": "Error",
     "incomplete": "Incomplete",
 }
+OWN_CONTROLS = ("dut", "dut_remote")  # roles that are the sample itself, and no test equipment
 SOURCES = {
     "instrument": "instrument",
     "file": "file",
@@ -303,6 +304,7 @@ class Content:
                 )
             )
             for each in (made.equipment if made else own)
+            if each.name not in OWN_CONTROLS
         ]
         if made is None:
             return [(t("Equipment"), ", ".join(equipment))] if equipment else []

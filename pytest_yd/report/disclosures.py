@@ -294,7 +294,7 @@ def cautions(content: Content, tables: list[Table]) -> list[str]:
             "Results voided: {count}, of which fails: {fails}.", count=len(voided), fails=fails
         ),
         "retests": t("Tests measured more than once: {count}.", count=again),
-        "deviations": t("The method was deviated from."),
+        "deviations": t("There were deviations from the method."),
         "files": t("Some results come from files or typed readings."),
         "unchecked": t("Some path losses are taken as stated, and were not checked."),
     }

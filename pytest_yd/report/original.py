@@ -48,7 +48,7 @@ _LOG = (
     ("corrected", msg("Corrected"), 12),
 )
 _EQUIPMENT = (
-    ("name", msg("Position"), 18),
+    ("name", msg("Used as"), 18),
     ("identification", msg("Identification"), 38),
     ("register", msg("Asset number and certificate"), 28),
     ("due", msg("Calibration due"), 16),

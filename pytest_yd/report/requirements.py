@@ -13,7 +13,7 @@ from pytest_yd.judging.clause import clause_order
 from pytest_yd.judging.limits import YES_NO
 from pytest_yd.judging.overall import gaps
 from pytest_yd.report import numbers
-from pytest_yd.report.content import Content, open_ended
+from pytest_yd.report.content import OWN_CONTROLS, Content, open_ended
 from pytest_yd.report.cover import equipment_of
 from pytest_yd.report.disclosures import finding, short_id
 from pytest_yd.report.tables import Row
@@ -199,7 +199,7 @@ def fault_rows(content: Content) -> Iterator[Row]:
 
 def equipment_rows(content: Content) -> Iterator[Row]:
     for each, instrument in zip(equipment_of(content), content.run.instruments, strict=True):
-        if instrument.name in ("dut", "dut_remote"):  # the sample's own controls
+        if instrument.name in OWN_CONTROLS:
             continue
         unstated = "" if instrument.passive else content.t("not stated")
         yield each.row | {"identification": each.idn or unstated, "serial": each.serial or unstated}

@@ -22,7 +22,7 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
     "equipment": (
         "Equipment",
         [
-            ("name", "Position", 17),
+            ("name", "Used as", 17),
             ("identification", "Identification", 33),
             ("serial", "Serial number", 18),
             ("register", "Asset number and certificate", 19),
@@ -117,7 +117,7 @@ LAYOUTS: dict[str, tuple[str, list[tuple[str, str, int]]]] = {
     "checks": (
         "Path checks",
         [
-            ("id", "Check of the path", 17),
+            ("id", "Check ID", 17),
             ("paths", "Path", 25),
             ("time", "Time", 15),
             ("difference", "Worst difference", 11),

@@ -24,7 +24,7 @@ _NUMBERS = ("Required low", "Required high", "U_TS", "Criterion low", "Criterion
 _MEASUREMENTS = {"Test ID": 42, "Clause": 8, "Measurement": 36, "At": 18, "Value": 12, "Unit": 8}
 _MEASUREMENTS |= dict.fromkeys((*_NUMBERS, "Uncertainty", "Verdict", "Source"), 14)
 _MEASUREMENTS |= {"Reference": 18, "Limit overlay": 16, "Reason": 40}
-_EQUIPMENT = {"Position": 18, "Identification": 60, "Driver": 20, "Serial number": 18}
+_EQUIPMENT = {"Used as": 18, "Identification": 60, "Driver": 20, "Serial number": 18}
 _EQUIPMENT |= {"Calibration due": 18, "Notes": 14, "Asset number and certificate": 30}
 
 

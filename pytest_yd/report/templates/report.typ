@@ -28,7 +28,8 @@
   ))
 }
 
-#for each in cover.tables { section(each) }
+#let of-the-bench(each) = each.name in ("checks", "budgets")
+#for each in cover.tables { if not of-the-bench(each) { section(each) } }
 
 #heading(t("Decision rule"))
 #for paragraph in cover.rule { par(paragraph) }
@@ -36,7 +37,7 @@
 #heading(t("Equipment"))
 #if cover.equipment.len() == 0 { t("No instrument was connected in this run.") } else {
   text(size: 8pt, listing(
-    (2fr, 4fr, 2fr, 2fr, 2fr), (t("Position"), t("Identification"), t("Serial number"), t("Asset number and certificate"), t("Calibration due")),
+    (2fr, 4fr, 2fr, 2fr, 2fr), (t("Used as"), t("Identification"), t("Serial number"), t("Asset number and certificate"), t("Calibration due")),
     cover.equipment.map(item => (
       item.name, ..(item.idn, item.serial).map(if item.driver == "" { dash } else { stated }), dash(item.register),
       [#item.due #if item.flag != "" { badge("fail", item.flag) }],
@@ -63,6 +64,7 @@
 
 #heading(level: 2, t("Each limit"))
 #section(data.limits)
+#for each in cover.tables.filter(of-the-bench) { section(each) }
 
 // A short result stays on one page with its picture.
 #let result(test, prefix: "") = block(
