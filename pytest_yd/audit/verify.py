@@ -121,7 +121,10 @@ def _checks(folder: Path, run: Run | None, audit: Audit) -> Iterator[str]:
 
 
 def _specification(stored: StoredRun, run: Run) -> Iterator[str]:
-    """A later release may plan other tests for it, so only this one's verdict is found again."""
+    """Check the stored verdict by a specification, if this release wrote it.
+
+    Another release may plan other tests for the same file, so its verdict cannot be found again.
+    """
     terms, shown = stored.past.terms, run.specification
     same = terms == (shown and shown.terms)
     if same and terms and run.edition == EDITION:

@@ -56,7 +56,13 @@ def burst_power(
 
 
 def filter_loss(rbw: float) -> float:
-    """Return the dB that a Gaussian filter of this 3 dB width takes off a flat CDMA spectrum."""
+    """Return the dB that a Gaussian resolution filter takes off a CDMA carrier.
+
+        loss = −10·log10(√π/2 · erf(x) / x), with x = √(ln 2) · chip rate / RBW
+
+    This is the filter's mean response over a flat spectrum as wide as the chip rate. `rbw` is its 3
+    dB bandwidth in hertz; 3 MHz gives 0.17 dB.
+    """
     x = math.sqrt(math.log(2)) * _CHIP_RATE / rbw
     return -10 * math.log10(math.sqrt(math.pi) / 2 * math.erf(x) / x)
 

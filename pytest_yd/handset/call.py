@@ -56,7 +56,7 @@ class Call:
         self.settling = value(chamber.method.agc_settle, "s")
 
     def visit(self, theta: float, phi: float, polarisation: Polarisation, channel: int) -> None:
-        """Go to a point. The level is raised before a move or a handover, to keep the call."""
+        """Aim the range and tune the call. The cell's level is raised first, so that the call holds."""
         if self._level is None or self._silences != self.chamber.bench.silences:
             self.channel, self._silences = channel, self.chamber.bench.silences
             self.chamber.forget_pose()

@@ -45,7 +45,7 @@ def path_name(link: Link, port: Port) -> str:
 
 
 def shortfall(above_floor: Quantity, needed: float) -> str:
-    """Return the doubt on a signal that is too near the noise, which is no fault of the device."""
+    """Return why a signal too near the analyser's noise decides nothing; empty if it is clear."""
     if db(above_floor) >= needed:
         return ""
     return msg(

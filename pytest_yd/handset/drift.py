@@ -101,7 +101,11 @@ class DriftMonitor:
         self._unproven.append(key)
 
     def through(self, work: Callable[[], None]) -> None:
-        """Do work that skips what is kept. Go on with it after each change of battery."""
+        """Do `work` between checks of the reference direction, changing the battery where that helps.
+
+        After a new battery `work` is called again, so it must skip the pieces that are already
+        kept.
+        """
         while True:
             try:
                 self.check()
@@ -121,7 +125,11 @@ class DriftMonitor:
                 self.kept.put("reference", reference._replace(batteries=reference.batteries + 1))
 
     def check_if_due(self, done: int, total: int, cut: int = 1) -> None:
-        """`cut` is the pieces of work after which the positioner is back near the reference."""
+        """Read the reference direction if a fifth of the work, or 20 minutes, have passed.
+
+        The check waits for a multiple of `cut` pieces of work, after which the positioner is back
+        near the reference direction anyway.
+        """
         every = cut * math.ceil(total / _CHECKS / cut)
         late = self.call.chamber.bench.clock.seconds() - self._checked > _LONGEST
         if self._unproven and (done % every == 0 or done == total or late):

@@ -34,7 +34,7 @@ class Dut:
         self.wanted: Wanted = set()  # the losses on which the run's tests will rest
 
     def once(self, name: str, make: Callable[[], Scans]) -> Scans:
-        """One scan serves the tests of all three channels; so does a fault that it finds."""
+        """Make a scan only once for the tests of all three channels. A fault in it is shared too."""
 
         def attempt() -> Scans | RangeFault:
             try:

@@ -53,7 +53,10 @@ class Pattern:
         )
 
     def _without_nulls(self) -> Iterator[tuple[Quantity, str]]:
-        """Yield what the sum may be if its nulls are the range's. They only ever count against it."""
+        """Yield the best that the sum could be if its nulls were the range's fault, with the reason.
+
+        A null adds nothing to the sum, so it can only make the handset look worse.
+        """
         if (self.dbm == math.inf).any() and self.reach < math.inf:
             at_best = Pattern(np.where(self.dbm == math.inf, self.reach, self.dbm), self.receiving)
             why = msg(

@@ -92,7 +92,14 @@ class Series:
         return np.array(place, dtype=np.float64) * self.offset
 
     def corrected(self, cut: Cut, place: Place, length: float) -> Array:
-        """Return a cut's levels in dBm as if the probe had stayed `length` metres away."""
+        """Return a cut's levels in dBm as if the probe had stayed `length` metres from the antenna.
+
+            corrected = level + 20·log10(d / length)
+
+        An offset probe comes nearer and goes further as the axis turns, and d is its true distance.
+        This takes out the change in free-space loss (Friis), so that only the room's ripple is
+        left.
+        """
         angles = np.radians(cut.angles or self.angles)
         across = np.zeros_like(angles)
         if self.axis == "phi":

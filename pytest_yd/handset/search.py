@@ -42,7 +42,11 @@ class Bracket(NamedTuple):
     passing: Trial
 
     def threshold(self, target: float) -> float:
-        """Return where the logarithm of the rate, drawn straight between the two, is on target."""
+        """Return the level in dBm at which the error rate is on target.
+
+        The logarithm of the rate is interpolated linearly between the two levels. Half an error is
+        added to each count, so that a count with none has a logarithm.
+        """
         if not self.failing.counted.trials:
             return self.passing.level
         bad, good = (math.log((t.counted.errors + 0.5) / (t.counted.trials + 0.5)) for t in self)

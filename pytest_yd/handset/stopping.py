@@ -146,7 +146,13 @@ def quick(rule: StoppingRule, zone: tuple[float, float], confidence: float) -> S
 
 
 def _line(low: float, high: float, evidence: float) -> Line:
-    """Return where the logarithm of the likelihood ratio of two rates has this value."""
+    """Return a boundary of Wald's sequential probability ratio test between two error rates.
+
+        errors · ln(high/low) − (trials − errors) · ln((1 − low)/(1 − high)) = evidence
+
+    The left side is the logarithm of the likelihood ratio. Solved for the errors, it is a straight
+    line over the trials.
+    """
     per_trial = math.log((1 - low) / (1 - high))
     per_error = math.log(high / low) + per_trial
     return Line(per_trial / per_error, evidence / per_error)

@@ -176,7 +176,11 @@ def _declaration(test: PlannedTest, own: Inputs) -> str:
 
 
 def _room(result: Result, own: Inputs) -> str:
-    """A run that judged its room has a fail to show for it, which only a void with a reason ends."""
+    """Return why a result does not count, if its run's bench file stated a room outside the limits.
+
+    A run that also judged its room is left alone here. It has a fail for that test, which stands
+    until someone voids it with a reason, such as a typing error.
+    """
     judged = own.source.past.attempts if isinstance(own.source, StoredRun) else {}
     for test in own.bad_room if result.instruments else ():
         if not any(attempt.verdict == "fail" for attempt in judged.get(test.id, ())):

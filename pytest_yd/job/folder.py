@@ -110,7 +110,7 @@ class Job:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Have the job alone, with the runs that have ended and job.toml taken in."""
+        """Hold the job's lock, and first enter in the ledger any runs that ended and an edited job.toml."""
         for name in (LEDGER, WORK, RUNS, "data"):
             (self.path / name).mkdir(parents=True, exist_ok=True)
         with ExitStack() as held:

@@ -74,7 +74,10 @@ def outdated(folder: Path, revision: Revision) -> bool:
 
 
 def refuse_unfit(folder: Path, run: Run) -> None:
-    """Refuse a report that says nothing, or that ISO/IEC 17025, 7.8.2.1 could not identify."""
+    """Refuse to issue a report that judged nothing, or that lacks its number or customer.
+
+    ISO/IEC 17025, 7.8.2.1 asks every report to have those.
+    """
     judged = any(result.verdict in ("pass", "fail", "recorded") for result in run.results)
     if not (judged or issued(folder)):  # an amendment may withdraw every result
         raise InputError(folder, "", msg("nothing was judged"), msg("It cannot be issued."))

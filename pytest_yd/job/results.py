@@ -72,7 +72,7 @@ def verdict_of(results: list[Result], hindrances: list[str]) -> tuple[RunVerdict
 
 
 def scope_of(fields: Fields, results: list[Result], hindrances: list[str]) -> Scope | None:
-    """A fail counts wherever it lies: a scope cannot be drawn around one."""
+    """Return the verdict on the agreed clauses. A fail outside them fails the scope too."""
     if not fields.scope:
         return None
     own = [r for r in results if in_scope(r.clause, fields.scope) or r.verdict == "fail"]

@@ -50,7 +50,11 @@ class Standing:
             self._given.append((len(ledger.entries), Inputs.of(offered)))
 
     def _declaration(self, job: Path) -> Device:
-        """A run may bring keys that need no `yd job change`, such as another lab's report."""
+        """Return the sample's present declaration.
+
+        It is that of the latest run since the last recorded change. A run's device file may differ
+        in keys that need no `yd job change`, such as the EMC report.
+        """
         ledger = self._ledger
         last, changes, opened = (
             ledger.of("job", "change")[-1],
@@ -126,7 +130,11 @@ class Standing:
 
 
 def _age(attempt: _Attempt) -> tuple[float, int]:
-    """A run that is added late may still be from before a change of the sample."""
+    """Return the key that sorts attempts from the oldest to the newest.
+
+    That is the ledger's order, except that a run which was added late but measured before a change
+    of the sample comes before all runs of the changed sample.
+    """
     made = attempt.result.made
     return (made.before_change if made else 0) or float("inf"), attempt.entry
 

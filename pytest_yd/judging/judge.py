@@ -102,7 +102,11 @@ class Judge:
         return kept
 
     def _as_read(self, finding: Finding, kept: Measurement) -> list[Reading]:
-        """Return the entry of the log that a value is, where it was judged just as it was read."""
+        """Return the log's entry for a value that was judged just as an instrument gave it.
+
+        That entry becomes the value's raw reading. A value that was worked out brings its own
+        readings.
+        """
         if finding.figures or kept.source in ("declared", "file"):
             return []
         if (
@@ -181,7 +185,10 @@ class Judge:
         return found[0]
 
     def ceiling(self, row: Limit) -> float:
-        """Return a row's upper criterion, for a search that looks harder near it."""
+        """Return a row's lowest upper criterion, by the standard or by a specification.
+
+        A search for emissions takes slow readings only near this level.
+        """
         criteria = [self._criteria.assess(row, 0.0)]
         for term in self.terms.rows if self.terms and row.key in self._criteria.tables else ():
             if self.terms and term.key == row.key:

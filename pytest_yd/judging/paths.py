@@ -101,7 +101,7 @@ def _covered(spans: Spans, checks: Sequence[PathCheck]) -> bool:
 
 
 def _nearest_round(checks: Sequence[PathCheck], path: str, spans: Spans) -> list[Difference]:
-    """Return what the first round of `checks` that includes a path shows of it."""
+    """Return what the nearest round of checks shows of one path. `checks` has the nearest first."""
     found = [d for check in checks if path in check.paths and (d := difference(check, spans))]
     found = [each for each in found if each.check.round == found[0].check.round]
     whole = [each for each in found if _covered(spans, [each.check])]

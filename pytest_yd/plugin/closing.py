@@ -22,7 +22,10 @@ def closing_checks(
     recorder: RunWriter | None,
     tests: Sequence[PlannedTest],
 ) -> Iterator[None]:
-    """Around the tests. After Ctrl-C nothing more is measured; a resumed run makes up for it."""
+    """Wrap the run of all tests, and check the paths again after the last one.
+
+    After Ctrl-C nothing more is measured. The checks are then made when the run is resumed.
+    """
     executor = hooks.executor
     assert executor is not None
     earlier = [a for each in attempts_of(recorder.past).values() for a in each] if recorder else []

@@ -199,7 +199,7 @@ class RuntestHooks:
 def _as_ours(
     item: pytest.Item, attempt: Attempt, error: BaseException | None
 ) -> BaseException | None:
-    """Return pytest's ways to end a test as ours. A lab's own assertions are judged as one."""
+    """Turn pytest's skip and fail into our exceptions. A failed `assert` in a lab's test is a fail."""
     judge = attempt.judge
     if isinstance(error, pytest.exit.Exception):
         return KeyboardInterrupt()

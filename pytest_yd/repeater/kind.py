@@ -81,7 +81,10 @@ class RepeaterKind(DeviceKind[Repeater]):
         return (*place, not plan.needs_reference, plan.other_link_on)
 
     def kept_between_rounds(self, test: PlannedTest) -> Sequence[str]:
-        """The drive is measured anew only where that takes no other cabling."""
+        """Return what --yd-repeat need not measure again in each round.
+
+        The drive level is kept where finding it again would need another cabling.
+        """
         of_bench = ["climate", "filter path", "floor", "noise-check", "sources", "vna-through"]
         return of_bench if test.setup == Cabling.CONDUCTED else [*of_bench, "drive"]
 

@@ -42,9 +42,13 @@ def ripple(hz: Array, gain: Array, width: float | None, **rest: Any) -> Finding:
 
 
 def group_delay(hz: Array, s21: NDArray[np.complex128], aperture: int = 1) -> tuple[Array, Array]:
-    """Return frequencies, and -dφ/dω in seconds over `aperture` steps.
+    """Return frequencies in hertz, and the group delay at each in seconds.
 
-    A delay is known only modulo 1/step; it is taken as at least -0.05/step.
+        τ = −dφ/dω = −Δφ / (2π·Δf)
+
+    φ is the phase of S21 in radians, and Δf spans `aperture` steps of the sweep. The phase is known
+    only within one turn, so a delay is known only modulo 1/step. It is taken to lie between
+    −0.05/step and 0.95/step.
     """
     turns = (-np.angle(s21[1:] * s21[:-1].conj()) / (2 * np.pi) + 0.05) % 1 - 0.05
     phase = np.concatenate([[0], np.cumsum(turns)])
@@ -68,7 +72,13 @@ def line_delay(hz: Array, s21: NDArray[np.complex128]) -> float | None:
 
 
 def vswr(reflection: NDArray[np.complex128]) -> Array:
-    """Return (1 + |Γ|) / (1 - |Γ|). A reflection of 1 or more is the worst, not a negative."""
+    """Return the voltage standing wave ratio of a complex reflection coefficient Γ.
+
+        VSWR = (1 + |Γ|) / (1 − |Γ|)
+
+    For |Γ| ≥ 1 the formula gives a negative number, which would pass an upper limit. Such a port
+    gets TOTAL_REFLECTION instead.
+    """
     size = np.abs(reflection)
     return np.asarray((1 + size) / np.maximum(1 - size, (1 + size) / TOTAL_REFLECTION))
 
@@ -101,12 +111,24 @@ def integrated(hz: Array, dbm: Array, rbw: float, width: float) -> tuple[Array, 
 
 
 def band_power(hz: Array, dbm: Array, rbw: float) -> float:
-    """Return all the power in an RMS trace, in dBm."""
+    """Return all the power in an RMS trace, in dBm: the channel power by integration.
+
+        P = Σ pᵢ · Δf / (1.0645 · RBW)
+
+    pᵢ is each point in mW, and Δf their spacing in hertz. 1.0645 · RBW is the noise bandwidth of a
+    Gaussian filter whose 3 dB bandwidth is RBW.
+    """
     return float(to_db(to_linear(dbm).sum() * (hz[1] - hz[0]) / (rbw * NOISE_BANDWIDTH)))
 
 
 def scatter(values: Array) -> float:
-    """Return the standard deviation of the noise on a smooth curve."""
+    """Return the standard deviation of the noise on a smooth curve, in the curve's own unit.
+
+        σ = median |yᵢ₋₁ − 2yᵢ + yᵢ₊₁| / (0.6745 · √6)
+
+    Second differences remove the curve's slope, and have √6 times the noise of one point. Their
+    median (the MAD estimator) is not moved by a real peak.
+    """
     if len(values) < 5:
         return 0.0
     return float(np.median(np.abs(np.diff(values, 2))) / 0.6745 / np.sqrt(6))
@@ -119,7 +141,13 @@ def with_noise(found: Finding, unit: str, less: float, more: float = 0.0) -> Fin
 
 
 def without_floor(level: float, floor: float) -> float:
-    """Return the least that a reading may owe to the device; near the floor, nothing."""
+    """Return a reading less the bench's own floor: the least that the device can have emitted.
+
+        10·log10(10^(level/10) − 10^(floor/10))
+
+    Both are in the same dB unit. Within 6 dB of the floor the difference is too unsure, and -inf is
+    returned: the device may have emitted nothing.
+    """
     if level < floor + NEAR_FLOOR_DB:
         return -np.inf
     return float(to_db(to_linear(level) - to_linear(floor)))

@@ -36,7 +36,7 @@ def timestamp() -> str:
 
 
 def foreseen(error: BaseException) -> bool:
-    """Return whether an exception is one of our ways to end a test, and not a bug."""
+    """Return whether an exception is an expected way to end a test, such as Inconclusive."""
     return isinstance(error, tuple(_ENDINGS))
 
 
@@ -128,7 +128,7 @@ class Executor:
         return Attempt(test, judge, timestamp(), station.clock.seconds(), len(checklist.asked))
 
     def go_back(self, why: GoBack) -> None:
-        """Take nothing for granted that the running test has set by hand, or measured."""
+        """The operator chose Back: forget the running test's readings and its settings by hand."""
         station = self.station
         station.checklist.drop()
         station.checklist.again()

@@ -38,7 +38,10 @@ def marks_of(function: Function, name: str | None = None) -> list[pytest.Mark]:
 
 
 def roles_among(fixtures: Iterable[str]) -> list[str]:
-    """The device is always there: without a management port, the operator works it."""
+    """Return which of these fixtures need an instrument of the bench.
+
+    `dut` does not: without a management port, the operator works the device.
+    """
     return [name for name in fixtures if name in ROLES and name != "dut"]
 
 

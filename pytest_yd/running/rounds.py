@@ -65,7 +65,7 @@ class Rounds:
             station.tuning = None
 
     def _forget(self) -> None:
-        """The sample may have been tuned, so only what is known of the bench still holds."""
+        """Drop what the last round measured of the sample, which may have been tuned since."""
         kind, points = self._executor.setup.standard.device, self._executor.station.points
         kept = kind.kept_between_rounds(self._attempt.test)
         for name in {name for name, _ in points.kept} - {*kept, TO_LEND, BORROWED}:

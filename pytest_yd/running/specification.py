@@ -100,7 +100,11 @@ def by_specification(
 
 
 def _answer(test: PlannedTest, result: Result | None) -> Result:
-    """Return a test's result, less the attempts at another row that once had the same name."""
+    """Return a test's stored result, if it answers the specification as that now stands.
+
+    A specification may have changed a new row and kept its name. Attempts at the old row do not
+    count.
+    """
     if result is None or result.added != test.added:
         verdict: Verdict = "not-applicable" if test.exempt else "not-run"
         return unmeasured(test, verdict, test.exempt or msg("not measured yet"))

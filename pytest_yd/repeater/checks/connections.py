@@ -110,7 +110,7 @@ class ConnectionCheck:
         return bool(self._bench.has("generator") and self._bench.has("analyser") and paths.input)
 
     def _weak(self, roles: list[str]) -> float:
-        """Return an output that these instruments are rated for through any path, and through none."""
+        """Return an output level in dBm that would harm none of these instruments, even with no pad."""
         link, paths = self._dut.link, self._dut.config.paths
         ratings = [
             self._bench.ratings(role).max_input_dbm for role in roles if self._bench.has(role)
@@ -185,7 +185,10 @@ class ConnectionCheck:
         return self._second_generator(cabling) or found
 
     def _second_generator(self, cabling: Cabling) -> Trouble | None:
-        """For 6.13 it moves from the combiner to the output, where its level would harm the input."""
+        """Check that generator2 was moved from the combiner to the circulator, as 6.13 needs.
+
+        Left on the combiner, its high level would reach the repeater's input and could damage it.
+        """
         paths = self._dut.config.paths
         moved = Cabling.INTERFERER in (cabling, self._came_from) and self._bench.has("generator2")
         if not moved or not (paths.interferer if cabling == Cabling.INTERFERER else paths.input2):

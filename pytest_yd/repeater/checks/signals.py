@@ -86,7 +86,7 @@ def _measure(generator: Generator, link: Link, signal: Signal) -> MeasuredSignal
 
 
 def _once(generator: Generator, link: Link, signal: Signal) -> None:
-    """By hand, each of these sweeps would be a prompt or two, so they are left out."""
+    """Measure a generator's signal, unless that is done or would take many steps by hand."""
     dut, key = generator.dut, (generator.role, signal)
     by_hand = dut.bench.by_hand(generator.role) or dut.bench.by_hand("analyser")
     if key not in dut.alone.signals and not by_hand:

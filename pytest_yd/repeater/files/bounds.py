@@ -98,7 +98,11 @@ def _lack(trace: Trace, step: float) -> str:
 
 
 def _scallop(detector: str | None, step: float) -> float:
-    """Return the dB by which a line midway between two points reads low; `step` is in RBWs."""
+    """Return the dB by which a line midway between two points reads low (the scalloping loss).
+
+    A Gaussian filter passes 0.5^((2·x)²) of the power at x RBWs from its centre. `step` is the
+    points' spacing in RBWs. A peak detector misses nothing between its points.
+    """
     if detector not in ("rms", "sample"):
         return 0.0
     offsets = np.linspace(0, min(step, 2), 101) if detector == "rms" else np.array([step / 2])

@@ -147,7 +147,12 @@ def _undistorted(
 
 
 def highest_emission(load: Load, analyser: Analyser, region: Region, ceiling: float) -> Finding:
-    """Sweep a region through the best path for each part; near `ceiling` it looks harder."""
+    """Return the highest emission in a region, in the region's bandwidth and unit.
+
+    Each part of the region is swept through the path with the lowest floor. `ceiling` is the
+    criterion: only what comes near it is read slowly, and read again with more attenuation. The
+    finding carries all that the bench itself could have added to the level, or hidden of it.
+    """
     dut, relative = analyser.dut, region.unit == "dBc"
     load.switch_on(OUTPUT if relative else "")
     carrier = _carriers(load, analyser, PRECISE) if relative else 0.0

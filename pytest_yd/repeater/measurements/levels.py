@@ -91,7 +91,13 @@ def nominal_steps(link: Link) -> Array:
 
 
 def knee(curve: list[list[float]], gain: float) -> float | None:
-    """Return the input at which a rising curve stops being linear, once its points show it."""
+    """Return the input in dBm at which a link reaches its maximum linear output, or None so far.
+
+    `curve` is [input, output] in dBm, rising in steps of 1 dB, and `gain` the small-signal gain in
+    dB. The knee is whichever comes first. Either the ALC takes hold, so that 1 dB more input gives
+    under 0.5 dB more output; the knee is then where the flat line meets the linear one. Or the gain
+    has fallen by 1 dB, which is the 1 dB compression point.
+    """
     inputs, outputs = np.array(curve[-3:]).T
     rises = np.diff(outputs) / np.diff(inputs)
     if len(rises) == 2 and rises[0] < ALC_SLOPE:  # where the ALC's line meets the linear one
@@ -210,7 +216,11 @@ def _compresses(generator: Generator, analyser: Analyser, drive: Drive) -> bool:
 
 
 def _sound_search(link: Link, generator: Generator, analyser: Analyser) -> Drive:
-    """Search, unless a slow ALC or the analyser's compression would be taken for the knee."""
+    """Search for full output, after ruling out what could be mistaken for the link's knee.
+
+    Those are an ALC that is still moving, a link that is still warming, and an analyser that
+    compresses. With an analyser that is worked by hand they are not checked.
+    """
     dut, nominal = generator.dut, dbm(link.max_power) - db(link.max_gain)
     if not dut.bench.by_hand("analyser"):
         loud = min(nominal + APPROACH_DB, dbm(link.ratings.max_input))
@@ -297,7 +307,10 @@ def full_drive(link: Link, generator: Generator, analyser: Analyser) -> Drive:
 
 
 def still_works(link: Link, generator: Generator, analyser: Analyser) -> None:
-    """End a measurement with this: a repeater that has just died passes most of them."""
+    """Show that the repeater still gives its full output. Call it at the end of a measurement.
+
+    A repeater that has died on the way emits nothing, and would pass every upper limit.
+    """
     generator.dut.bench.rf_off()
     full_drive(link, generator, analyser)
 

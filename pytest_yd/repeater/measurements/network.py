@@ -133,7 +133,7 @@ def _drift(link: Link, vna: Vna, level: float) -> float:
 
 
 def _in_one_sweep(span: Span) -> list[Span]:
-    """Part a span so that the VNA makes each piece without a pause, in which the phase would jump."""
+    """Split a span into pieces that the VNA can sweep without a pause, in which the phase would jump."""
     edges = np.linspace(*span, math.ceil((span[1] - span[0]) / (VNA_STEP * UNBROKEN_STEPS)) + 1)
     overlap = DELAY_APERTURE * VNA_STEP
     return [(low, min(high + overlap, span[1])) for low, high in pairwise(edges.tolist())]

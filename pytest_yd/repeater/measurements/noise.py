@@ -28,12 +28,29 @@ HotAndCold = list[float]  # mW
 
 
 def noise_factor(enr: float, hot: float, cold: float) -> float:
-    """F = ENR / (Y - 1), all linear, with the source's cold state at 290 K."""
+    """Return the noise factor by the Y-factor method.
+
+        F = ENR / (Y − 1), with Y = hot / cold
+
+    All are linear. `hot` and `cold` are the noise powers with the source on and off, in the same
+    unit. The cold source is taken to be at the reference temperature of 290 K.
+    """
     if hot < cold * 1.01:
         raise Inconclusive(
             msg("the noise source makes no difference at the analyser; check the cabling")
         )
     return enr / (hot / cold - 1)
+
+
+def first_stage(whole: float, second: float, gain: float) -> float:
+    """Remove the analyser's own noise from that of the whole chain, by Friis's cascade formula.
+
+        F₁ = F − (F₂ − 1) / G₁
+
+    All are linear ratios. F is measured through the repeater, and G₁ is the repeater's gain. F₂ is
+    that of all that follows it: the analyser's own, times the loss of the pad and its attenuator.
+    """
+    return whole - (second - 1) / gain
 
 
 def _hot_and_cold(
@@ -61,7 +78,7 @@ def _frequencies(dut: Dut) -> list[float]:
 
 
 def can_be_checked(source: NoiseSource) -> None:
-    """Raise what the bench file lacks for it, before anything is cabled."""
+    """Raise an error if the bench file lacks the ENR or the input's loss, before any cabling."""
     for frequency in _frequencies(source.dut):
         _padded_enr(source, frequency)
 
@@ -114,7 +131,11 @@ def _log(analyser: Analyser, frequency: float, loss: float, powers: list[float])
 def _figures(
     link: Link, gain: Quantity, source: NoiseSource, analyser: Analyser, alone: list[HotAndCold]
 ) -> list[tuple[float, float]]:
-    """Return the noise figure and the gain on the lowest, middle and highest channel."""
+    """Return the noise figure and the gain in dB, on the lowest, middle and highest channel.
+
+    The gain is the rise in noise from cold to hot through the repeater, over that rise without it
+    (`alone`), with the ENRs and the output's pad taken into account.
+    """
     inputs, outputs = three_frequencies(link), _at_output(link)
     after = source.dut.loss("noise_output").over(outputs)
     attenuation = attenuation_for(noise_output(link, gain) - after.min())
@@ -130,7 +151,7 @@ def _figures(
         whole = noise_factor(enr, hot, cold)
         second = noise_factor(enr2, hot2, cold2) * to_linear(after[n] + attenuation)
         measured = (hot - cold) / enr / ((hot2 - cold2) / enr2) * to_linear(after[n])
-        first = whole - (second - 1) / measured
+        first = first_stage(whole, float(second), float(measured))
         if first < max(1, whole / 10):
             raise Inconclusive(msg(noise_meter.IMPLAUSIBLE, gain=float(to_db(measured))))
         figures.append((float(to_db(first)), float(to_db(measured))))

@@ -17,7 +17,10 @@ IMPLAUSIBLE = msg(
 
 
 def serves(link: Link, dut: Dut) -> bool:
-    """It listens only where its source is calibrated, so a shifted link is beyond it."""
+    """Return whether the noise figure analyser can measure a link.
+
+    It measures at the frequency of its own source, so it cannot measure a link that shifts it.
+    """
     return dut.bench.has(ROLE) and not dut.bench.by_hand(ROLE) and not link.shift
 
 

@@ -109,7 +109,11 @@ def _zooms(suspects: Array, span: Span, rbw: float) -> list[Span]:
 def scan(
     analyser: Analyser, span: Span, rbw: float, criterion: float, weight: Callable[[Array], Array]
 ) -> Scanned:
-    """Return the levels over a span, plus `weight`, which is how the criterion sees them."""
+    """Return the levels over a span: a peak sweep, with RMS readings where it nears `criterion`.
+
+    `weight` gives the dB to add at each frequency, so that the criterion is one flat number even
+    where the limit slopes or is relative to the carrier.
+    """
 
     def measured(part: Span, how: Pass) -> Scanned:
         trace = sweep(analyser, part, rbw, how)
