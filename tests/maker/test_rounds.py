@@ -48,7 +48,7 @@ def test_every_value_is_shown_and_kept_and_the_worst_counts(maker, between_round
     assert [each["value"] for each in found] == pytest.approx([1.25, 1.8, 1.1], abs=0.05)
     assert (done.code, done.results[INPUT]["verdict"]) == (1, "fail")
     assert all(f"#{number}  input VSWR" in done.text for number in (1, 2, 3))
-    assert "余量" in drawn[0][0]
+    assert "判决标准" in drawn[0][0]
     assert len({prompts for _, prompts in drawn}) == 1
     assert maker.yd("verify", done.folder).code == 0
 
