@@ -12,13 +12,14 @@ from tempfile import TemporaryDirectory
 from pytest_yd.cli.specification import add_specification, judge_later
 from pytest_yd.errors import InputError
 from pytest_yd.evidence.folder import EXPORTS, safe_name
+from pytest_yd.evidence.model import Run
 from pytest_yd.evidence.revision import Revision
 from pytest_yd.evidence.stored import load_run
 from pytest_yd.job import issuing
 from pytest_yd.job.fields import JOB_FILE
 from pytest_yd.job.folder import Job, is_job
 from pytest_yd.job.verify import verify
-from pytest_yd.messages import LANGUAGES, msg, tell, tr
+from pytest_yd.messages import LANGUAGES, msg, tell, tr, verbatim
 from pytest_yd.plugin.summary import specification_lines
 from pytest_yd.report.content import Content
 from pytest_yd.report.cover import still_empty
@@ -157,6 +158,7 @@ def run(args: argparse.Namespace) -> int:
         write_original(content, target, args.fonts)
     elif to_issue:
         target = _issue(args, content, target)
+        _name_the_outdated(stored)
     elif brief:
         _write_short(args, content, target)
     elif form == "pdf":
@@ -170,6 +172,17 @@ def run(args: argparse.Namespace) -> int:
     _name_the_empty(still_empty(content), bool(stored.job))
     print(target)
     return 0
+
+
+def _name_the_outdated(stored: Run) -> None:
+    """Someone who has signed expects their name in the report, so say when it is left out."""
+    for signature in stored.job.signatures if stored.job else ():
+        if not signature.current:
+            told = msg(
+                "the job has changed since {by} signed it, so that place in the report is empty",
+                by=verbatim(signature.by),
+            )
+            _warn(told)
 
 
 def _name_the_empty(empty: list[str], in_job: bool) -> None:

@@ -58,6 +58,8 @@ def test_a_signature_holds_until_the_job_changes(begun, keys):
     assert "not among the allowed signers" in checked(begun, keys).text
     sign(begun, keys)
     assert checked(begun, keys).code == 0
+    amended = begun.yd("report", "--amend=a void", "--format=html")
+    assert amended.text.count("has changed since") == 1  # the tester has not signed again
 
 
 def test_a_signature_cannot_be_given_another_name_or_role(begun, keys):
