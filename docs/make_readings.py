@@ -5,10 +5,10 @@ from pathlib import Path
 from pytest_yd import registry
 
 PAGE = Path(__file__).with_name("readings.md")
-OPENING = """# Readings
+OPENING = """# How we interpret the standards
 
-Both standards have misprints and gaps. Where a passage is unclear, we take the reading that cannot
-pass a bad device. A report shows each reading beside the results that rest on it, in English or
+Both standards have misprints and gaps. Where a passage is unclear, we take the meaning that cannot
+pass a bad device. A report shows each interpretation beside the results that rest on it, in English or
 Chinese. This page is made from `clauses/*/catalogue.toml`.
 """
 

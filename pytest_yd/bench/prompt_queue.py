@@ -18,6 +18,8 @@ POLL = 0.05
 
 @dataclass(frozen=True)
 class Posted:
+    """A question that is waiting for its answer, at the terminal and on the page alike."""
+
     number: int  # an answer to any other is stale
     question: Question
     complaint: str = ""  # about the last answer

@@ -15,6 +15,8 @@ PACE_EVERY, PROGRESS_EVERY = 0.5, 10.0  # seconds of real time: it is worked out
 
 
 class WallClock:
+    """The clock of a real bench: its waits take real time."""
+
     def __init__(self) -> None:
         self._began = time.monotonic()
 

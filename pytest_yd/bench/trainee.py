@@ -12,6 +12,8 @@ DECISIONS = (SHOWN_BACK, "fixed", "safety", "blocker")  # on which the bench has
 
 
 class Trainee:
+    """Stands between a person and the simulator, so that their answers work the simulated bench."""
+
     def __init__(self, person: Person, simulation: Simulation) -> None:
         self._person, self._simulation = person, simulation
 

@@ -53,6 +53,8 @@ def _status(code: int) -> Reply:
 
 
 class Server:
+    """Serves the operator's page from a thread of its own, for as long as the run is going."""
+
     def __init__(self, state: ConsoleState, listening: socket.socket) -> None:
         self._state, self._token = state, secrets.token_urlsafe(24)
         port = listening.getsockname()[1]

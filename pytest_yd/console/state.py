@@ -29,6 +29,12 @@ _NAMING = ("link", "unit", "port", "band", "position", "channel", "range", "clim
 
 
 class ConsoleState:
+    """The run's progress, results and open prompt, as the page polls for them.
+
+    It lives from the first test until the ending has been seen. The page's requests to pause or
+    stop come back through it too.
+    """
+
     def __init__(
         self,
         title: str,

@@ -13,6 +13,8 @@ AWAY_SECONDS = 900.0  # a shorter wait is no time to leave
 
 @dataclass(frozen=True)
 class Break:
+    """A stretch of the run with no prompt, in which the operator can leave."""
+
     start: float
     seconds: float
     clause: str  # that is running when it begins

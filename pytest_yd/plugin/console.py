@@ -33,6 +33,8 @@ MOST_VALUES = 3
 
 
 class OperatorsPage:
+    """The pytest plugin that starts the console's server, and tells its page of each test."""
+
     def __init__(self, setup: RunSetup, state: ConsoleState, listening: socket.socket) -> None:
         self._setup, self.state, self.server = setup, state, Server(state, listening)
         self._dry_run: subprocess.Popen[str] | None = None

@@ -73,6 +73,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Picture:
+    """A figure of a result, drawn from its stored data file."""
+
     title: str
     svg: str  # empty where the data file cannot be drawn
     file: str
@@ -83,6 +85,8 @@ class Picture:
 
 @dataclass(frozen=True)
 class Test:
+    """One result, with every value and sentence already in the report's language."""
+
     id: str
     nodeid: str
     clause: str
@@ -136,6 +140,12 @@ def case_in_words(conditions: Mapping[str, str], t: Callable[[str], str]) -> str
 
 
 class Content:
+    """Turns one folder's stored results into the text and pictures of a report.
+
+    One is made for each report that is written. Every format draws on it, so that HTML, PDF, Word
+    and the workbook cannot disagree.
+    """
+
     def __init__(
         self,
         folder: Path,

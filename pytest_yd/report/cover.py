@@ -88,6 +88,8 @@ _CLOSEST = 6
 
 @dataclass(frozen=True)
 class Equipment:
+    """One line of the list of equipment. `flag` says if its calibration is expired or not stated."""
+
     name: str
     driver: str
     idn: str
@@ -110,6 +112,8 @@ class Equipment:
 
 @dataclass(frozen=True)
 class Close:
+    """One of the values that lie nearest to their limits, which the cover lists."""
+
     id: str
     clause: str
     title: str
@@ -118,6 +122,8 @@ class Close:
 
 @dataclass(frozen=True)
 class Cover:
+    """All that a report says before its results, as translated text."""
+
     title: str
     standard: str
     device: str

@@ -67,6 +67,8 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Chapter:
+    """One clause's part of the original record, with a sheet of readings for each test."""
+
     title: str
     requirement: str
     fields: list[tuple[str, str]]

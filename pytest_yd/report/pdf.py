@@ -30,6 +30,8 @@ _FIGURE = """
 
 
 class Typesetter:
+    """Hands a report's data and pictures to Typst, and writes the PDF."""
+
     def __init__(self, target: Path, font_folders: Sequence[Path] = ()) -> None:
         try:
             import typst

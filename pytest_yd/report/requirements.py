@@ -30,6 +30,8 @@ _MOST_UNFOLDED = 12
 
 @dataclass(frozen=True)
 class Requirement:
+    """All the values that were judged against one row of a table, each with its test's result."""
+
     found: list[tuple[Measurement, Result]]
 
     @property

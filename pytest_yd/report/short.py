@@ -53,6 +53,8 @@ class Image:
 
 @dataclass(frozen=True)
 class Drawing:
+    """A plot that was chosen for the short report."""
+
     caption: str
     svg: str
     wide: bool
@@ -60,6 +62,8 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Short:
+    """The whole content of the short report. A lab's Word template is filled from it too."""
+
     cover: Cover
     fields: dict[str, tuple[str, str]]  # name -> label and value; an empty value is not stated
     replaces: str

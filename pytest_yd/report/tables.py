@@ -170,6 +170,8 @@ DISCLOSED = (
 
 @dataclass(frozen=True)
 class Column:
+    """A table's column. `name` is its key in each row."""
+
     name: str
     heading: str
     width: int
@@ -177,6 +179,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """A titled table of translated text."""
+
     name: str
     title: str
     columns: list[Column]

@@ -21,6 +21,8 @@ _LARGER_UNITS = {"Hz": (("MHz", 1e6), ("kHz", 1e3)), "s": (("h", 3600.0),)}
 
 @dataclass(frozen=True)
 class Scale:
+    """An axis: it maps values from `low` to `high` onto the picture's `start` to `end`."""
+
     low: float
     high: float
     start: float

@@ -14,6 +14,8 @@ Words = Callable[[str], str]
 
 @dataclass(frozen=True)
 class Place:
+    """Where a box stands in the picture."""
+
     x: float  # of its centre
     top: float
     width: float
