@@ -19,6 +19,10 @@ from yd_sim.lab import Lab
 from yd_sim.server import Server
 
 
+# For the workers and the runs that tests start. numpy's idle threads would take the other's core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 @pytest.fixture(scope="session")
 def run_clauses():
     """The one harness for clauses: a dry run that must leave RF off and nothing damaged.
