@@ -60,6 +60,13 @@ SAMPLES = {
     "DATA\nTrace,1\nDetector,Peak\n1,31\n2,30\n",
     "markers.csv": "Start Freq,9e8,Stop Freq,1e9\nMarker,Mode,X\n1,Normal,9e8\n"
     "Trace Data:(Unit:dBm)\nFrequency,Trace1\n9e8,-70\n1e9,-60\n",
+    "peaks.txt": "! Ref Offset 3 dB\nCenter 9.5e8\nSpan 1e8\nPeak List\nNo Freq Level\n1 9e8 -7\n"
+    "Level in dBm\n! Freq Trace1\n---- ----\n9e8 -70\n1e9 -60\n",
+    "totals.csv": "Path Loss H = 40 dB, V = 40 dB\nTRP,Peak\ndBm,dBm\n22.8,23\n"
+    + "theta,phi,H (dBm),V (dBm)\n"
+    + sphere("-20,-20")
+    + "TRP (ch 62) = 22.8 dBm, limit 18 dBm\n",
+    "loss-index.csv": "Cal: on\n,f (MHz),Tx loss (dB),Rx loss (dB)\n0,800,1,1\n1,900,2,2\n",
     "source.enr": "[Filetype ENR]\n! Hz dB\n1e7 15.3\n1 GHz 15.1\n",
     "loss.cbl": "[Tx]\nf[MHz],Level[dB]\n800,1\n900,2\n[Rx]\nf[MHz],Level[dB]\n800,1\n900,2\n",
     "seam.s1p": "!Correction: S11(Off)\n# MHz S MA\n1 .1 0\n2 .1 0\n3 .2 0\n3 .2 0\n4 .1 0\n",

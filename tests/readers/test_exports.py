@@ -201,6 +201,12 @@ def test_what_is_not_the_total_raises_no_doubt(read, title):
     assert read(isotropic([title]))[0].doubts == ()
 
 
+def test_a_polarisations_share_may_stand_beside_the_total_but_not_for_it(read):
+    share = "Tot. Rad. Pwr. (dBm),17.0"
+    assert read(isotropic([share, share, "Tot. Rad. Pwr. (dBm),20.0"]))[0].doubts == ()
+    assert "17.00 dBm" in read(isotropic([share]))[0].doubts[0]
+
+
 def test_a_headers_losses_are_applied_only_as_the_own_total_shows(read):
     def total(own):
         titles = ["Path loss = 40 dB", *([f"TIS = {own} dBm"] if own else [])]

@@ -80,7 +80,6 @@ def _pattern(
     totals: list[float],
     certain: bool,
 ) -> Pattern:
-    """Each of `totals` must fit if they are `certain` to be this pattern's; otherwise one must."""
     doubts = [*computed]
     if {"theta", "phi"} <= pols.keys():
         used = [pols["theta"], pols["phi"]]
@@ -128,8 +127,7 @@ def _pattern(
                 phi=losses[1],
             )
         )
-    by_miss = sorted(totals, key=lambda total: _miss(grids, sign, [total]), reverse=certain)
-    own_total = next(iter(by_miss), None)
+    own_total = _own_total(grids, sign, totals, certain)
     if own_total is not None:
         both = msg(
             "the file gives its own total as {own:.2f} dBm, and its levels sum to {ours:.2f} dBm",
@@ -182,6 +180,24 @@ def _sums(grids: list[Array], sign: int) -> list[float]:
 
 def _miss(grids: list[Array], sign: int, totals: list[float]) -> float:
     return min(abs(ours - total) for ours in _sums(grids, sign) for total in totals)
+
+
+def _own_total(grids: list[Array], sign: int, totals: list[float], certain: bool) -> float | None:
+    """Return which of the file's totals to hold against ours.
+
+    That is the furthest from ours if all are `certain` to be this pattern's, and else the nearest.
+    Beside the whole, a program may list each polarisation's share under the same name.
+    """
+
+    def miss(total: float) -> float:
+        return _miss(grids, sign, [total])
+
+    def is_a_share(total: float) -> bool:
+        shares = ([grid, 0 * grid] for grid in grids if grid[1:-1].any())
+        return miss(total) > _SAME_TOTAL >= min(_miss(each, sign, [total]) for each in shares)
+
+    wholes = [total for total in totals if not is_a_share(total)] or totals
+    return (max if certain else min)(wholes, key=miss, default=None)
 
 
 def _needed_losses(
