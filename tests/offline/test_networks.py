@@ -37,6 +37,20 @@ def test_ripple_is_judged_at_6_db_and_its_tolerance(judged, sweep, tilt, verdict
     assert [m.value for m in found.measurements] == pytest.approx([tilt * 1.25 / 15, tilt])
 
 
+@pytest.mark.slow
+def test_a_sweep_with_the_correction_off_decides_nothing(judged, sweep, tmp_path):
+    def verdicts():
+        return {
+            found.clause: found.outcome for found in judged("repeater-x", entry("min")).values()
+        }
+
+    sweep(60)
+    assert verdicts() == dict.fromkeys(("6.4", "6.6", "6.7"), "pass")
+    header = "!Freq\tS11:SOLT2(OFF)\tS21:SOLT2(OFF)\tS12:SOLT2(OFF)\tS22:SOLT2(OFF)\n"
+    (tmp_path / "n.s2p").write_text(header + (tmp_path / "n.s2p").read_text())
+    assert verdicts() == dict.fromkeys(("6.4", "6.6", "6.7"), "inconclusive")
+
+
 def test_a_narrow_notch_fails_the_channel_limit(judged, sweep):
     sweep(lambda f: 60 - 3 * np.isclose(f, 2140.1, rtol=0))
     found = judged("repeater-x", entry("min")).one("6.4")
