@@ -27,7 +27,7 @@ _LONGEST = 1200.0  # seconds between two of them
 # A warming handset is read every _WAIT seconds, until it falls by under _STEADY dB in that time.
 _WAIT, _MOST_WAITS, _STEADY = 180.0, 20, 0.03
 _LEAST_DROOP, _MOST_DROOP = 0.12, 1.5  # dB that are worth the wait; that warming can explain
-_SLOWING = 0.9  # each later fall is under this share of the first
+_SLOWING = 0.7  # from the third on, each fall is under this share of the first, but for noise
 
 
 class Meter(Protocol):
@@ -171,7 +171,8 @@ class DriftMonitor:
         self._waited, falls = True, list[float]()
         first, last = (max(map(self.strength, pair)) for pair in (reference.points, now))
         while not falls or abs(falls[-1]) >= _STEADY:
-            if len(falls) == _MOST_WAITS or (falls[1:] and falls[-1] > _SLOWING * falls[0]):
+            not_slowing = len(falls) > 2 and falls[-1] > _SLOWING * falls[0] + _STEADY
+            if not_slowing or len(falls) == _MOST_WAITS:
                 return None
             self.call.chamber.bench.clock.sleep(_WAIT)
             if not all(now := self._read(reference.theta, reference.phi, now)):

@@ -151,3 +151,10 @@ def test_a_handset_that_droops_as_it_warms_is_measured_warm(run, cold, verdict):
     assert result.verdict == verdict
     warm = run.annex_a("gsm900", 38, False, 6) - 1
     assert result.measurements[0].value == pytest.approx(warm, abs=0.25)
+
+
+@pytest.mark.slow
+def test_the_noise_of_a_cdma_reading_is_not_taken_for_a_fall_that_goes_on(benchmark_module):
+    due, given, drawn = benchmark_module("handsets").trial("122522/69")
+    assert "droop=0.63dB:3.8min" in drawn
+    assert given == due == "pass"
