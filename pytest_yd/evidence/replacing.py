@@ -1,7 +1,7 @@
 """Put finished files in place, on a system where a file that is open cannot be replaced."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from pytest_yd.errors import InputError
@@ -26,10 +26,22 @@ def _move(source: Path, target: Path) -> None:
     )
 
 
+def _require_free(files: Iterable[Path]) -> None:
+    for file in files:
+        if file.exists():
+            _move(file, file)  # changes nothing, but needs the same access
+
+
+def remove_all(files: Sequence[Path]) -> None:
+    """Delete those of the files that exist. If Windows holds any of them open, none is deleted."""
+    _require_free(files)
+    for file in files:
+        file.unlink(missing_ok=True)
+
+
 def replace_all(drafts: Mapping[Path, Path]) -> None:
     """Move each draft onto its target. If Windows holds any target open, none is replaced."""
-    for target in drafts.values():
-        if len(drafts) > 1 and target.exists():
-            _move(target, target)  # changes nothing, but needs the same access
+    if len(drafts) > 1:
+        _require_free(drafts.values())
     for draft, target in drafts.items():
         _move(draft, target)

@@ -11,6 +11,7 @@ from pytest_yd.evidence.account import account
 from pytest_yd.evidence.folder import RunFolder, sha256, write_whole
 from pytest_yd.evidence.journal import Journal, Past, read_journal
 from pytest_yd.evidence.model import EDITION, InstrumentRecord, PathCheck, Result, Run
+from pytest_yd.evidence.replacing import remove_all
 from pytest_yd.evidence.strays import is_stray, without_strays
 from pytest_yd.judging.overall import combine
 from pytest_yd.messages import msg
@@ -85,8 +86,7 @@ class RunWriter:
                     msg("{name} has changed since the run began", name=input_name(changed[0])),
                     cure,
                 )
-            for stale in (names.SUMS, names.RESULTS, names.REPORT):
-                (path / stale).unlink(missing_ok=True)
+            remove_all([path / stale for stale in (names.SUMS, names.RESULTS, names.REPORT)])
         self.journal = Journal(path / names.JOURNAL, self.past.whole, not setup.bench.simulated)
         first = self.past.start.get("started")
         if first and self.past.edition != EDITION:
