@@ -34,7 +34,9 @@ from yd_drivers.wire import Wire
 from yd_sim.lab import Lab
 from yd_sim.world import Instrument
 
-TIMEOUT = 0.25
+TIMEOUT = (
+    1.0  # real seconds; the simulator needs a third of that for an IQ capture on a busy machine
+)
 HANG = 300
 AT_START_AND_END = 4  # exchanges with an instrument that a test does not use
 # How far a value may move: a repeated reading draws other noise.
