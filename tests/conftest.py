@@ -18,7 +18,6 @@ from pytest_yd.running.setup import RunSetup
 from yd_sim.lab import Lab
 from yd_sim.server import Server
 
-
 # For the workers and the runs that tests start. numpy's idle threads would take the other's core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

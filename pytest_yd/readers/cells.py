@@ -21,6 +21,8 @@ class Ambiguous(ValueError):
 
 @dataclass(frozen=True)
 class Spelling:
+    """The separator and the decimal mark of one table, with which its lines are split and read."""
+
     separator: str | None  # None: runs of spaces
     decimal: str  # "." or ","; empty where nothing in the file shows which
 

@@ -34,6 +34,8 @@ _MARKER_NUMBER = re.compile(r"(?:marker|mkr|[mdΔ])? ?\d\d?[rd]?", re.I)
 
 @dataclass(frozen=True)
 class Curves:
+    """A table's frequency column and its other columns of numbers, before they are given a meaning."""
+
     heading: list[Row]  # every row above the numbers
     frequency: Array  # as written
     frequency_unit: str  # empty if the file does not say

@@ -39,6 +39,8 @@ _NOT_A_PATH |= {"ripple", "flatness", "error", "deviation", "delta", "normalized
 
 @dataclass(frozen=True)
 class LossTable:
+    """Decibels over frequency, as read from a file. A loss is positive, and a gain negative."""
+
     quantity: str  # "loss" or "enr"
     frequency: Array  # Hz, ascending
     db: Array

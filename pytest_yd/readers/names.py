@@ -68,6 +68,8 @@ _COUNTERS = {"no", "n", "nr", "index", "idx", "id", "point", "number", "time", "
 
 @dataclass(frozen=True)
 class Name:
+    """One column's name or one title, as written and in its parts."""
+
     text: str
     words: frozenset[str]
     unit: str

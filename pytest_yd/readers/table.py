@@ -40,6 +40,8 @@ _BLANK = re.compile(
 
 @dataclass(frozen=True)
 class Row:
+    """One row's cells as text, with the number of its line for messages."""
+
     line: int
     cells: list[str]
 
@@ -67,6 +69,8 @@ class Body:
 
 
 class Table:
+    """An open file of rows, and the place up to which a format has read it."""
+
     def __init__(self, path: Path, limit: int = MAX_BYTES) -> None:
         self.path = path
         self._sheets: list[tuple[int, str]] = []

@@ -23,6 +23,8 @@ _IF_UNUSED = [
 
 
 class Interrupts:
+    """Turns the first signal into a stop, and holds later ones back while the bench is made safe."""
+
     def __init__(self) -> None:
         self.seen = False
         self._shielded = False

@@ -15,6 +15,8 @@ SCENE_SETTERS, SCENE_ADDERS = ("set_range", "start_cell"), ("call",)
 
 @dataclass(frozen=True)
 class Call:
+    """One call of a role's method, with its arguments."""
+
     method: str
     args: tuple[Any, ...] = ()
     fields: dict[str, Any] = field(default_factory=dict)
@@ -22,6 +24,8 @@ class Call:
 
 @dataclass(frozen=True)
 class Step:
+    """A call to try on an instrument, and the earlier calls that set the instrument up for it."""
+
     scene: tuple[Call, ...]
     call: Call
 

@@ -26,6 +26,8 @@ _HIGHEST_REFLECTION = 10.0  # a little over 1 is drift, or an unstable amplifier
 
 @dataclass(frozen=True)
 class Network:
+    """S-parameters over frequency, with the reference impedance of each port."""
+
     frequency: Array  # Hz, ascending
     s: Complex  # (frequency, to port, from port)
     ohms: Array  # each port's reference

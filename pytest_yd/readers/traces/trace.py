@@ -27,6 +27,8 @@ _UNUSED = -400.0  # dBm; analysers fill a blank trace with -893 or -1000
 
 @dataclass(frozen=True)
 class Trace:
+    """One analyser trace. A setting that the file does not state is None."""
+
     name: str
     frequency: Array  # Hz, ascending
     level: Array  # dBm, as displayed: `offset` is already in it
