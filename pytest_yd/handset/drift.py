@@ -6,6 +6,7 @@ were. Work stands only between two such readings.
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any, NamedTuple, Protocol
 
 from pytest_yd.config.range import POLARISATIONS
@@ -21,6 +22,8 @@ Point = list[float]  # EIRP or EIS in dBm, then whatever else is kept of it; emp
 CONTRAST = 2.0  # dB between two readings, for one not to be taken for the other
 # On both grids, and near the start of the cuts.
 _CANDIDATES = ((90, 0), (60, 0), (120, 0), (60, 30), (120, 30), (90, 60), (30, 0), (90, 120))
+# For an antenna whose polarisations happen to be alike in all of those.
+_FURTHER = tuple(product((60, 120, 30, 150), (90, 150, 210, 270)))
 _WEAK = 10.0  # dB under the other polarisation, from where a small turn moves a reading more
 _CHECKS = 5  # in a scan, at least
 _LONGEST = 1200.0  # seconds between two of them
@@ -211,11 +214,12 @@ class DriftMonitor:
     def _choose(self) -> Reference:
         """Return a direction in which the polarisations differ, and if possible neither is weak."""
         tried: list[tuple[float, Reference]] = []
-        for theta, phi in _CANDIDATES:
+        for theta, phi in (*_CANDIDATES, *_FURTHER):
             pair = self._read(theta, phi)
             tried.append((self.apart(pair, self.channel, theta), Reference(theta, phi, pair)))
             usable = [each for each in tried if each[0] >= CONTRAST + self._tolerance]
-            if usable and (min(usable)[0] <= 1.5 * _WEAK or len(usable) == 3):
+            enough = len(usable) == 3 or len(tried) >= len(_CANDIDATES)
+            if usable and (min(usable)[0] <= 1.5 * _WEAK or enough):
                 break
         if usable:
             return min(usable)[1]

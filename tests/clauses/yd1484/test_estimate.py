@@ -23,3 +23,8 @@ def test_nor_does_it_fail_a_handset(run):
     run.method('tis = "estimate"')
     (result,) = run("6.2-tis[gsm900-free-space-ch38]", sim=["gsm900.tis=-101.9dBm"])
     assert result.verdict == "inconclusive"
+
+
+def test_an_antenna_whose_polarisations_are_alike_at_first_is_not_a_stuck_switch(benchmark_module):
+    _, error, _ = benchmark_module("tis_estimate").estimated("gsm900", 5038)
+    assert error < 0.5
