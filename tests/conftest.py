@@ -20,6 +20,7 @@ from yd_sim.server import Server
 
 # For the workers and the runs that tests start. numpy's idle threads would take the other's core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # else each of those runs compiles the source again
 
 
 @pytest.fixture(scope="session")
