@@ -60,10 +60,6 @@ class Skirt:
             lambda hz: self.density(hz - shift) * gain(hz - shift),
         )
 
-    def remembered(self) -> "Skirt":
-        """Return it so that the same sweep, made again and again, is worked out only once."""
-        return Skirt(self.low, self.high, remembered(self.density))
-
 
 def remembered(curve: Callable[[Array], Array]) -> Callable[[Array], Array]:
     """Return a function of frequency that keeps its last few short answers. Do not change them."""

@@ -12,7 +12,7 @@ from yd_sim.bench_truth import GROUPS
 from yd_sim.distortion import Driven, Law, am_pm_for_shoulders
 from yd_sim.envelopes import Carrier
 from yd_sim.mixer import ONE_DB
-from yd_sim.signals import CDMA_WIDTH, Line, Signal, remembered
+from yd_sim.signals import CDMA_WIDTH, Line, Signal, Skirt, remembered
 from yd_sim.world import World
 
 CIRCULATOR_DB = 0.5  # assumed
@@ -36,7 +36,8 @@ def _modulated(hz: float, mw: float, carriers: tuple[Carrier, ...], shoulders: f
     # It distorts before its attenuator, so alike at every level.
     law = Law(am_pm=am_pm_for_shoulders(carriers[0].envelope, shoulders))
     _, (skirt,) = Driven([line.times(1 / mw) for line in lines], law).products()
-    return Signal(tuple(lines), skirts=(skirt.through(lambda hz: mw).remembered(),))
+    density = remembered(lambda hz: skirt.density(hz) * mw)
+    return Signal(tuple(lines), skirts=(Skirt(skirt.low, skirt.high, density),))
 
 
 class Wiring:
